@@ -1,0 +1,5 @@
+add_subdirectory(base)
+add_subdirectory(kv)
+add_subdirectory(rdf)
+add_subdirectory(net)
+add_subdirectory(exec)

@@ -1,0 +1,3 @@
+atoll_library(exec DEPS rdf)
+
+add_subdirectory(expr)

@@ -1,0 +1,1 @@
+atoll_library(kv DEPS base ${ROCKSDB})

@@ -1,0 +1,1 @@
+atoll_library(net DEPS base node_protos)

@@ -1,0 +1,5 @@
+atoll_library(rdf DEPS base)
+
+add_subdirectory(read)
+add_subdirectory(value)
+add_subdirectory(write)

@@ -1,0 +1,1 @@
+atoll_library(rdf_read DEPS rdf PkgConfig::Archive PkgConfig::Raptor)

@@ -1,0 +1,1 @@
+atoll_library(rdf_value DEPS rdf Boost::headers)

@@ -1,0 +1,1 @@
+atoll_library(api_http DEPS service Boost::headers ZLIB::ZLIB)

@@ -1,0 +1,1 @@
+atoll_library(federation DEPS rdf_write Boost::headers)

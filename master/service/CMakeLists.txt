@@ -1,0 +1,1 @@
+atoll_library(service DEPS partition rdf_read rdf_write)

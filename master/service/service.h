@@ -1,0 +1,103 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "common/base/cancellation.h"
+#include "common/rdf/read/document.h"
+#include "common/rdf/write/result_sink.h"
+#include "partition/cover_kind.h"
+
+namespace atl {
+
+struct QueryRequest {
+  std::string text;
+  std::string base;
+
+  // If either is given, the two replace the query's FROM and FROM NAMED.
+  std::vector<std::string> default_graphs;
+  std::vector<std::string> named_graphs;
+
+  // The server's own timeout applies if it is shorter.
+  absl::Duration timeout = absl::InfiniteDuration();
+};
+
+struct Document {
+  DocumentInfo info;
+  std::unique_ptr<ByteSource> bytes;
+};
+
+struct LoadProgress {
+  enum class Phase { kReading, kPlacing, kIndexing, kCommitting };
+
+  Phase phase = Phase::kReading;
+  uint64_t statements = 0;  // Read so far.
+  double fraction = 0;      // Of this phase, for kPlacing and kIndexing.
+};
+
+struct LoadRequest {
+  std::optional<CoverKind> cover;
+  std::string graph;  // Takes the statements that name no graph. Empty for the default graph.
+
+  // Gives each document once the one before it is read, then nothing. A failure aborts the load.
+  std::function<absl::StatusOr<std::optional<Document>>()> next_document;
+
+  // May be null. Called often, from any thread, one call at a time.
+  std::function<void(const LoadProgress&)> progress;
+};
+
+struct LoadSummary {
+  uint64_t statements = 0;  // Read, duplicates included.
+  uint64_t added = 0;       // New to the store.
+  uint64_t triples = 0;     // In the store now.
+};
+
+struct SlaveStatus {
+  std::string address;
+  bool up = false;
+  std::string problem;  // Why it is not up.
+  uint64_t triples = 0;
+};
+
+struct StoreStatus {
+  uint64_t triples = 0;
+  uint64_t terms = 0;
+  uint64_t version = 0;
+  CoverKind cover = CoverKind::kHash;
+  std::vector<SlaveStatus> slaves;
+};
+
+// All that a client can ask of a store. The master implements it, and so does the gRPC client.
+// Thread-safe; each call blocks its thread. Failures:
+//
+//   InvalidArgument     bad syntax, or input past a limit
+//   Unimplemented       not supported
+//   FailedPrecondition  the store's state forbids it
+//   PermissionDenied    the server's settings forbid it
+//   Unavailable         a slave cannot be reached; the message names it
+//   Aborted             a SERVICE endpoint failed
+//   DeadlineExceeded    the timeout passed
+//   ResourceExhausted   memory or disk ran out
+//   Cancelled           by the caller
+class Service {
+ public:
+  virtual ~Service() = default;
+
+  // Calls `sink` on the caller's thread.
+  virtual absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
+                             ResultSink& sink) = 0;
+
+  // Adds all of the documents, or nothing.
+  virtual absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
+                                           Cancellation& cancellation) = 0;
+
+  virtual absl::StatusOr<StoreStatus> GetStatus() = 0;
+};
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(sparql DEPS exec rdf_read)

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "master/sparql/algebra.h"
+
+namespace atl::sparql {
+
+// Translates a SPARQL 1.1 query to its algebra. `base` may be empty. Bad syntax and a query past a
+// limit are InvalidArgument, with the line, the column and a caret.
+absl::StatusOr<Query> ParseQuery(std::string_view text, std::string_view base = {});
+
+}  // namespace atl::sparql

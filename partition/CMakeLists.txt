@@ -1,0 +1,1 @@
+atoll_library(partition DEPS rdf PkgConfig::XxHash ${METIS})

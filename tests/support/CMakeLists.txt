@@ -1,0 +1,1 @@
+atoll_library(test_support DEPS base GTest::gmock)
