@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "common/rdf/read/document.h"
+
+namespace atl {
+
+// From a name or an extension, such as "turtle", "ttl" or "N-Triples". The error lists the names.
+absl::StatusOr<RdfFormat> ParseRdfFormat(std::string_view name);
+
+// From a Content-Type, which may have parameters.
+std::optional<RdfFormat> RdfFormatOfMediaType(std::string_view media_type);
+
+// From the extension, past those of compression: "people.TTL.gz" is Turtle.
+std::optional<RdfFormat> RdfFormatOfFileName(std::string_view file_name);
+
+// As its specification spells it. ParseRdfFormat takes it back.
+std::string_view RdfFormatName(RdfFormat format);
+
+}  // namespace atl
