@@ -1,1 +1,1 @@
-atoll_library(federation DEPS rdf_write Boost::headers)
+atoll_library(federation DEPS rdf_write nlohmann_json::nlohmann_json PkgConfig::Curl PkgConfig::Expat)

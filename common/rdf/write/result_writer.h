@@ -28,6 +28,9 @@ std::string_view MediaType(ResultFormat format);
 // N-Triples, Turtle and RDF/XML carry graphs. The others carry solutions and booleans.
 bool CanCarry(ResultFormat format, ResultKind kind);
 
+// Fails with FailedPrecondition, and lists the formats that would do, unless CanCarry.
+absl::Status CheckCanCarry(ResultFormat format, ResultKind kind);
+
 // Takes a writer's text in large pieces, and sends each on without holding it back.
 class ByteSink {
  public:
