@@ -1,1 +1,1 @@
-atoll_library(api_grpc DEPS service api_protos)
+atoll_library(api_grpc DEPS service api_protos ${GRPC_REFLECTION})

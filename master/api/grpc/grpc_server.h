@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "absl/status/statusor.h"
+#include "common/base/address.h"
+#include "master/service/service.h"
+
+namespace atl {
+
+// Serves the public API (protos/atoll/v1), reflection and the standard health service, with a
+// thread for each running call.
+class GrpcServer {
+ public:
+  // Returns once the port takes connections. `service` must outlive the server.
+  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Address& address,
+                                                           Service& service);
+
+  // Stops accepting, cancels the running calls and joins every thread.
+  virtual ~GrpcServer() = default;
+
+  virtual uint16_t port() const = 0;
+};
+
+}  // namespace atl
