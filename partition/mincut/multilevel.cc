@@ -67,6 +67,7 @@ class Multilevel {
   }
 
   // METIS knows nothing of anchors, so the greedy partition wins when most edges lead to them.
+  // It must win clearly, as it tends to leave the last shard short.
   Parts PartitionCoarsest(const Graph& graph) const {
     Parts greedy = PartitionGreedily(graph, loads_);
     Refine(graph, loads_, greedy);
@@ -74,7 +75,7 @@ class Multilevel {
     std::optional<Parts> metis = PartitionWithMetis(SimpleGraph(graph));
     if (!metis) return greedy;
     Refine(graph, loads_, *metis);
-    if (DoubleCut(graph, greedy) < DoubleCut(graph, *metis)) return greedy;
+    if (DoubleCut(graph, greedy) * 10 < DoubleCut(graph, *metis) * 9) return greedy;
     return *std::move(metis);
   }
 

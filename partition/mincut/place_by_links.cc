@@ -36,7 +36,8 @@ class GraphSample {
   explicit GraphSample(const PlacementTask& task)
       : resource_count_(NewResourceCount(task)), anchor_count_(task.placement.shard_count()) {
     const size_t memory = std::max(task.memory_bytes, kMinMemory);
-    while (size() > std::min(memory / 2 / kBytesPerVertex, kMaxEdges)) ++run_bits_;
+    const size_t max_size = memory / (kBytesPerVertex + kMinEdgesPerVertex * kBytesPerEdge);
+    while (size() > std::min(max_size, kMaxEdges)) ++run_bits_;
     const size_t enough = std::max(kPlentyOfEdges, size() * kEnoughEdgesPerVertex);
     max_edges_ = std::min({(memory - size() * kBytesPerVertex) / kBytesPerEdge, enough, kMaxEdges});
     edges_.reserve(std::min<uint64_t>(max_edges_, task.quad_count));
@@ -72,6 +73,9 @@ class GraphSample {
   static constexpr size_t kBytesPerVertex = 32;
   static constexpr size_t kBytesPerEdge = 32;
   static constexpr size_t kMinMemory = 1 << 18;
+
+  // A thinner sample falls apart, which does more harm than longer runs do.
+  static constexpr size_t kMinEdgesPerVertex = 3;
 
   // More edges than both of these cost time and hardly change the cut.
   static constexpr size_t kPlentyOfEdges = 1 << 22;
