@@ -1,1 +1,4 @@
-atoll_library(sparql DEPS exec rdf_read)
+add_subdirectory(text)
+add_subdirectory(grammar)
+
+atoll_library(sparql DEPS exec sparql_grammar)

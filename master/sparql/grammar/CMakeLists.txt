@@ -1,0 +1,1 @@
+atoll_library(sparql_grammar DEPS sparql_text)

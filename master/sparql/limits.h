@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+
+// What one query may hold. The parser refuses a query as soon as it passes one of these.
+namespace atl::sparql {
+
+inline constexpr size_t kMaxQueryBytes = size_t{64} << 20;
+
+// Bounds the nesting of brackets in the text, and the depth of the algebra from its root down
+// through expressions, EXISTS patterns and paths, so that any pass over a query may recurse. A list
+// of joins, UNIONs, BINDs, || or && is one level. Each OPTIONAL, MINUS or + of a chain adds one.
+inline constexpr size_t kMaxDepth = 1'000;
+
+// Those of a CONSTRUCT template, and those that collections and paths stand for, included.
+inline constexpr size_t kMaxTriplePatterns = 20'000;
+
+// Groups in braces, and VALUES blocks.
+inline constexpr size_t kMaxGroups = 50'000;
+
+// Blank nodes and aggregates included. Each subquery's variables count apart.
+inline constexpr size_t kMaxVariables = 100'000;
+
+// The operands and operators of expressions and paths, and the members of lists such as SELECT's.
+inline constexpr size_t kMaxOperands = 1'000'000;
+
+// Rows times variables, over all VALUES blocks.
+inline constexpr size_t kMaxValues = 5'000'000;
+
+// The text of the terms, once prefixes, the base and abbreviations such as ";" are written out.
+inline constexpr size_t kMaxExpandedBytes = size_t{256} << 20;
+
+}  // namespace atl::sparql

@@ -1,0 +1,1 @@
+atoll_library(sparql_text DEPS rdf_read)
