@@ -1,6 +1,7 @@
 #include "master/sparql/grammar/expressions.h"
 
 #include <array>
+#include <optional>
 #include <utility>
 
 #include "common/base/status.h"

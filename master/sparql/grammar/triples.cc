@@ -232,9 +232,7 @@ std::vector<TriplePattern> ParseTemplate(Context& context) {
   ParsedPattern block;
   context.tokens.Expect("{");
   TriplesParser(context, std::nullopt, block).ParseBlock();
-  if (!context.tokens.Accept("}")) {
-    context.tokens.FailExpecting(R"("}", as a template holds only triples)");
-  }
+  if (!context.tokens.Accept("}")) context.tokens.FailExpecting(R"(a triple or "}")");
   return std::move(block.tree.triples);
 }
 

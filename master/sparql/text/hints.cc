@@ -68,6 +68,9 @@ std::string_view Advice(std::string_view rest, const Token& token) {
   if (token.kind == TokenKind::kIri && (rest[1] == '?' || rest[1] == '=')) {
     return R"(; if this is a comparison, put spaces around its operator)";
   }
+  if (token.Is("{") && rest.size() > 1 && (absl::ascii_isdigit(rest[1]) || rest[1] == ',')) {
+    return "; a path in SPARQL 1.1 repeats with ?, * or +, not with a count";
+  }
   if (token.text == "@prefix" || token.text == "@base") {
     return R"(; SPARQL writes PREFIX and BASE with no "@" and no final ".")";
   }
