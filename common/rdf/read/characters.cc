@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "common/base/bytes.h"
 #include "common/base/status.h"
+#include "common/rdf/read/byte_scan.h"
 #include "common/rdf/vocabulary.h"
 
 namespace atl {
@@ -91,6 +92,27 @@ size_t ExponentEnd(std::string_view text, size_t from) {
   if ((ByteAt(text, from) | 0x20) != 'e') return 0;
   const size_t digits = SkipSign(text, from + 1);
   return IsDigit(ByteAt(text, digits)) ? SkipDigits(text, digits) : 0;
+}
+
+// Counts each LF, and each CR that no LF follows. All that is loaded passes through here.
+size_t CountLineEnds(std::string_view text) {
+  constexpr int kRoundsThatALaneHolds = 127;
+  size_t count = 0;
+  size_t next = 0;
+  while (next + sizeof(ByteVector) < text.size()) {
+    ByteVector lanes{};
+    for (int round = 0; round < kRoundsThatALaneHolds && next + sizeof lanes < text.size();
+         ++round, next += sizeof lanes) {
+      const ByteVector bytes = LoadByteVector(text.data() + next);
+      const ByteVector following = LoadByteVector(text.data() + next + 1);
+      lanes -= (bytes == '\n') | ((bytes == '\r') & (following != '\n'));
+    }
+    for (size_t i = 0; i < sizeof lanes; ++i) count += lanes[i];
+  }
+  for (; next < text.size(); ++next) {
+    if (text[next] == '\n' || (text[next] == '\r' && ByteAt(text, next + 1) != '\n')) ++count;
+  }
+  return count;
 }
 
 // Control characters, and those that reorder a line or take no room in it.
@@ -239,15 +261,11 @@ NumberToken ScanNumber(std::string_view text) {
 }
 
 TextPosition PositionAfter(std::string_view text, TextPosition start) {
-  char previous = 0;
-  for (const char byte : text) {
-    if (byte == '\r' || (byte == '\n' && previous != '\r')) {
-      start = {start.line + 1, 1};
-    } else if (byte != '\n' && !IsContinuationByte(byte)) {
-      ++start.column;
-    }
-    previous = byte;
+  if (const size_t line_ends = CountLineEnds(text); line_ends != 0) {
+    start = {start.line + line_ends, 1};
+    text.remove_prefix(text.find_last_of("\n\r") + 1);
   }
+  start.column += text.size() - std::count_if(text.begin(), text.end(), IsContinuationByte);
   return start;
 }
 

@@ -51,6 +51,11 @@ std::optional<RdfFormat> FormatOfShortName(std::string_view name) {
   return std::nullopt;
 }
 
+const Spellings& SpellingsOf(RdfFormat format) {
+  return *std::find_if(kFormats.begin(), kFormats.end(),
+                       [format](const Spellings& spellings) { return spellings.format == format; });
+}
+
 }  // namespace
 
 absl::StatusOr<RdfFormat> ParseRdfFormat(std::string_view name) {
@@ -76,11 +81,8 @@ std::optional<RdfFormat> RdfFormatOfFileName(std::string_view file_name) {
   return std::nullopt;
 }
 
-std::string_view RdfFormatName(RdfFormat format) {
-  for (const Spellings& spellings : kFormats) {
-    if (spellings.format == format) return spellings.name;
-  }
-  return {};
-}
+std::string_view RdfFormatName(RdfFormat format) { return SpellingsOf(format).name; }
+
+std::string_view RdfFormatExtension(RdfFormat format) { return SpellingsOf(format).short_names[0]; }
 
 }  // namespace atl

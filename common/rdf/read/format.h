@@ -20,4 +20,7 @@ std::optional<RdfFormat> RdfFormatOfFileName(std::string_view file_name);
 // As its specification spells it. ParseRdfFormat takes it back.
 std::string_view RdfFormatName(RdfFormat format);
 
+// The usual one, without its dot. ParseRdfFormat takes it back.
+std::string_view RdfFormatExtension(RdfFormat format);
+
 }  // namespace atl

@@ -29,12 +29,19 @@ class QuadSink {
 
 struct ReadOptions {
   size_t chunk_bytes = 1 << 20;  // The text that a thread takes at a time.
+
+  // A document past one of these limits is refused, like one with a syntax error.
+  size_t max_term_bytes = 256 << 20;
+  size_t max_statement_bytes = 512 << 20;  // A statement is held in memory whole.
+  size_t max_nesting = 100'000;            // Of [ ] and ( ), or of XML elements.
 };
 
 // Parses a document on as many threads as there are sinks, one thread to a sink, the caller's among
 // them. Chunks are handed out in order. A syntax error is InvalidArgument, "name:line:column:
 // cause", and the first in the document; sinks may by then have seen statements from either side of
-// it.
+// it. A failure of `bytes` or of a sink is returned unchanged, as soon as the calls to them that
+// are under way have returned. RDF/XML, and a document within one chunk, go to the first sink
+// alone.
 absl::Status ReadDocument(const DocumentInfo& info, ByteSource& bytes,
                           std::span<QuadSink* const> sinks, const ReadOptions& options = {});
 

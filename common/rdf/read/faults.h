@@ -1,0 +1,31 @@
+#pragma once
+
+// The messages that more than one format gives.
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "common/rdf/read/characters.h"
+#include "common/rdf/read/document.h"
+
+namespace atl {
+
+absl::Status SyntaxErrorAt(std::string_view name, TextPosition position, std::string_view cause);
+
+std::string NoBaseCause(std::string_view relative_iri);
+std::string ForbiddenInIriCause(std::string_view character);
+std::string TooLongCause(std::string_view what, size_t limit_bytes);
+std::string TooDeepCause(size_t limit);
+
+// "this looks like Turtle: ...", with the flag that reads it.
+std::string LooksLike(RdfFormat format);
+
+// Whether an IRI may hold this character where its syntax has a way to write it. Published dumps
+// escape the others that IRIREF forbids, such as | and ^.
+constexpr bool IsToleratedInIri(char32_t code_point) {
+  return code_point > ' ' && code_point != '<' && code_point != '>';
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(w3c_support DEPS rdf_read)
