@@ -1,1 +1,1 @@
-atoll_library(rdf_write DEPS rdf PkgConfig::Utf8proc)
+atoll_library(rdf_write DEPS rdf rdf_read)

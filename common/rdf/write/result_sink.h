@@ -35,7 +35,8 @@ class ResultSink {
   virtual absl::Status Rows(const ResultRows& rows) = 0;
   virtual absl::Status Boolean(bool value) = 0;
 
-  // The query is about to wait for more rows: send on what is buffered.
+  // The query is about to wait for more rows: send on what is buffered. A sink may hold on to the
+  // rows in a query's first moments, so a long wait should repeat the call now and then.
   virtual absl::Status Flush() { return absl::OkStatus(); }
   virtual absl::Status End() = 0;
 };

@@ -5,6 +5,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
 #include "common/base/status.h"
+#include "common/rdf/read/characters.h"
 #include "common/rdf/vocabulary.h"
 
 namespace atl {
@@ -36,28 +37,13 @@ void AppendIri(std::string_view iri, TextBuffer& out) {
   AppendDelimited<IsSpecialInIri>(TermKind::kIri, iri, '<', '>', out);
 }
 
-bool IsLanguageTag(std::string_view tag) {
-  bool in_first_part = true;
-  char previous = '-';
-  for (const char character : tag) {
-    if (character == '-') {
-      if (previous == '-') return false;
-      in_first_part = false;
-    } else if (!(in_first_part ? absl::ascii_isalpha(character) : absl::ascii_isalnum(character))) {
-      return false;
-    }
-    previous = character;
-  }
-  return previous != '-';
-}
-
 absl::Status AppendLiteral(const TermView& term, TextBuffer& out) {
   AppendDelimited<IsSpecialInString>(TermKind::kLiteral, term.value, '"', '"', out);
   if (!term.language.empty()) {
-    if (!IsLanguageTag(term.language)) {
+    if (LanguageTagLength(term.language) != term.language.size()) {
       return absl::FailedPreconditionError(
-          Cat("this format cannot carry the malformed language tag \"",
-              absl::CHexEscape(ToAbsl(term.language)), "\"; SELECT it as JSON"));
+          Cat("this format cannot carry the malformed language tag ",
+              QuoteForMessage(term.language), "; SELECT it as JSON"));
     }
     out.Append('@');
     out.Append(term.language);
@@ -68,30 +54,11 @@ absl::Status AppendLiteral(const TermView& term, TextBuffer& out) {
   return absl::OkStatus();
 }
 
-// Takes one character off the front if it is among `choices`.
-bool Skip(std::string_view choices, std::string_view& text) {
-  if (text.empty() || choices.find(text.front()) == std::string_view::npos) return false;
-  text.remove_prefix(1);
-  return true;
-}
-
-bool SkipDigits(std::string_view& text) {
-  const size_t before = text.size();
-  while (!text.empty() && absl::ascii_isdigit(text.front())) text.remove_prefix(1);
-  return text.size() < before;
-}
-
-// The datatype that Turtle gives `text` when it stands bare. Empty if it cannot stand bare.
-std::string_view DatatypeOfBare(std::string_view text) {
-  if (text == "true" || text == "false") return xsd::kBoolean;
-  Skip("+-", text);
-  const bool has_whole = SkipDigits(text);
-  if (text.empty()) return has_whole ? xsd::kInteger : "";
-  const bool has_fraction = Skip(".", text) && SkipDigits(text);
-  if (text.empty()) return has_fraction ? xsd::kDecimal : "";
-  if (!(has_whole || has_fraction) || !Skip("eE", text)) return "";
-  Skip("+-", text);
-  return SkipDigits(text) && text.empty() ? xsd::kDouble : "";
+bool CanStandBare(const TermView& term) {
+  if (term.datatype.empty()) return false;
+  if (term.datatype == xsd::kBoolean) return term.value == "true" || term.value == "false";
+  const NumberToken number = ScanNumber(term.value);
+  return number.size > 0 && number.size == term.value.size() && number.datatype == term.datatype;
 }
 
 }  // namespace
@@ -122,9 +89,7 @@ absl::Status AppendFullTerm(const TermView& term, TextBuffer& out) {
 }
 
 absl::Status AppendShortTerm(const TermView& term, TextBuffer& out) {
-  if (term.datatype.empty() || term.datatype != DatatypeOfBare(term.value)) {
-    return AppendFullTerm(term, out);
-  }
+  if (!CanStandBare(term)) return AppendFullTerm(term, out);
   out.Append(term.value);
   return absl::OkStatus();
 }

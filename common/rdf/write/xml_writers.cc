@@ -1,16 +1,13 @@
 // The formats built on XML 1.0.
 
-#include <utf8proc.h>
-
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
+#include "common/rdf/read/characters.h"
 #include "common/rdf/vocabulary.h"
 #include "common/rdf/write/syntax_writer.h"
 #include "common/rdf/write/turtle_terms.h"
@@ -154,48 +151,20 @@ class XmlSyntax {
   std::vector<std::string> binding_tags_;
 };
 
-// https://www.w3.org/TR/xml/#NT-NameStartChar, without the colon.
-bool StartsName(int32_t character) {
-  if (character < 0x80) return absl::ascii_isalpha(character) || character == '_';
-  constexpr auto kRanges = std::to_array<std::pair<int32_t, int32_t>>({{0xc0, 0xd6},
-                                                                       {0xd8, 0xf6},
-                                                                       {0xf8, 0x2ff},
-                                                                       {0x370, 0x37d},
-                                                                       {0x37f, 0x1fff},
-                                                                       {0x200c, 0x200d},
-                                                                       {0x2070, 0x218f},
-                                                                       {0x2c00, 0x2fef},
-                                                                       {0x3001, 0xd7ff},
-                                                                       {0xf900, 0xfdcf},
-                                                                       {0xfdf0, 0xfffd},
-                                                                       {0x10000, 0xeffff}});
-  return std::any_of(kRanges.begin(), kRanges.end(), [&](const auto& range) {
-    return character >= range.first && character <= range.second;
-  });
-}
-
-bool OnlyContinuesName(int32_t character) {
-  return (character >= '0' && character <= '9') || character == '-' || character == '.' ||
-         character == 0xb7 || (character >= 0x300 && character <= 0x36f) || character == 0x203f ||
-         character == 0x2040;
-}
-
-// The longest ending of `iri` that is an XML name with no colon. May be empty.
+// The longest ending of `iri` that is an XML name with no colon. May be empty. Turtle takes its
+// classes of characters from XML, leaving out only the full stop.
 std::string_view LocalName(std::string_view iri) {
   std::string_view name;
   iri.remove_prefix(iri.find_last_of("/#:") + 1);
   while (!iri.empty()) {
-    int32_t character = 0;
-    const utf8proc_ssize_t size =
-        utf8proc_iterate(reinterpret_cast<const uint8_t*>(iri.data()),
-                         static_cast<utf8proc_ssize_t>(iri.size()), &character);
-    if (size <= 0) return {};
-    if (!StartsName(character)) {
-      if (!OnlyContinuesName(character)) name = {};
-    } else if (name.empty()) {
+    const CodePoint character = DecodeUtf8(iri);
+    if (character.size == 0) return {};
+    if (!IsPnChars(character.value) && character.value != '.') {
+      name = {};
+    } else if (name.empty() && IsPnCharsU(character.value)) {
       name = iri;
     }
-    iri.remove_prefix(static_cast<size_t>(size));
+    iri.remove_prefix(character.size);
   }
   return name;
 }

@@ -1,1 +1,3 @@
-atoll_library(api_http DEPS service Boost::headers ZLIB::ZLIB)
+add_subdirectory(transport)
+
+atoll_library(api_http DEPS http_transport service TEST_DEPS federation)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/base/address.h"
+#include "master/api/http/http_server.h"
+#include "master/api/http/transport/exchange.h"
+
+namespace atl {
+
+// Keeps web pages from using the browser of whoever visits them to reach this server.
+class AccessPolicy {
+ public:
+  // `named` is the address as the user gave it, and `bound` what it came to.
+  static absl::StatusOr<AccessPolicy> Make(const HttpOptions& options, const Address& named,
+                                           const Address& bound);
+
+  // Checks Host and Origin, and adds the CORS headers. Once this passes, Host is safe in an IRI.
+  absl::Status Admit(Exchange& exchange) const;
+
+ private:
+  absl::Status CheckHost(const HttpRequest& request) const;
+
+  bool on_loopback_ = false;
+  std::vector<std::string> hosts_;
+  std::vector<std::string> origins_;
+};
+
+}  // namespace atl

@@ -1,0 +1,50 @@
+#include "master/api/http/parameters.h"
+
+#include <algorithm>
+
+#include "absl/strings/ascii.h"
+#include "common/base/status.h"
+
+namespace atl {
+namespace {
+
+int HexValue(char digit) { return digit <= '9' ? digit - '0' : (digit | 0x20) - 'a' + 10; }
+
+std::string Decode(std::string_view encoded) {
+  std::string text(encoded.size(), '\0');
+  size_t size = 0;
+  for (size_t i = 0; i < encoded.size(); ++i) {
+    char byte = encoded[i];
+    if (byte == '+') {
+      byte = ' ';
+    } else if (byte == '%' && i + 2 < encoded.size() && absl::ascii_isxdigit(encoded[i + 1]) &&
+               absl::ascii_isxdigit(encoded[i + 2])) {
+      byte = static_cast<char>(HexValue(encoded[i + 1]) * 16 + HexValue(encoded[i + 2]));
+      i += 2;
+    }
+    text[size++] = byte;
+  }
+  text.resize(size);
+  return text;
+}
+
+// Takes the text before the first `separator`, and the separator.
+std::string_view TakeBefore(char separator, std::string_view& text) {
+  const std::string_view taken = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(taken.size() + 1, text.size()));
+  return taken;
+}
+
+}  // namespace
+
+absl::Status ForEachParameter(std::string_view encoded,
+                              absl::FunctionRef<absl::Status(std::string_view, std::string)> take) {
+  while (!encoded.empty()) {
+    std::string_view parameter = TakeBefore('&', encoded);
+    const std::string name = Decode(TakeBefore('=', parameter));
+    RETURN_IF_ERROR(take(name, Decode(parameter)));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace atl

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+
+namespace atl {
+
+// Calls `take` with each name and value of a query string or a form, decoded, until it fails. As in
+// browsers, a "%" that starts no escape stands for itself.
+absl::Status ForEachParameter(std::string_view encoded,
+                              absl::FunctionRef<absl::Status(std::string_view, std::string)> take);
+
+}  // namespace atl

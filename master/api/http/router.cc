@@ -1,0 +1,99 @@
+#include "master/api/http/router.h"
+
+#include <algorithm>
+#include <initializer_list>
+#include <string>
+
+#include "absl/functional/function_ref.h"
+#include "common/base/status.h"
+#include "common/rdf/read/characters.h"
+#include "master/api/http/sparql_route.h"
+
+namespace atl {
+namespace {
+
+constexpr std::string_view kIndexPage = R"(<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<meta name="color-scheme" content="light dark">
+<title>Atoll</title>
+<h1>Atoll</h1>
+<ul>
+<li><a href="sparql">/sparql</a> answers SPARQL 1.1 queries, by GET or POST.
+<li><a href="health">/health</a> says whether every slave is up.
+</ul>
+</html>
+)";
+
+absl::Status ServeIndex(Exchange& exchange) {
+  exchange.SetContentType("text/html");
+  exchange.AddHeader("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'");
+  return exchange.Finish(kIndexPage);
+}
+
+absl::Status ServeHealth(Exchange& exchange, Service& service) {
+  exchange.AddHeader("Cache-Control", "no-store");
+  const absl::StatusOr<StoreStatus> store = service.GetStatus();
+  if (!store.ok()) return absl::UnavailableError(store.status().message());
+  std::string problems;
+  for (const SlaveStatus& slave : store->slaves) {
+    if (!slave.up) problems += Cat("slave ", slave.address, " is down: ", slave.problem, "\n");
+  }
+  if (!problems.empty()) return absl::UnavailableError(problems);
+  exchange.SetContentType("text/plain");
+  return exchange.Finish("ok\n");
+}
+
+// Calls `serve` for one of `methods`, and answers any other method itself.
+absl::Status ServeMethods(Exchange& exchange, std::initializer_list<std::string_view> methods,
+                          absl::FunctionRef<absl::Status()> serve) {
+  const HttpRequest& request = exchange.request();
+  if (std::find(methods.begin(), methods.end(), request.method) != methods.end()) return serve();
+  std::string allowed;
+  for (const std::string_view method : methods) allowed += Cat(method, ", ");
+  allowed += "OPTIONS";
+  exchange.AddHeader("Allow", allowed);
+  if (request.method != "OPTIONS") {
+    return HttpError(HttpStatus::kMethodNotAllowed, Cat(request.path, " takes only ", allowed));
+  }
+  // A browser's preflight, from an origin that the access policy has admitted.
+  if (!request.Header("origin").empty()) {
+    exchange.AddHeader("Access-Control-Allow-Methods", allowed);
+    exchange.AddHeader("Access-Control-Allow-Headers", "Authorization, *");
+    exchange.AddHeader("Access-Control-Max-Age", "600");
+  }
+  exchange.SetStatus(HttpStatus::kNoContent);
+  return exchange.Finish("");
+}
+
+}  // namespace
+
+absl::Status Router::Handle(Exchange& exchange) const {
+  RETURN_IF_ERROR(policy_.Admit(exchange));
+  std::string_view path = exchange.request().path;
+  if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
+  if (path == "/sparql") {
+    return ServeMethods(exchange, {"GET", "HEAD", "POST"}, [&] { return Sparql(exchange); });
+  }
+  if (path == "/health") {
+    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeHealth(exchange, service_); });
+  }
+  if (path == "/")
+    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeIndex(exchange); });
+  if (path == "/store") {
+    return absl::UnimplementedError("the Graph Store Protocol is not supported");
+  }
+  return absl::NotFoundError(
+      Cat("there is nothing at ", QuoteForMessage(path), "; queries go to /sparql"));
+}
+
+absl::Status Router::Sparql(Exchange& exchange) const {
+  const HttpRequest& request = exchange.request();
+  const std::string_view host = request.Header("host");
+  const std::string endpoint = host.empty() ? Cat("http://", address_.ToString(), request.path)
+                                            : Cat("http://", host, request.path);
+  return ServeSparql(exchange, service_, endpoint, max_body_bytes_);
+}
+
+}  // namespace atl

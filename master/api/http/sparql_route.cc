@@ -1,0 +1,150 @@
+#include "master/api/http/sparql_route.h"
+
+#include <algorithm>
+#include <string_view>
+#include <utility>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
+#include "common/base/status.h"
+#include "common/rdf/read/characters.h"
+#include "master/api/http/parameters.h"
+#include "master/api/http/result_response.h"
+#include "master/api/http/service_description.h"
+#include "master/api/http/transport/header_values.h"
+
+namespace atl {
+namespace {
+
+// What a request asks for, gathered from its URL and its body.
+struct Operation {
+  enum class Kind { kNone, kQuery, kUpdate };
+
+  Kind kind = Kind::kNone;
+  QueryRequest request;
+};
+
+absl::Status SetText(Operation::Kind kind, std::string text, Operation& operation) {
+  if (std::exchange(operation.kind, kind) != Operation::Kind::kNone) {
+    return absl::InvalidArgumentError("a request holds one query or one update, not several");
+  }
+  if (text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff")) {
+    return HttpError(HttpStatus::kUnsupportedMediaType,
+                     "the text is in UTF-16; the SPARQL protocol needs UTF-8");
+  }
+  constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  operation.request.text = std::move(text);
+  return absl::OkStatus();
+}
+
+absl::Status SetTimeout(const std::string& text, QueryRequest& request) {
+  double seconds = 0;
+  if (!absl::SimpleAtod(text, &seconds) || !(seconds >= 0)) {
+    return absl::InvalidArgumentError(
+        Cat("timeout must be a number of seconds, not ", QuoteForMessage(text)));
+  }
+  if (seconds > 0) request.timeout = std::min(request.timeout, absl::Seconds(seconds));
+  return absl::OkStatus();
+}
+
+absl::Status CheckReasoning(const std::string& text) {
+  bool wanted = false;
+  if (!absl::SimpleAtob(text, &wanted)) {
+    return absl::InvalidArgumentError(
+        Cat("reasoning must be true or false, not ", QuoteForMessage(text)));
+  }
+  return wanted ? absl::UnimplementedError("reasoning is not supported") : absl::OkStatus();
+}
+
+absl::Status TakeParameter(std::string_view name, std::string value, Operation& operation) {
+  if (name == "query") return SetText(Operation::Kind::kQuery, std::move(value), operation);
+  if (name == "update") return SetText(Operation::Kind::kUpdate, std::move(value), operation);
+  if (value.empty()) return absl::OkStatus();  // A form sends the fields that were left blank.
+  if (name == "timeout") return SetTimeout(value, operation.request);
+  if (name == "reasoning") return CheckReasoning(value);
+  if (name == "max-age") return absl::UnimplementedError("max-age is not supported");
+  if (name == "default-graph-uri") {
+    operation.request.default_graphs.push_back(std::move(value));
+  } else if (name == "named-graph-uri") {
+    operation.request.named_graphs.push_back(std::move(value));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status TakeParameters(std::string_view encoded, Operation& operation) {
+  return ForEachParameter(encoded, [&](std::string_view name, std::string value) {
+    return TakeParameter(name, std::move(value), operation);
+  });
+}
+
+// Some libraries label every body ISO-8859-1, which does no harm while the text is ASCII.
+absl::Status CheckCharset(std::string_view label, std::string_view text) {
+  const std::string charset = absl::AsciiStrToLower(ToAbsl(label));
+  if (charset.empty() || charset == "utf-8" || charset == "utf8") return absl::OkStatus();
+  const bool extends_ascii = charset == "iso-8859-1" || charset == "us-ascii";
+  if (extends_ascii && std::all_of(text.begin(), text.end(), absl::ascii_isascii)) {
+    return absl::OkStatus();
+  }
+  return HttpError(HttpStatus::kUnsupportedMediaType, Cat("the charset is ", QuoteForMessage(label),
+                                                          "; the SPARQL protocol needs UTF-8"));
+}
+
+absl::Status TakeBody(Exchange& exchange, size_t max_bytes, Operation& operation) {
+  const std::string_view content_type = exchange.request().Header("content-type");
+  const std::string type = absl::AsciiStrToLower(ToAbsl(WithoutParameters(content_type)));
+  const bool is_form = type == "application/x-www-form-urlencoded";
+  const bool is_update = type == "application/sparql-update";
+  if (!is_form && !is_update && type != "application/sparql-query") {
+    return HttpError(HttpStatus::kUnsupportedMediaType,
+                     Cat("the Content-Type of a POST must be application/sparql-query or "
+                         "application/x-www-form-urlencoded, not ",
+                         QuoteForMessage(content_type)));
+  }
+  const std::string_view coding = exchange.request().Header("content-encoding");
+  if (!coding.empty() && coding != "identity") {
+    return HttpError(HttpStatus::kUnsupportedMediaType, "a query must be posted uncompressed");
+  }
+  ASSIGN_OR_RETURN(std::string body, exchange.ReadWholeBody(max_bytes));
+  const auto kind = is_update ? Operation::Kind::kUpdate : Operation::Kind::kQuery;
+  RETURN_IF_ERROR(is_form ? TakeParameters(body, operation)
+                          : SetText(kind, std::move(body), operation));
+  return CheckCharset(ParameterOf(content_type, "charset"), operation.request.text);
+}
+
+absl::Status Answer(const QueryRequest& request, Exchange& exchange, Service& service) {
+  exchange.SetTimeout(request.timeout);
+  ResultResponse response(exchange);
+  absl::Status status = service.Query(request, exchange.cancellation(), response);
+  return response.status().ok() ? status : response.status();
+}
+
+}  // namespace
+
+absl::Status ServeSparql(Exchange& exchange, Service& service, const std::string& endpoint,
+                         size_t max_body_bytes) {
+  const bool posted = exchange.request().method == "POST";
+  Operation operation;
+  operation.request.base = endpoint;
+  RETURN_IF_ERROR(TakeParameters(exchange.request().query_string, operation));
+  if (posted) RETURN_IF_ERROR(TakeBody(exchange, max_body_bytes, operation));
+
+  if (operation.kind == Operation::Kind::kQuery)
+    return Answer(operation.request, exchange, service);
+  if (operation.kind == Operation::Kind::kUpdate) {
+    return posted ? absl::UnimplementedError("SPARQL Update is not supported")
+                  : absl::InvalidArgumentError("an update must be sent by POST");
+  }
+  if (posted) {
+    return absl::InvalidArgumentError(
+        "the form has no field \"query\"; to post the query itself, set the Content-Type to "
+        "application/sparql-query");
+  }
+  if (!operation.request.default_graphs.empty() || !operation.request.named_graphs.empty()) {
+    return absl::InvalidArgumentError("the request names graphs, but has no parameter \"query\"");
+  }
+  ResultResponse response(exchange);
+  return DescribeService(endpoint, response);
+}
+
+}  // namespace atl

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "absl/base/thread_annotations.h"
+#include "absl/status/status.h"
+#include "absl/synchronization/mutex.h"
+#include "absl/time/time.h"
+#include "common/base/cancellation.h"
+#include "master/api/http/transport/exchange.h"
+#include "master/api/http/transport/request_reader.h"
+#include "master/api/http/transport/socket.h"
+
+namespace atl {
+
+// See HttpOptions.
+struct TransportLimits {
+  size_t max_connections = 0;
+  size_t max_header_bytes = 0;
+  absl::Duration idle_timeout;
+  absl::Duration stall_timeout;
+};
+
+// Answers one request. Called on many threads at once.
+using HttpHandler = std::function<absl::Status(Exchange&)>;
+
+// The requests of one client, served on one thread.
+class Connection {
+ public:
+  Connection(Descriptor descriptor, const TransportLimits& limits);
+
+  int descriptor() const { return socket_.descriptor(); }
+
+  // Returns when the connection should be closed.
+  void Serve(const HttpHandler& handler);
+
+  // From any thread: cancels the running request and every later one.
+  void Cancel(const absl::Status& reason);
+
+  // From any thread: cancels, and makes Serve return soon.
+  void Stop();
+
+ private:
+  bool ServeRequest(const HttpHandler& handler);
+  void SetRunning(Cancellation* running);
+
+  Socket socket_;
+  RequestReader reader_;
+
+  absl::Mutex mutex_;
+  Cancellation* running_ ABSL_GUARDED_BY(mutex_) = nullptr;
+  absl::Status cancel_reason_ ABSL_GUARDED_BY(mutex_);
+};
+
+}  // namespace atl
