@@ -102,7 +102,8 @@ struct Query {
   std::optional<Dataset> dataset;  // Set if there is a FROM or FROM NAMED.
 
   // By number, without "?". Empty for a blank node or a variable that the translation made. A
-  // variable that a subquery does not project has a number of its own, so names can repeat.
+  // variable that a subquery does not project has a number of its own, so names can repeat. In
+  // (MIN(?x) AS ?x), one number serves below the kGroup, which hides it, and again above.
   std::vector<std::string> variable_names;
 
   std::vector<Variable> selected;                 // For kSelect, in order.

@@ -180,7 +180,7 @@ TEST(LimitsTest, NestingParsesUpToTheLimitAndNoFurther) {
            {{"ASK {", "SELECT (SUM(EXISTS {", "", "}) AS ?x) {}", "}"}, 4},
            {{"ASK { FILTER(", "(", "1", ")", ")}"}, 1},
            {{"ASK { FILTER(", "STR(", "1", ")", ")}"}, 1},
-           {{"ASK { FILTER(", "1 || 1 && 1 = 1 + 1 * -(", "1", ")", ")}"}, 6},
+           {{"ASK { FILTER(", "1 || 1 && 1 = 1 + 1 * -STR(", "1", ")", ")}"}, 7},
            {{"ASK { ?s :p ", "[ :p ", "1", "]", "}"}, 1},
            {{"ASK { ?s :p ", "(", "1", ")", "}"}, 1},
            {{"ASK { ?s ", "(", ":p", ")*", " ?o }"}, 1},
