@@ -1,0 +1,119 @@
+"""Runs Atoll beside Virtuoso on one data file and a folder of queries.
+
+Both stores run at once, on loopback, and take turns. A load is timed until the
+data is durable and queryable. A query is a form POST on a kept-alive connection
+that asks for CSV, timed to the last byte: the median of up to 50 runs, stopping
+after 2 seconds, that follow one warm-up.
+
+Answers are checked against answers.tsv where it fits the data, and against each
+other. The exit status is 1 if one is wrong or Atoll fails a query.
+"""
+
+import argparse
+import os
+import statistics
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from . import report
+from .answers import answer_of
+from .cluster import COVERS, Cluster
+from .endpoint import Endpoint, QueryFailed
+from .process import Process, folder_bytes
+from .results import QueryResult, Results, StoreResult, Timing
+from .virtuoso import Virtuoso
+from .workload import Workload, announce, deploy, make_parser, run_program, slave_count
+
+MAX_RUNS = 50
+MAX_SECONDS = 2.0
+
+
+def time_query(endpoint: Endpoint, text: str) -> Timing:
+    times: list[float] = []
+    try:
+        first = last = endpoint.query(text)
+        while len(times) < MAX_RUNS and sum(times) < MAX_SECONDS:
+            last = endpoint.query(text)
+            times.append(last.seconds)
+    except QueryFailed as error:
+        return Timing(error=str(error))
+    answer = answer_of(first.body)
+    if last.body != first.body and (later := answer_of(last.body)) != answer:
+        return Timing(error=f"one run gave {answer} and another {later}")
+    return Timing(statistics.median(times), len(times), answer)
+
+
+def time_load(store: str, load: Callable[[], None]) -> float:
+    os.sync()  # Or this load's syncs would wait for what was written before it.
+    announce(f"Loading {store}")
+    start = time.perf_counter()
+    load()
+    return time.perf_counter() - start
+
+
+def peak_memory(processes: list[Process]) -> dict[str, int]:
+    return {process.name: process.peak_memory_bytes() for process in processes}
+
+
+def load_atoll(cluster: Cluster, workload: Workload, cover: str) -> StoreResult:
+    cluster.start()
+    seconds = time_load("Atoll", lambda: cluster.load(workload.data, cover, workload.base))
+    disk_bytes = sum(folder_bytes(node.folder) for node in cluster.nodes)
+    return StoreResult(seconds, disk_bytes, peak_memory(cluster.processes()))
+
+
+def load_virtuoso(virtuoso: Virtuoso) -> StoreResult:
+    seconds = time_load("Virtuoso", virtuoso.load)
+    virtuoso.check_load()
+    return StoreResult(seconds, virtuoso.disk_bytes(), peak_memory([virtuoso.process]))
+
+
+def measure(workload: Workload, options: argparse.Namespace) -> Results:
+    with ExitStack() as stack:
+        virtuoso = None
+        if not options.no_peer:
+            deploy("install-packages", "benchmark")
+            virtuoso = stack.enter_context(Virtuoso(workload.scratch / "virtuoso", workload.base))
+            virtuoso.prepare(workload.data)
+        cluster = stack.enter_context(Cluster(
+            workload.binary, workload.scratch / "atoll", options.slaves, workload.node_options))
+        atoll = load_atoll(cluster, workload, options.cover)
+        peer = load_virtuoso(virtuoso) if virtuoso else None
+        status = cluster.status()
+
+        ours = stack.enter_context(closing(Endpoint(cluster.master.addresses["http"])))
+        theirs = stack.enter_context(closing(virtuoso.endpoint())) if virtuoso else None
+        queries = []
+        for query in workload.queries:
+            announce(f"Running {query.name}")
+            queries.append(QueryResult(query.name, query.expected, time_query(ours, query.text),
+                                       time_query(theirs, query.text) if theirs else None))
+
+        atoll.peak_memory = peak_memory(cluster.processes())
+        if virtuoso and peer:
+            peer.peak_memory = peak_memory([virtuoso.process])
+    shares = [slave["triples"] for slave in status["slaves"]]
+    return Results(workload.data.name, status["cover"], status["triples"], shares,
+                   atoll, peer, queries)
+
+
+def main() -> int:
+    parser = make_parser(__doc__)
+    parser.add_argument("--slaves", metavar="N", type=slave_count, default=2,
+                        help="the number of slave processes (default: 2)")
+    parser.add_argument("--cover", choices=COVERS, default="hash", help="(default: hash)")
+    parser.add_argument("--no-peer", action="store_true", help="run Atoll alone")
+    parser.add_argument("--json", metavar="FILE", type=Path, help="write the results there too")
+    options = parser.parse_args()
+
+    def run(workload: Workload) -> bool:
+        results = measure(workload, options)
+        results.conclude()
+        print(report.as_text(results))
+        if options.json:
+            options.json.write_text(report.as_json(results) + "\n")
+        return not any(query.fault() for query in results.queries)
+
+    return run_program(options, run)
