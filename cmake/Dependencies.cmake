@@ -13,7 +13,7 @@ find_package(spdlog CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 pkg_check_modules(Archive REQUIRED IMPORTED_TARGET libarchive)
-pkg_check_modules(Curl REQUIRED IMPORTED_TARGET libcurl)
+pkg_check_modules(Curl REQUIRED libcurl)
 pkg_check_modules(Edit REQUIRED IMPORTED_TARGET libedit)
 pkg_check_modules(Expat REQUIRED IMPORTED_TARGET expat)
 pkg_check_modules(Grpc REQUIRED IMPORTED_TARGET grpc++)

@@ -1,10 +1,7 @@
 #include "master/federation/service_client.h"
 
-#include <curl/curl.h>
-
 #include <algorithm>
 #include <array>
-#include <cstring>
 #include <memory>
 #include <utility>
 
@@ -15,6 +12,7 @@
 #include "absl/time/clock.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
+#include "master/federation/curl_library.h"
 #include "master/federation/result_readers.h"
 
 namespace atl {
@@ -49,36 +47,36 @@ std::string WithoutSecrets(std::string url) {
 // One POST, whose answer is pulled: the network is read only as fast as the caller reads.
 class Transfer final : public ByteSource {
  public:
-  Transfer(absl::Duration timeout, const Cancellation& cancellation)
-      : timeout_(timeout), deadline_(absl::Now() + timeout), cancellation_(cancellation) {}
+  Transfer(const CurlLibrary& curl, absl::Duration timeout, const Cancellation& cancellation)
+      : curl_(curl),
+        timeout_(timeout),
+        deadline_(absl::Now() + timeout),
+        cancellation_(cancellation) {}
 
   ~Transfer() override {
-    if (multi_ != nullptr && easy_ != nullptr) curl_multi_remove_handle(multi_.get(), easy_.get());
+    if (multi_ != nullptr && easy_ != nullptr) curl_.multi_remove_handle(multi_.get(), easy_.get());
   }
 
   // Returns once the answer's status and headers are known.
   absl::Status Post(const std::string& url, std::string form) {
-    static const CURLcode kInitialised = curl_global_init(CURL_GLOBAL_DEFAULT);
-    easy_.reset(curl_easy_init());
-    multi_.reset(curl_multi_init());
-    if (kInitialised != CURLE_OK || easy_ == nullptr || multi_ == nullptr) {
-      return absl::InternalError("cannot start the HTTP client");
+    if (easy_ == nullptr || multi_ == nullptr) {
+      return absl::ResourceExhaustedError("no memory for the HTTP client");
     }
     form_ = std::move(form);
     Configure(url);
-    curl_multi_add_handle(multi_.get(), easy_.get());
+    curl_.multi_add_handle(multi_.get(), easy_.get());
     return AwaitBytes();
   }
 
   long status_code() const {
     long code = 0;
-    curl_easy_getinfo(easy_.get(), CURLINFO_RESPONSE_CODE, &code);
+    curl_.easy_getinfo(easy_.get(), CURLINFO_RESPONSE_CODE, &code);
     return code;
   }
 
   std::string content_type() const {
     const char* type = nullptr;
-    curl_easy_getinfo(easy_.get(), CURLINFO_CONTENT_TYPE, &type);
+    curl_.easy_getinfo(easy_.get(), CURLINFO_CONTENT_TYPE, &type);
     return type == nullptr ? "" : absl::AsciiStrToLower(type);
   }
 
@@ -95,23 +93,26 @@ class Transfer final : public ByteSource {
   }
 
  private:
+  template <typename Object, typename Result>
+  using Handle = std::unique_ptr<Object, Result (*)(Object*)>;
+
   void Configure(const std::string& url) {
-    headers_.reset(curl_slist_append(
+    headers_.reset(curl_.slist_append(
         nullptr, "Accept: application/sparql-results+json, application/sparql-results+xml;q=0.9"));
-    curl_slist_append(headers_.get(), "Expect:");
+    curl_.slist_append(headers_.get(), "Expect:");
     CURL* easy = easy_.get();
-    curl_easy_setopt(easy, CURLOPT_URL, url.c_str());
-    curl_easy_setopt(easy, CURLOPT_PROTOCOLS_STR, "http,https");
-    curl_easy_setopt(easy, CURLOPT_PROXY, "");
-    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
-    curl_easy_setopt(easy, CURLOPT_USERAGENT, Cat("Atoll/", ReleaseVersion()).c_str());
-    curl_easy_setopt(easy, CURLOPT_ACCEPT_ENCODING, "gzip");
-    curl_easy_setopt(easy, CURLOPT_HTTPHEADER, headers_.get());
-    curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(form_.size()));
-    curl_easy_setopt(easy, CURLOPT_POSTFIELDS, form_.data());
-    curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, error_.data());
-    curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, &Transfer::Receive);
-    curl_easy_setopt(easy, CURLOPT_WRITEDATA, &received_);
+    curl_.easy_setopt(easy, CURLOPT_URL, url.c_str());
+    curl_.easy_setopt(easy, CURLOPT_PROTOCOLS_STR, "http,https");
+    curl_.easy_setopt(easy, CURLOPT_PROXY, "");
+    curl_.easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
+    curl_.easy_setopt(easy, CURLOPT_USERAGENT, Cat("Atoll/", ReleaseVersion()).c_str());
+    curl_.easy_setopt(easy, CURLOPT_ACCEPT_ENCODING, "gzip");
+    curl_.easy_setopt(easy, CURLOPT_HTTPHEADER, headers_.get());
+    curl_.easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(form_.size()));
+    curl_.easy_setopt(easy, CURLOPT_POSTFIELDS, form_.data());
+    curl_.easy_setopt(easy, CURLOPT_ERRORBUFFER, error_.data());
+    curl_.easy_setopt(easy, CURLOPT_WRITEFUNCTION, &Transfer::Receive);
+    curl_.easy_setopt(easy, CURLOPT_WRITEDATA, &received_);
   }
 
   static size_t Receive(char* bytes, size_t size, size_t count, void* received) {
@@ -127,20 +128,21 @@ class Transfer final : public ByteSource {
         return absl::AbortedError(Cat("no whole answer within ", absl::FormatDuration(timeout_)));
       }
       received_.clear();
-      CURLMcode code = curl_multi_perform(multi_.get(), &running_);
+      CURLMcode code = curl_.multi_perform(multi_.get(), &running_);
       unread_ = received_;
       if (code == CURLM_OK && unread_.empty() && running_ > 0) {
-        code = curl_multi_poll(multi_.get(), nullptr, 0, kPollMilliseconds, nullptr);
+        code = curl_.multi_poll(multi_.get(), nullptr, 0, kPollMilliseconds, nullptr);
       }
-      if (code != CURLM_OK) return absl::AbortedError(curl_multi_strerror(code));
+      if (code != CURLM_OK) return absl::AbortedError(curl_.multi_strerror(code));
     }
     int queued = 0;
-    const CURLMsg* outcome = curl_multi_info_read(multi_.get(), &queued);
+    const CURLMsg* outcome = curl_.multi_info_read(multi_.get(), &queued);
     if (outcome == nullptr || outcome->data.result == CURLE_OK) return absl::OkStatus();
     return absl::AbortedError(error_[0] != 0 ? error_.data()
-                                             : curl_easy_strerror(outcome->data.result));
+                                             : curl_.easy_strerror(outcome->data.result));
   }
 
+  const CurlLibrary& curl_;
   const absl::Duration timeout_;
   const absl::Time deadline_;
   const Cancellation& cancellation_;
@@ -149,10 +151,9 @@ class Transfer final : public ByteSource {
   std::string form_;
   std::string received_;
   std::array<char, CURL_ERROR_SIZE> error_{};
-  std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> headers_{nullptr,
-                                                                       curl_slist_free_all};
-  std::unique_ptr<CURLM, decltype(&curl_multi_cleanup)> multi_{nullptr, curl_multi_cleanup};
-  std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> easy_{nullptr, curl_easy_cleanup};
+  Handle<curl_slist, void> headers_{nullptr, curl_.slist_free_all};
+  Handle<CURLM, CURLMcode> multi_{curl_.multi_init(), curl_.multi_cleanup};
+  Handle<CURL, void> easy_{curl_.easy_init(), curl_.easy_cleanup};
 
   std::string_view unread_;
   int running_ = 1;
@@ -199,7 +200,8 @@ absl::Status ReadAnswer(Transfer& transfer, ResultSink& sink) {
 
 absl::Status QueryEndpoint(const std::string& url, std::string_view query, absl::Duration timeout,
                            const Cancellation& cancellation, ResultSink& sink) {
-  Transfer transfer(timeout, cancellation);
+  ASSIGN_OR_RETURN(const CurlLibrary* curl, CurlLibrary::Get());
+  Transfer transfer(*curl, timeout, cancellation);
   SolutionRelay relay(sink);
   absl::Status status = transfer.Post(url, QueryForm(query));
   if (status.ok()) status = ReadAnswer(transfer, relay);

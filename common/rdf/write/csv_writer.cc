@@ -5,11 +5,11 @@
 namespace atl {
 namespace {
 
-LaneMask NeedsQuotes(ByteLanes bytes) {
+ByteVector NeedsQuotes(ByteLanes bytes) {
   return (bytes == '"') | (bytes == ',') | (bytes == '\n') | (bytes == '\r');
 }
 
-LaneMask IsQuote(ByteLanes bytes) { return bytes == '"'; }
+ByteVector IsQuote(ByteLanes bytes) { return bytes == '"'; }
 
 void AppendQuoted(std::string_view prefix, std::string_view text, TextBuffer& out) {
   out.Append('"');

@@ -9,7 +9,7 @@
 namespace atl {
 namespace {
 
-LaneMask NeedsEscape(ByteLanes bytes) {
+ByteVector NeedsEscape(ByteLanes bytes) {
   return (bytes < ' ') | (bytes == '"') | (bytes == '\\') | (bytes == 0x7f);
 }
 

@@ -1,12 +1,15 @@
 #include "common/rdf/write/result_writer.h"
 
 #include <algorithm>
+#include <random>
 #include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_replace.h"
+#include "common/rdf/read/reader.h"
+#include "common/rdf/read/sources.h"
 #include "common/rdf/vocabulary.h"
 #include "common/rdf/write/text_buffer.h"
 #include "tests/support/result_text.h"
@@ -167,6 +170,50 @@ TEST(ResultWriterTest, EscapesEveryAsciiByteAtEveryOffset) {
       }
     }
     ExpectDocuments(table, {{kCsv, csv}, {kTsv, tsv}});
+  }
+}
+
+struct TripleCollector final : QuadSink {
+  absl::Status Add(std::span<const QuadView> quads) override {
+    for (const QuadView& quad : quads) {
+      table.push_back({Term(quad.subject), Term(quad.predicate), Term(quad.object)});
+    }
+    return absl::OkStatus();
+  }
+
+  Table table;
+};
+
+Table RandomGraph(std::mt19937& random) {
+  const auto iri = [&] {
+    return Iri(Cat("http://example.org/a&'é#", random() % 2, "n", random() % 2));
+  };
+  Table table(random() % 40);
+  for (std::vector<Term>& triple : table) {
+    const std::string text = AwkwardText(random);
+    const Term objects[] = {iri(), Literal(text), Literal(text, "", "de-CH"),
+                            Literal(text, xsd::kInteger),
+                            Literal(Cat("0", random()), xsd::kInteger)};
+    triple = {iri(), iri(), objects[random() % std::size(objects)]};
+  }
+  return table;
+}
+
+TEST(ResultWriterTest, WritesGraphsThatReadBackTheSame) {
+  const std::pair<ResultFormat, RdfFormat> formats[] = {{kNTriples, RdfFormat::kNTriples},
+                                                        {kTurtle, RdfFormat::kTurtle},
+                                                        {kRdfXml, RdfFormat::kRdfXml}};
+  for (unsigned seed = 0; seed < 50; ++seed) {
+    std::mt19937 random(seed);
+    const Table table = RandomGraph(random);
+    for (const auto& [format, syntax] : formats) {
+      ASSERT_OK_AND_ASSIGN(const std::string text, Written(format, table));
+      StringSource source(text);
+      TripleCollector collector;
+      QuadSink* const sinks[] = {&collector};
+      ASSERT_OK(ReadDocument({"result", syntax}, source, sinks));
+      EXPECT_TRUE(collector.table == table) << "seed " << seed << "\n" << text;
+    }
   }
 }
 

@@ -9,15 +9,12 @@
 #include <memory>
 #include <string_view>
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
+#include "common/rdf/read/byte_scan.h"
 
 namespace atl {
 
-// Sixteen bytes that operators act on all at once. A comparison sets each lane to all ones or zero.
-using ByteLanes = unsigned char __attribute__((vector_size(16)));
-using LaneMask = signed char __attribute__((vector_size(16)));
+// Like ByteVector, but bytes outside ASCII are large. Comparing these gives a ByteVector.
+using ByteLanes = uint8_t __attribute__((vector_size(16)));
 
 // Gathers a writer's output, and finds the bytes that need escaping while it copies.
 class TextBuffer {
@@ -41,7 +38,7 @@ class TextBuffer {
   }
 
   // Appends the bytes before the first one that kSpecial marks, and returns their count.
-  template <LaneMask (*kSpecial)(ByteLanes)>
+  template <ByteVector (*kSpecial)(ByteLanes)>
   [[gnu::always_inline]] size_t AppendUntil(std::string_view text) {
     Reserve(text.size());
     const size_t plain = CopyUntil<kSpecial>(text.data(), text.size(), next_);
@@ -54,14 +51,8 @@ class TextBuffer {
   static constexpr size_t kFirstBytes = size_t{16} << 10;
 
   // kLanes if none is set.
-  static size_t FirstSetLane(LaneMask mask) {
-#ifdef __SSE2__
-    const auto bits = static_cast<unsigned>(_mm_movemask_epi8(std::bit_cast<__m128i>(mask)));
-    return static_cast<size_t>(std::countr_zero(bits | 1U << kLanes));
-#else
-    const auto [low, high] = std::bit_cast<std::array<uint64_t, 2>>(mask);
-    return static_cast<size_t>(low != 0 ? std::countr_zero(low) : 64 + std::countr_zero(high)) / 8;
-#endif
+  static size_t FirstSetLane(ByteVector mask) {
+    return static_cast<size_t>(std::countr_zero(LaneBits(mask) | 1U << kLanes));
   }
 
   // Copies the first and the last Word of `from`, which between them must cover it.
@@ -77,9 +68,9 @@ class TextBuffer {
     return std::bit_cast<ByteLanes>(Halves{first, last});
   }
 
-  template <LaneMask (*kSpecial)(ByteLanes), typename Word>
+  template <ByteVector (*kSpecial)(ByteLanes), typename Word>
   static size_t CopyShortUntil(const char* from, size_t size, char* to) {
-    const LaneMask special = kSpecial(CopyEnds<Word>(from, size, to));
+    const ByteVector special = kSpecial(CopyEnds<Word>(from, size, to));
     const auto [first, last] = std::bit_cast<std::array<uint64_t, 2>>(special);
     const auto in_first = static_cast<size_t>(std::countr_zero(static_cast<Word>(first))) / 8;
     const auto in_last = static_cast<size_t>(std::countr_zero(static_cast<Word>(last))) / 8;
@@ -87,7 +78,7 @@ class TextBuffer {
   }
 
   // Reads and writes nothing outside the `size` bytes: the last step overlaps the one before it.
-  template <LaneMask (*kSpecial)(ByteLanes)>
+  template <ByteVector (*kSpecial)(ByteLanes)>
   [[gnu::always_inline]] static size_t CopyUntil(const char* from, size_t size, char* to) {
     if (size < kLanes) {
       if (size >= 8) return CopyShortUntil<kSpecial, uint64_t>(from, size, to);

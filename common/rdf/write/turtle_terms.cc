@@ -11,17 +11,17 @@
 namespace atl {
 namespace {
 
-LaneMask IsSpecialInIri(ByteLanes bytes) {
+ByteVector IsSpecialInIri(ByteLanes bytes) {
   return (bytes <= ' ') | (bytes == '"') | (bytes == '<') | (bytes == '>') | (bytes == '\\') |
          (bytes == '^') | (bytes == '`') | (bytes - '{' <= '}' - '{') | (bytes == 0x7f);
 }
 
-LaneMask IsSpecialInString(ByteLanes bytes) {
+ByteVector IsSpecialInString(ByteLanes bytes) {
   return (bytes < ' ') | (bytes == '"') | (bytes == '\\') | (bytes == 0x7f);
 }
 
 // Most terms need no escape, and are copied at speed. The rest go through ToNTriples.
-template <LaneMask (*kSpecial)(ByteLanes)>
+template <ByteVector (*kSpecial)(ByteLanes)>
 void AppendDelimited(TermKind kind, std::string_view text, char open, char close, TextBuffer& out) {
   const size_t start = out.size();
   out.Append(open);

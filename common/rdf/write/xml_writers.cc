@@ -16,7 +16,7 @@ namespace atl {
 namespace {
 
 // 0xef leads the UTF-8 of U+FFFE and U+FFFF, which XML forbids, among other characters.
-LaneMask NeedsCare(ByteLanes bytes) {
+ByteVector NeedsCare(ByteLanes bytes) {
   return (bytes < ' ') | (bytes == '<') | (bytes == '>') | (bytes == '&') | (bytes == '"') |
          (bytes == 0xef);
 }
