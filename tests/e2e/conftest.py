@@ -1,0 +1,91 @@
+import os
+import signal
+from contextlib import ExitStack, contextmanager
+
+import pytest
+from harness.cluster import Cluster, Node
+
+pytest.register_assert_rewrite("support")
+from support import BINARY, SAMPLE, Client, assert_no_sanitizer_report  # noqa: E402
+
+# Small enough that several clusters fit any machine.
+NODE_OPTIONS = ["--memory", "512M"]
+
+
+def pytest_configure():
+    if not BINARY.is_file():
+        raise pytest.UsageError(f"{BINARY} is missing; tests/run builds it")
+    # Neither the user's own server nor a proxy may receive what the tests send.
+    for name in list(os.environ):
+        if name == "ATOLL_SERVER" or name.lower().endswith("_proxy"):
+            del os.environ[name]
+
+
+@contextmanager
+def supervised(nodes):
+    """Stops the nodes at the end. Each must then exit cleanly, unless the test has killed it."""
+    try:
+        yield
+    finally:
+        processes = [node.process for node in nodes if hasattr(node, "process")]
+        statuses = [process.stop() for process in processes]
+    for process, status in zip(processes, statuses):
+        assert_no_sanitizer_report(process.log())
+        assert status in (0, -signal.SIGKILL), f"{process.name}:\n{process.log()}"
+
+
+@pytest.fixture
+def cleanup():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def new_cluster(tmp_path_factory, cleanup):
+    """Makes a cluster that is not started yet."""
+    def make(slave_count=2):
+        cluster = Cluster(BINARY, tmp_path_factory.mktemp("cluster"), slave_count, NODE_OPTIONS)
+        cleanup.enter_context(supervised(cluster.nodes))
+        return cluster
+
+    return make
+
+
+@pytest.fixture
+def start_serve(cleanup):
+    """Starts `atoll serve` on a folder."""
+    def start(folder, *options):
+        node = Node(BINARY, "serve", folder, options)
+        cleanup.enter_context(supervised([node]))
+        node.start()
+        return node
+
+    return start
+
+
+@pytest.fixture
+def cluster(new_cluster):
+    """A running, empty cluster of a master and two slaves."""
+    made = new_cluster()
+    made.start()
+    return made
+
+
+@pytest.fixture
+def client(cluster):
+    return Client.of(cluster.master)
+
+
+@pytest.fixture(scope="session")
+def sample_cluster(tmp_path_factory):
+    """A cluster that holds the sample graph, for tests that change nothing."""
+    cluster = Cluster(BINARY, tmp_path_factory.mktemp("sample"), 3, NODE_OPTIONS)
+    with supervised(cluster.nodes):
+        cluster.start()
+        cluster.load(SAMPLE, "hash")
+        yield cluster
+
+
+@pytest.fixture
+def sample_client(sample_cluster):
+    return Client.of(sample_cluster.master)

@@ -1,0 +1,51 @@
+"""A program on a pseudo-terminal, typed at and read as a person would."""
+
+import os
+import pty
+import re
+import select
+import subprocess
+import termios
+import time
+
+from harness.process import PATIENCE_SECONDS
+
+CTRL_C, CTRL_D, UP = "\x03", "\x04", "\x1b[A"
+
+
+class Terminal:
+    def __init__(self, command, **environment):
+        self._screen, device = pty.openpty()
+        termios.tcsetwinsize(device, (50, 200))
+        self.process = subprocess.Popen(
+            ["setsid", "--ctty", *command], stdin=device, stdout=device, stderr=device,
+            env={**os.environ, "TERM": "xterm", **environment})
+        os.close(device)
+        self._unread = b""
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        os.close(self._screen)
+
+    def type(self, keys):
+        os.write(self._screen, keys.encode())
+
+    def read_through(self, pattern):
+        """Returns what the program writes from here to the end of the first match."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not (match := re.search(pattern.encode(), self._unread)):
+            ready, _, _ = select.select([self._screen], [], [], max(deadline - time.monotonic(), 0))
+            assert ready, f"no {pattern!r} in {self._unread!r}"
+            try:
+                self._unread += os.read(self._screen, 1 << 16)
+            except OSError:
+                raise AssertionError(f"ended with no {pattern!r} in {self._unread!r}") from None
+        seen, self._unread = self._unread[:match.end()], self._unread[match.end():]
+        return seen.decode()
+
+    def exit_status(self):
+        return self.process.wait(PATIENCE_SECONDS)
