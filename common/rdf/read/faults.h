@@ -1,6 +1,6 @@
 #pragma once
 
-// The messages that more than one format gives.
+// The rules and messages that the formats share.
 
 #include <cstddef>
 #include <string>
@@ -11,6 +11,9 @@
 #include "common/rdf/read/document.h"
 
 namespace atl {
+
+// Each relative IRI costs the length of its base, and a base can be made to grow at each directive.
+inline constexpr size_t kMaxBaseBytes = 16 << 10;
 
 absl::Status SyntaxErrorAt(std::string_view name, TextPosition position, std::string_view cause);
 

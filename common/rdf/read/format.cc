@@ -51,6 +51,11 @@ std::optional<RdfFormat> FormatOfShortName(std::string_view name) {
   return std::nullopt;
 }
 
+std::string_view Extension(std::string_view file_name) {
+  const size_t dot = file_name.rfind('.');
+  return dot == std::string_view::npos ? "" : file_name.substr(dot + 1);
+}
+
 const Spellings& SpellingsOf(RdfFormat format) {
   return *std::find_if(kFormats.begin(), kFormats.end(),
                        [format](const Spellings& spellings) { return spellings.format == format; });
@@ -73,12 +78,12 @@ std::optional<RdfFormat> RdfFormatOfMediaType(std::string_view media_type) {
 }
 
 std::optional<RdfFormat> RdfFormatOfFileName(std::string_view file_name) {
-  for (size_t dot = 0; (dot = file_name.rfind('.')) != std::string_view::npos;) {
-    const std::string_view extension = file_name.substr(dot + 1);
-    if (!Holds(kCompressionExtensions, extension)) return FormatOfShortName(extension);
-    file_name = file_name.substr(0, dot);
-  }
-  return std::nullopt;
+  while (HasCompressionExtension(file_name)) file_name = file_name.substr(0, file_name.rfind('.'));
+  return FormatOfShortName(Extension(file_name));
+}
+
+bool HasCompressionExtension(std::string_view file_name) {
+  return Holds(kCompressionExtensions, Extension(file_name));
 }
 
 std::string_view RdfFormatName(RdfFormat format) { return SpellingsOf(format).name; }

@@ -6,6 +6,7 @@
 
 #include "common/base/status.h"
 #include "common/rdf/read/encoding.h"
+#include "common/rdf/read/format.h"
 #include "common/rdf/read/input/appearance.h"
 #include "common/rdf/read/input/codecs.h"
 
@@ -121,6 +122,10 @@ void TextInput::Push(std::unique_ptr<ByteSource> layer) {
 absl::Status TextInput::Decompress(std::string_view name) {
   for (int layer = 0; layer < kMostCompressionLayers; ++layer) {
     ASSIGN_OR_RETURN(const std::string_view magic, top_->Peek(kCompressionMagicBytes));
+    if (layer == 0 && magic.empty() && HasCompressionExtension(name)) {
+      return absl::InvalidArgumentError(
+          Cat(name, ": the compressed file is cut short: it is empty"));
+    }
     const Compression* compression = FindCompression(magic);
     if (compression == nullptr) break;
     Push(std::make_unique<DecompressedSource>(*top_, *compression, name));

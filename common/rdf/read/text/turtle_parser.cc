@@ -199,7 +199,13 @@ void TurtleParser::ParseItemOrEnd() {
 
 // Gives the node that the brackets stand for, and opens a frame for what they hold, if anything.
 bool TurtleParser::OpenBracket(TermView& node) {
-  if (frames_.size() > max_nesting_) return lexer_.Fail(TooDeepCause(max_nesting_));
+  if (frames_.size() > options_.max_nesting) return lexer_.Fail(TooDeepCause(options_.max_nesting));
+  // A long prefix, used at each level, must not fill the memory.
+  const Frame& outer = frames_.back();
+  const size_t outer_bytes = outer.outer_bytes + outer.predicate.value.size();
+  if (outer_bytes > options_.max_statement_bytes) {
+    return lexer_.Fail(TooLongCause("statement, written out,", options_.max_statement_bytes));
+  }
   const bool collection = lexer_.Peek() == '(';
   node = collection ? TermView::Iri(rdf::kNil) : NodeHere(/*cell=*/false);
   lexer_.Skip(1);
@@ -207,9 +213,9 @@ bool TurtleParser::OpenBracket(TermView& node) {
   if (lexer_.Take(collection ? ')' : ']')) return true;
   if (collection) {
     node = NodeHere(/*cell=*/true);
-    frames_.push_back({')', Next::kObject, false, node, TermView::Iri(rdf::kFirst)});
+    frames_.push_back({')', Next::kObject, outer_bytes, node, TermView::Iri(rdf::kFirst)});
   } else {
-    frames_.push_back({']', Next::kVerb, false, node});
+    frames_.push_back({']', Next::kVerb, outer_bytes, node});
   }
   return true;
 }

@@ -19,10 +19,10 @@ class TurtleParser final : public ChunkParser {
  public:
   TurtleParser(Dialect dialect, std::string_view base, const ReadOptions& options, QuadSink& sink)
       : dialect_(dialect),
-        max_nesting_(options.max_nesting),
+        options_(options),
         batch_(sink),
         lexer_(batch_, options.max_term_bytes),
-        terms_(lexer_, batch_, base) {}
+        terms_(lexer_, batch_, base, options.max_statement_bytes) {}
 
   ChunkResult Parse(const Chunk& chunk) override;
 
@@ -33,9 +33,10 @@ class TurtleParser final : public ChunkParser {
   struct Frame {
     char closer = '.';
     Next next = Next::kVerb;
-    bool has_object = false;
-    TermView subject;  // In a collection, the current cell.
+    size_t outer_bytes = 0;  // Of the predicates of the frames around this one.
+    TermView subject;        // In a collection, the current cell.
     TermView predicate;
+    bool has_object = false;
   };
 
   ChunkResult ParseText(std::string_view text, uint64_t offset);
@@ -55,7 +56,7 @@ class TurtleParser final : public ChunkParser {
   QuadView& Emit(const TermView& subject, const TermView& predicate, const TermView& object);
 
   Dialect dialect_;
-  size_t max_nesting_;
+  ReadOptions options_;
   QuadBatch batch_;
   Lexer lexer_;
   TurtleTerms terms_;

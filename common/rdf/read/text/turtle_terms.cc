@@ -2,6 +2,7 @@
 
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "common/rdf/read/faults.h"
 #include "common/rdf/vocabulary.h"
 
 namespace atl {
@@ -19,10 +20,24 @@ bool TurtleTerms::ReadDirective(DirectiveKeyword keyword) {
   std::string_view iri;
   if (lexer_.Peek() != '<') return lexer_.Expected("an IRI in < >");
   if (!lexer_.ReadIri(base_, iri)) return false;
-  (keyword.kind == DirectiveKind::kPrefix ? prefixes_[ToAbsl(prefix)] : base_) = iri;
+  if (!(keyword.kind == DirectiveKind::kPrefix ? SetPrefix(prefix, iri) : SetBase(iri)))
+    return false;
   if (!keyword.needs_dot) return true;
   lexer_.SkipSpace();
   return lexer_.Take('.') || lexer_.Expected("\".\" after the directive");
+}
+
+bool TurtleTerms::SetBase(std::string_view iri) {
+  base_ = iri;
+  return iri.size() <= kMaxBaseBytes || lexer_.Fail(TooLongCause("base", kMaxBaseBytes));
+}
+
+bool TurtleTerms::SetPrefix(std::string_view prefix, std::string_view iri) {
+  std::string& expansion = prefixes_[ToAbsl(prefix)];
+  prefix_bytes_ += iri.size() - expansion.size();
+  expansion = iri;
+  return prefix_bytes_ <= max_prefix_bytes_ ||
+         lexer_.Fail(TooLongCause("list of prefixes", max_prefix_bytes_));
 }
 
 bool TurtleTerms::ReadVerb(TermView& term) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 
@@ -14,8 +15,8 @@ namespace atl {
 // A `role`, such as "a subject", is for the message.
 class TurtleTerms {
  public:
-  TurtleTerms(Lexer& lexer, QuadBatch& batch, std::string_view base)
-      : lexer_(lexer), batch_(batch), base_(base) {}
+  TurtleTerms(Lexer& lexer, QuadBatch& batch, std::string_view base, size_t max_prefix_bytes)
+      : lexer_(lexer), batch_(batch), base_(base), max_prefix_bytes_(max_prefix_bytes) {}
 
   bool ReadDirective(DirectiveKeyword keyword);
 
@@ -26,6 +27,8 @@ class TurtleTerms {
   bool ReadObject(TermView& term);
 
  private:
+  bool SetBase(std::string_view iri);
+  bool SetPrefix(std::string_view prefix, std::string_view iri);
   bool ReadIri(std::string_view role, std::string_view& iri);
   bool ReadPrefixedName(std::string_view role, std::string_view& iri);
   bool ReadQuotedLiteral(TermView& term);
@@ -35,6 +38,8 @@ class TurtleTerms {
   QuadBatch& batch_;
   std::string base_;
   absl::flat_hash_map<std::string, std::string> prefixes_;
+  size_t prefix_bytes_ = 0;
+  size_t max_prefix_bytes_;
 };
 
 }  // namespace atl

@@ -27,7 +27,7 @@ namespace {
 
 // A repeated rdf:ID is an error but does no harm, so the search for one stays within bounded
 // memory.
-constexpr size_t kMostRememberedIds = 100'000;
+constexpr size_t kRememberedIdBytes = 8 << 20;
 
 absl::Status Fault(std::string_view cause) { return absl::InvalidArgumentError(ToAbsl(cause)); }
 
@@ -137,6 +137,7 @@ class RdfXmlParser final : public XmlHandler {
     Element element{open_.back().base, open_.back().language, open_.back().held_bytes};
     if (attributes.base) {
       ASSIGN_OR_RETURN(Term base, Resolve(*attributes.base));
+      if (base.value.size() > kMaxBaseBytes) return Fault(TooLongCause("base", kMaxBaseBytes));
       element.held_bytes += base.value.size();
       element.base = std::make_shared<std::string>(std::move(base.value));
     }
@@ -240,14 +241,18 @@ class RdfXmlParser final : public XmlHandler {
   }
 
   absl::Status EmitAttributes(const Term& subject, const RdfAttributes& attributes) {
+    if (attributes.properties.empty()) return absl::OkStatus();
+    // Kept once, since there may be any number of attributes before the next flush.
+    const TermView kept = batch_.Keep(subject.view());
+    const std::string_view language = batch_.Keep(*open_.back().language);
     for (const XmlAttribute& attribute : attributes.properties) {
       ASSIGN_OR_RETURN(const Term predicate, TermOfName(attribute.name, NameRole::kAttribute));
+      TermView object = TermView::Tagged(batch_.Keep(attribute.value), language);
       if (predicate.value == rdf::kType) {
         ASSIGN_OR_RETURN(const Term type, Resolve(attribute.value));
-        Emit(subject, predicate.view(), type.view());
-      } else {
-        Emit(subject, predicate.view(), TermView::Tagged(attribute.value, *open_.back().language));
+        object = batch_.Keep(type.view());
       }
+      batch_.Append() = {kept, batch_.Keep(predicate.view()), object};
     }
     return absl::OkStatus();
   }
@@ -275,7 +280,7 @@ class RdfXmlParser final : public XmlHandler {
     }
     const std::string& base = *open_.back().base;
     if (base.empty() && !IsAbsoluteIri(reference)) return Fault(NoBaseCause(reference));
-    const Term iri(TermView::Iri(ResolveIri(base, reference)));
+    Term iri(TermView::Iri(ResolveIri(base, reference)));
     RETURN_IF_ERROR(CheckSize(iri.value));
     return iri;
   }
@@ -283,7 +288,8 @@ class RdfXmlParser final : public XmlHandler {
   absl::StatusOr<Term> ResolveId(std::string_view id) {
     ASSIGN_OR_RETURN(Term iri, Resolve(Cat("#", id)));
     if (ids_.contains(iri.value)) return Fault(Cat("rdf:ID ", QuoteForMessage(id), " is repeated"));
-    if (ids_.size() < kMostRememberedIds) ids_.insert(iri.value);
+    id_bytes_ += iri.value.size();
+    if (id_bytes_ <= kRememberedIdBytes) ids_.insert(iri.value);
     return iri;
   }
 
@@ -306,6 +312,7 @@ class RdfXmlParser final : public XmlHandler {
   std::string text_;          // Of the innermost element.
   XmlLiteral literal_;
   absl::flat_hash_set<std::string> ids_;
+  size_t id_bytes_ = 0;
   uint64_t unlabelled_nodes_ = 0;
 };
 
