@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "cli/options/command.h"
+
+// Each is in the file of its name.
+namespace atl::cli {
+
+std::unique_ptr<Command> MakeServeCommand();
+std::unique_ptr<Command> MakeMasterCommand();
+std::unique_ptr<Command> MakeSlaveCommand();
+std::unique_ptr<Command> MakeLoadCommand();
+std::unique_ptr<Command> MakeQueryCommand();
+std::unique_ptr<Command> MakeStatusCommand();
+std::unique_ptr<Command> MakeShellCommand();
+
+}  // namespace atl::cli

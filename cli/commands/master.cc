@@ -1,0 +1,52 @@
+#include "cli/commands/commands.h"
+#include "cli/commands/serving.h"
+#include "cli/node/nodes.h"
+#include "cli/options/values.h"
+
+namespace atl::cli {
+namespace {
+
+constexpr const char* kNotes =
+    R"(Nodes may start in any order. Port 0 takes any free port. Once the master
+listens, it writes its addresses to standard error, after "http: " and "grpc: ".
+
+Examples:
+  atoll master --data master --slaves 127.0.0.1:7481,127.0.0.1:7482
+  atoll master --config master.conf
+)";
+
+class MasterCommand final : public Command {
+ public:
+  CommandSyntax Syntax() override {
+    const auto add_slaves = [this](const std::string& text) {
+      return ParseSlaveList(text, frontend_.master().slaves);
+    };
+    return {.name = "master",
+            .summary = "Run a cluster's master, which plans queries and serves clients",
+            .options = frontend_.Options({.name = "slaves",
+                                          .value_name = "HOST:PORT,...",
+                                          .help = "Where the slaves listen",
+                                          .set = add_slaves,
+                                          .required = true,
+                                          .repeatable = true}),
+            .notes = kNotes,
+            .takes_config = true};
+  }
+
+  absl::Status Check() override { return frontend_.Check(); }
+
+  absl::Status Run(Interrupts& interrupts) override {
+    BecomeServer(interrupts);
+    ASSIGN_OR_RETURN(const auto store, StartMaster(frontend_.master()));
+    return frontend_.Serve(*store, interrupts);
+  }
+
+ private:
+  Frontend frontend_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeMasterCommand() { return std::make_unique<MasterCommand>(); }
+
+}  // namespace atl::cli

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "cli/commands/target.h"
+#include "cli/options/command.h"
+#include "cli/terminal/result_printer.h"
+#include "master/service/service.h"
+
+namespace atl::cli {
+
+// What `query` and `shell` have in common.
+struct Querying {
+  // `options`, and after them the common ones.
+  std::vector<Option> WithOptions(std::vector<Option> options);
+
+  // Writes the result to standard output, and returns a line such as "3 rows in 12 ms".
+  absl::StatusOr<std::string> Print(Service& store, QueryRequest request, const Prefixes& prefixes,
+                                    Cancellation& cancellation) const;
+
+  Target target{Target::Use::kQuery};
+  OutputFormat format;
+  absl::Duration timeout = absl::InfiniteDuration();
+  DocumentInfo files;  // The base and the encoding, for queries and for --from.
+};
+
+}  // namespace atl::cli

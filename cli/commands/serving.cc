@@ -1,0 +1,109 @@
+#include "cli/commands/serving.h"
+
+#include <utility>
+
+#include "cli/options/memory.h"
+#include "cli/options/values.h"
+#include "cli/terminal/output.h"
+#include "common/base/log.h"
+#include "common/base/status.h"
+#include "master/api/grpc/grpc_server.h"
+
+namespace atl::cli {
+
+Option DataOption(std::filesystem::path& directory) {
+  return {.name = "data",
+          .value_name = "DIR",
+          .help = "Where the data lives; made if it is missing",
+          .set = Into(directory, ParseText),
+          .required = true};
+}
+
+Option MemoryOption(size_t& bytes) {
+  return {"memory", "SIZE", "Such as 512M or 8G (default: a quarter of all)",
+          Into(bytes, ParseMemory)};
+}
+
+Option InsecureOption(bool& insecure) {
+  return {"insecure", "", "Allow listening beyond loopback, open to all",
+          Into(insecure, ParseSwitch)};
+}
+
+void AddQueryOptions(MasterOptions& master, std::vector<Option>& options) {
+  const auto allow = [&master](const std::string& text) {
+    ASSIGN_OR_RETURN(const auto endpoint, ParseEndpoint(text));
+    master.service_endpoints[endpoint.first] = endpoint.second;
+    return absl::OkStatus();
+  };
+  options.push_back({"union-default-graph", "", "Make the default graph the union of all graphs",
+                     Into(master.union_default_graph, ParseSwitch)});
+  options.push_back({.name = "allow-service",
+                     .value_name = "IRI[=URL]",
+                     .help = "Let SERVICE call this endpoint (repeatable)",
+                     .set = allow,
+                     .repeatable = true});
+  options.push_back({"service-timeout", "SECONDS", "Limit on each SERVICE call (default: 60)",
+                     Into(master.service_timeout, ParseTimeout)});
+}
+
+absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure) {
+  if (insecure || IsLoopback(address.host)) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      Cat(option, " ", address.ToString(),
+          " is not a loopback address, and anyone who can reach it could read and change the data. "
+          "On a network that you trust, add --insecure"));
+}
+
+void BecomeServer(Interrupts& interrupts) {
+  SetLogLevel(LogLevel::kInfo);
+  interrupts.SetGrace(absl::Minutes(1));
+}
+
+Frontend::Frontend() { master_.memory_bytes = DefaultMemory(); }
+
+std::vector<Option> Frontend::Options(Option slaves) {
+  std::vector<Option> options = {
+      DataOption(master_.directory),
+      std::move(slaves),
+      {"http", "HOST:PORT", Cat("For SPARQL clients (default: ", http_address_.ToString(), ")"),
+       Into(http_address_, ParseAddress)},
+      {"grpc", "HOST:PORT", Cat("For atoll's commands (default: ", grpc_address_.ToString(), ")"),
+       Into(grpc_address_, ParseAddress)},
+      MemoryOption(master_.memory_bytes),
+      {"timeout", "SECONDS", "Limit on each query (default: 0, for none)",
+       Into(master_.query_timeout, ParseTimeout)}};
+  AddQueryOptions(master_, options);
+  options.push_back({.name = "cors-origin",
+                     .value_name = "ORIGIN",
+                     .help = "Let this web origin, or *, call (repeatable)",
+                     .set = Onto(http_.cors_origins, ParseText),
+                     .repeatable = true});
+  options.push_back({.name = "allow-host",
+                     .value_name = "NAME",
+                     .help = "Accept this Host, as from a proxy (repeatable)",
+                     .set = Onto(http_.allowed_hosts, ParseText),
+                     .repeatable = true});
+  options.push_back(InsecureOption(insecure_));
+  return options;
+}
+
+absl::Status Frontend::Check() const {
+  RETURN_IF_ERROR(CheckExposure("--http", http_address_, insecure_));
+  return CheckExposure("--grpc", grpc_address_, insecure_);
+}
+
+absl::Status Frontend::Serve(Service& store, Interrupts& interrupts) {
+  http_.address = http_address_.ToString();
+  const auto http = HttpServer::Start(http_, store);
+  RETURN_IF_ERROR(At("--http", http.status()));
+  const auto grpc = GrpcServer::Start(grpc_address_, store);
+  RETURN_IF_ERROR(At("--grpc", grpc.status()));
+  http_address_.port = (*http)->port();
+  grpc_address_.port = (*grpc)->port();
+  Say(Cat("http: http://", http_address_.ToString(), "/\ngrpc: ", grpc_address_.ToString()));
+  interrupts.WaitForSignal();
+  Log(LogLevel::kInfo, "stopping");
+  return absl::OkStatus();
+}
+
+}  // namespace atl::cli

@@ -1,0 +1,60 @@
+#include "cli/commands/commands.h"
+#include "cli/commands/serving.h"
+#include "cli/node/nodes.h"
+#include "cli/options/memory.h"
+#include "cli/terminal/output.h"
+#include "common/base/log.h"
+
+namespace atl::cli {
+namespace {
+
+constexpr const char* kNotes =
+    R"(Port 0 takes any free port. Once the slave listens, it writes its address to
+standard error, after "listen: ".
+
+Examples:
+  atoll slave --data slave-1 --listen 127.0.0.1:7481
+  atoll slave --data /srv/atoll --listen 10.0.0.7:7481 --memory 32G --insecure
+)";
+
+class SlaveCommand final : public Command {
+ public:
+  CommandSyntax Syntax() override {
+    return {.name = "slave",
+            .summary = "Run a cluster's slave, which holds and joins a share of the triples",
+            .options = {DataOption(directory_),
+                        {.name = "listen",
+                         .value_name = "HOST:PORT",
+                         .help = "For the master and the other slaves",
+                         .set = Into(address_, ParseAddress),
+                         .required = true},
+                        MemoryOption(memory_bytes_),
+                        InsecureOption(insecure_)},
+            .notes = kNotes,
+            .takes_config = true};
+  }
+
+  absl::Status Check() override { return CheckExposure("--listen", address_, insecure_); }
+
+  absl::Status Run(Interrupts& interrupts) override {
+    BecomeServer(interrupts);
+    ASSIGN_OR_RETURN(const auto slave, StartSlave(directory_, address_.ToString(), memory_bytes_));
+    address_.port = static_cast<uint16_t>(slave->port());
+    Say(Cat("listen: ", address_.ToString()));
+    interrupts.WaitForSignal();
+    Log(LogLevel::kInfo, "stopping");
+    return absl::OkStatus();
+  }
+
+ private:
+  std::filesystem::path directory_;
+  Address address_;
+  size_t memory_bytes_ = DefaultMemory();
+  bool insecure_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> MakeSlaveCommand() { return std::make_unique<SlaveCommand>(); }
+
+}  // namespace atl::cli

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "cli/input/load_plan.h"
+#include "cli/options/command.h"
+#include "common/base/address.h"
+#include "master/master_options.h"
+#include "master/service/service.h"
+
+namespace atl::cli {
+
+// The store that a client command works on: a server's, one in a directory, or a scratch store made
+// from files. It stays open, and a scratch store stays on disk, until this is destroyed.
+class Target {
+ public:
+  enum class Use {
+    kInspect,
+    kLoad,   // Makes the store if the directory has none.
+    kQuery,  // Takes --from.
+  };
+
+  explicit Target(Use use);
+  ~Target();
+  Target(const Target&) = delete;
+  Target& operator=(const Target&) = delete;
+
+  // `options`, and after them the target's own.
+  std::vector<Option> WithOptions(std::vector<Option> options);
+  absl::Status Check();
+
+  // `files` gives the base and the encoding for --from.
+  absl::StatusOr<Service*> Open(Interrupts& interrupts, const DocumentInfo& files = {});
+
+  bool reads_standard_input() const;
+
+ private:
+  std::vector<Option> InProcessOptions();
+  absl::Status OpenServer(const Address& address, Interrupts& interrupts);
+  absl::Status OpenDirectory();
+  absl::Status OpenScratch(Interrupts& interrupts, const DocumentInfo& files);
+
+  Use use_;
+  std::optional<Address> server_;
+  std::vector<std::string> from_;
+  MasterOptions master_;
+  std::optional<size_t> slave_count_;
+  std::string in_process_option_;  // One that was given, and that a server would not heed.
+  std::filesystem::path scratch_;
+  std::unique_ptr<Service> store_;
+};
+
+// PlanLoad, which also says what it passed over.
+absl::StatusOr<LoadPlan> PlanAndReport(const std::vector<std::string>& arguments);
+
+}  // namespace atl::cli

@@ -1,0 +1,1 @@
+atoll_library(cli_input DEPS cli_terminal)

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace atl::cli {
+
+struct LoadPlan {
+  std::vector<std::string> files;
+  std::vector<std::string> passed_over;
+  std::optional<uint64_t> total_bytes = 0;  // Unknown if a file is a pipe.
+};
+
+// Lists what to read for some files, directories and "-", and fails unless all of it can be read.
+// A directory gives, in order, the files below it whose extension is an RDF format's. What is
+// hidden there, or a link to a directory, is passed over.
+absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments);
+
+// A line that names the first few of plan.passed_over, which must not be empty.
+std::string PassedOverMessage(const LoadPlan& plan);
+
+}  // namespace atl::cli

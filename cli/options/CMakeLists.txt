@@ -1,0 +1,1 @@
+atoll_library(cli_options DEPS cli_input CLI11::CLI11)

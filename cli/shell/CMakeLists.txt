@@ -1,0 +1,1 @@
+atoll_library(cli_shell DEPS cli_input PkgConfig::Edit)

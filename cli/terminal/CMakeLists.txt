@@ -1,0 +1,1 @@
+atoll_library(cli_terminal DEPS service PkgConfig::Utf8proc)
