@@ -74,6 +74,10 @@ struct Arguments {
   std::vector<std::string> config_files;
 };
 
+absl::Status NeedsValue(std::string_view option) {
+  return absl::InvalidArgumentError(Cat(option, " needs a value"));
+}
+
 // Gives the words that are no options to the positional one. CLI11 would read "[a,b]" as a list.
 absl::Status AddPositional(const std::vector<std::string>& words, const CommandSyntax& syntax,
                            std::vector<Setting>& settings) {
@@ -106,24 +110,28 @@ absl::StatusOr<Arguments> Split(const CommandSyntax& syntax, std::vector<std::st
   }
   const CLI::Option* config =
       syntax.takes_config ? parser.add_option("--config")->take_all() : nullptr;
+  const std::string last_word = reversed.empty() ? "" : reversed[0];
   try {
     parser.parse(reversed);
   } catch (const CLI::CallForHelp&) {
     return Arguments{.help = true};
+  } catch (const CLI::ArgumentMismatch&) {
+    return NeedsValue(last_word);
   } catch (const CLI::ParseError& error) {
     return absl::InvalidArgumentError(error.what());
   }
   Arguments arguments;
   if (config != nullptr) arguments.config_files = config->results();
-  RETURN_IF_ERROR(AddPositional(parser.remaining(), syntax, arguments.settings));
   for (const auto& [option, parsed] : declared) {
     if (parsed->count() > 1 && !option->repeatable) {
       return absl::InvalidArgumentError(Cat(Spelling(*option), " is given more than once"));
     }
     for (const std::string& value : parsed->results()) {
+      if (value.starts_with("--")) return NeedsValue(Spelling(*option));
       arguments.settings.push_back({option, value, Spelling(*option)});
     }
   }
+  RETURN_IF_ERROR(AddPositional(parser.remaining(), syntax, arguments.settings));
   return arguments;
 }
 

@@ -106,7 +106,7 @@ TEST(CommandLine, ValuesReachTheirOptionsAsTyped) {
   EXPECT_EQ(Parse({"master", "--cors-origin", "[a,b]", "[c,d]", "--insecure", "-", "--data=d",
                    "--cors-origin", "e", "--", "--f"})
                 .value(),
-            "files=[c,d]|files=-|files=--f|data=d|cors-origin=[a,b]|cors-origin=e|insecure=true|");
+            "data=d|cors-origin=[a,b]|cors-origin=e|insecure=true|files=[c,d]|files=-|files=--f|");
 }
 
 TEST(CommandLine, HelpAndVersionNeedNoOtherOption) {
@@ -121,7 +121,8 @@ TEST(CommandLine, WrongUsageNamesItsCause) {
       {{}, "name a command"},
       {{"mister"}, "\"mister\" is not a command"},
       {{"master"}, "--data DIR is required"},
-      {{"master", "--data"}, "--data"},
+      {{"master", "--data"}, "--data needs a value"},
+      {{"master", "--data", "--insecure"}, "--data needs a value"},
       {{"master", "--data", ""}, "--data: the value is empty"},
       {{"master", "--data", "a", "--data", "b"}, "more than once"},
       {{"master", "--data", "a", "--colour"}, "unknown option \"--colour\""},
