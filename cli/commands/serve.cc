@@ -3,7 +3,6 @@
 #include "cli/commands/commands.h"
 #include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
-#include "cli/options/values.h"
 
 namespace atl::cli {
 namespace {
@@ -23,9 +22,7 @@ class ServeCommand final : public Command {
   CommandSyntax Syntax() override {
     return {.name = "serve",
             .summary = "Run a whole store, master and slaves, in one process",
-            .options =
-                frontend_.Options({"slaves", "N", "For a new store (default: one a core, up to 4)",
-                                   Into(slave_count_, ParseSlaveCount)}),
+            .options = frontend_.Options(SlaveCountOption(slave_count_)),
             .notes = kNotes,
             .takes_config = true};
   }

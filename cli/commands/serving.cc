@@ -24,6 +24,11 @@ Option MemoryOption(size_t& bytes) {
           Into(bytes, ParseMemory)};
 }
 
+Option SlaveCountOption(std::optional<size_t>& count) {
+  return {"slaves", "N", "For a new store (default: one a core, up to 4)",
+          Into(count, ParseSlaveCount)};
+}
+
 Option InsecureOption(bool& insecure) {
   return {"insecure", "", "Allow listening beyond loopback, open to all",
           Into(insecure, ParseSwitch)};

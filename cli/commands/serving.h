@@ -1,5 +1,9 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -18,6 +22,7 @@ inline constexpr uint16_t kDefaultHttpPort = 7480;
 
 Option DataOption(std::filesystem::path& directory);
 Option MemoryOption(size_t& bytes);
+Option SlaveCountOption(std::optional<size_t>& count);
 Option InsecureOption(bool& insecure);
 
 // The options that decide what a master's queries see.

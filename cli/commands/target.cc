@@ -63,10 +63,7 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
 
 std::vector<Option> Target::InProcessOptions() {
   std::vector<Option> options = {MemoryOption(master_.memory_bytes)};
-  if (use_ != Use::kInspect) {
-    options.push_back({"slaves", "N", "For a new store (default: one a core, up to 4)",
-                       Into(slave_count_, ParseSlaveCount)});
-  }
+  if (use_ != Use::kInspect) options.push_back(SlaveCountOption(slave_count_));
   if (use_ == Use::kQuery) AddQueryOptions(master_, options);
   return options;
 }

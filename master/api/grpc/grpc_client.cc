@@ -25,6 +25,9 @@ using RawStream = grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 constexpr auto kConnectTimeout = std::chrono::seconds(4);
 constexpr auto kConnectSlice = std::chrono::milliseconds(50);
 constexpr auto kStatusTimeout = std::chrono::seconds(20);
+
+// Smaller chunks cost more wake-ups, and larger ones leave the cache. They go uncompressed: even
+// LZ4 takes more time than loopback does.
 constexpr size_t kChunkBytes = 1 << 20;
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& address,

@@ -28,7 +28,8 @@ inline constexpr auto kChannelSettings = std::to_array<ChannelSetting>({
     {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000},
     {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
 
-    // A fixed window bounds the memory that a fast sender can fill.
+    // A fixed window bounds the memory that a fast sender can fill, and costs less time than
+    // one that gRPC adapts.
     {GRPC_ARG_HTTP2_BDP_PROBE, 0},
     {GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 4 << 20},
     {GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20},
