@@ -141,7 +141,7 @@ class Shell {
       QueryRequest request = prologue_.Complete(*statement);
       prologue_.Remember(statement->declarations);
       if (!statement->has_query) continue;
-      const absl::Status status = RunQuery(*statement, std::move(request));
+      absl::Status status = RunQuery(*statement, std::move(request));
       if (IsClosedPipe(status)) return status;
       Report(status);
       RETURN_IF_ERROR(absl::IsCancelled(status) && interactive_ ? Abandon() : interrupts_.Resume());
