@@ -1,1 +1,4 @@
-atoll_library(expr DEPS exec rdf_read rdf_value OpenSSL::Crypto PkgConfig::Pcre2 PkgConfig::Utf8proc)
+atoll_library(expr DEPS expr_program)
+
+add_subdirectory(functions)
+add_subdirectory(program)

@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -21,11 +22,16 @@ struct ExpressionContext {
   int64_t now_micros = 0;  // NOW(), since 1970: the same on every node.
 };
 
+// Whether a kCall to `iri` is understood. Any other gives a type error.
+bool IsKnownFunction(std::string_view iri);
+
 // Evaluates one expression a batch at a time. Not thread-safe. A type error is a value; a failed
-// Status ends the query. Every kConstant must have its constant_id.
+// Status ends the query. Every kConstant must have both its constant and its constant_id. BNODE
+// with a string takes a second argument: an integer that is unique to the solution.
 class Evaluator {
  public:
-  // `columns` names the columns of the batches to come. Any other variable is unbound.
+  // `columns` names the columns of the batches to come. Any other variable is unbound. Nothing of
+  // `expression` or `columns` is referred to afterwards.
   static std::unique_ptr<Evaluator> Create(const Expression& expression,
                                            std::span<const Variable> columns,
                                            const ExpressionContext& context);

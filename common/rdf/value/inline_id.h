@@ -68,6 +68,13 @@ constexpr int64_t MillionthsOf(TermId id) {
 }
 constexpr int ScaleOf(TermId id) { return static_cast<int>(Bits(id) & 7); }
 
+// The fewest digits after the point, and no fewer than `least`, that spell the number.
+constexpr int ShortestScale(int64_t millionths, int least) {
+  int scale = kInlineScale;
+  for (; scale > least && millionths % 10 == 0; millionths /= 10) --scale;
+  return scale;
+}
+
 // The ID of the moment's canonical spelling, if that is inline.
 std::optional<TermId> MomentId(const Moment& moment);
 

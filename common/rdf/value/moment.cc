@@ -18,15 +18,6 @@ constexpr int64_t DaysBeforeYearOfCycle(int64_t year) {
 }
 constexpr int64_t DaysBeforeMonthFromMarch(int64_t month) { return (month * 153 + 2) / 5; }
 
-constexpr bool HasDate(MomentKind kind) { return kind != MomentKind::kTime; }
-constexpr bool HasMonth(MomentKind kind) { return HasDate(kind) && kind != MomentKind::kYear; }
-constexpr bool HasDay(MomentKind kind) {
-  return kind == MomentKind::kDateTime || kind == MomentKind::kDate;
-}
-constexpr bool HasTime(MomentKind kind) {
-  return kind == MomentKind::kDateTime || kind == MomentKind::kTime;
-}
-
 // Reads the parts of a lexical form in turn. A fault is remembered, and checked once at the end.
 class MomentParser {
  public:

@@ -50,6 +50,15 @@ CivilDate DateOfDay(int64_t days_since_epoch);
 
 enum class MomentKind : uint8_t { kDateTime, kDate, kTime, kYearMonth, kYear };
 
+constexpr bool HasDate(MomentKind kind) { return kind != MomentKind::kTime; }
+constexpr bool HasMonth(MomentKind kind) { return HasDate(kind) && kind != MomentKind::kYear; }
+constexpr bool HasDay(MomentKind kind) {
+  return kind == MomentKind::kDateTime || kind == MomentKind::kDate;
+}
+constexpr bool HasTime(MomentKind kind) {
+  return kind == MomentKind::kDateTime || kind == MomentKind::kTime;
+}
+
 // A value of one of XSD's date and time types: the instant at which it starts, and its time zone.
 // One with no zone is placed as if in UTC, and a time of day is placed on 1970-01-01.
 struct Moment {

@@ -1,0 +1,1 @@
+atoll_library(expr_program DEPS exec expr_functions)
