@@ -278,6 +278,13 @@ TEST(Functions, PatternsSearchLongTextsToTheirEnd) {
                     "' '.*[yz].*') -> false\n", "(strlen (replace '", text, "' 'é' '')) -> 50000"));
 }
 
+TEST(Functions, PatternsFindAMatchAtAnyPlaceAfterMuchBacktracking) {
+  for (size_t gap = 4065; gap < 4080; ++gap) {
+    const std::string text = Cat(std::string(24, 'a'), "!", std::string(gap, '-'), "éab");
+    ExpectResults(Cat("(strafter (replace '", text, "' '(a|aa|é)+b' '[$0]') '[') -> 'éab]'"));
+  }
+}
+
 TEST(Functions, MomentsKeepTheirZones) {
   ExpectResults(R"(
     (now) -> '2017-07-14T02:40:00.25Z'^dateTime

@@ -9,10 +9,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "absl/strings/ascii.h"
 #include "common/base/bytes.h"
-#include "common/base/status.h"
 #include "common/rdf/value/floating.h"
 
 namespace atl {
@@ -43,6 +43,8 @@ void PutSigned(int64_t value, std::string& key) {
 }
 
 void PutText(std::string_view text, std::string& key) {
+  // Room for the end of a simple string's key too, which would otherwise double the allocation.
+  key.reserve(key.size() + text.size() + 2);
   if (text.find('\0') == std::string_view::npos && text.find('\1') == std::string_view::npos) {
     key.append(text);
   } else {
@@ -122,7 +124,8 @@ void AppendSortKey(const Value& value, std::string& key) {
     case ValueType::kTagged:
       PutClass(KeyClass::kText, key);
       PutText(value.text, key);
-      PutText(absl::AsciiStrToLower(ToAbsl(value.annotation)), key);
+      for (const char letter : value.annotation) key.push_back(absl::ascii_tolower(letter));
+      key.push_back('\0');
       break;
     case ValueType::kBoolean:
       PutClass(value.boolean() ? KeyClass::kTrue : KeyClass::kFalse, key);
@@ -154,7 +157,13 @@ void AppendSortKey(const Value& value, std::string& key) {
 }
 
 void InvertSortKey(size_t start, std::string& key) {
-  for (size_t i = start; i < key.size(); ++i) key[i] = static_cast<char>(~key[i]);
+  char* next = key.data() + start;
+  char* const end = key.data() + key.size();
+  for (; end - next >= 8; next += 8) {
+    const uint64_t word = ~Load64(next);
+    std::memcpy(next, &word, sizeof word);
+  }
+  for (; next < end; ++next) *next = static_cast<char>(~*next);
 }
 
 }  // namespace atl

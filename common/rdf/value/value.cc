@@ -90,8 +90,16 @@ Value ParseTyped(const TermView& term) {
     const bool has_truth = datatype != nullptr && datatype->type <= ValueType::kDouble;
     value.type = has_truth ? ValueType::kIllTyped : ValueType::kOpaque;
   }
+  value.text = term.value;
   value.annotation = term.datatype;
   return value;
+}
+
+Value Interpret(const TermView& term) {
+  if (term.kind == TermKind::kIri) return Value::Iri(term.value);
+  if (term.kind == TermKind::kBlank) return Value::Blank(term.value);
+  if (!term.bound()) return {};
+  return term.datatype.empty() ? Value::String(term.value, term.language) : ParseTyped(term);
 }
 
 bool IsUnspelled(const Value& value) {
@@ -122,13 +130,7 @@ std::string ComputedForm(const Value& value) {
 }  // namespace
 
 Value Value::Of(const TermView& term, TermId id) {
-  Value value;
-  if (term.kind == TermKind::kLiteral) {
-    value = term.datatype.empty() ? String({}, term.language) : ParseTyped(term);
-  } else if (term.bound()) {
-    value.type = term.kind == TermKind::kIri ? ValueType::kIri : ValueType::kBlank;
-  }
-  value.text = term.value;
+  Value value = Interpret(term);
   value.id = id;
   return value;
 }
@@ -138,13 +140,11 @@ Value Value::OfInline(TermId id) {
     case Tag::kBoolean:
       return Boolean(id == BooleanId(true));
     case Tag::kInteger:
-      return {.content = Decimal(IntegerOf(id)), .id = id, .type = ValueType::kInteger};
+      return {ValueType::kInteger, Decimal(IntegerOf(id)), id};
     case Tag::kDecimal:
-      return {.content = Decimal(MillionthsOf(id), kInlineScale),
-              .id = id,
-              .type = ValueType::kDecimal};
+      return {ValueType::kDecimal, Decimal(MillionthsOf(id), kInlineScale), id};
     default:
-      return {.content = MomentOf(id), .id = id, .type = ValueType::kMoment};
+      return {ValueType::kMoment, MomentOf(id), id};
   }
 }
 

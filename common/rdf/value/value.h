@@ -39,38 +39,43 @@ struct Value {
   std::variant<bool, Decimal, double, Moment, Duration> content;
   std::string_view text;
   std::string_view annotation;  // The language or the datatype.
-  TermId id = kUnbound;         // Or kUnbound, if it is not known.
-  ValueType type = ValueType::kError;
+  TermId id;                    // Or kUnbound, if it is not known.
+  ValueType type;
   bool omits_point = false;  // Spells a computed whole decimal "3", and not "3.0".
 
+  // Constructors, since g++ clears an aggregate of this size with a slow string instruction.
+  Value() : Value(ValueType::kError, false) {}
+  template <typename Content>
+  Value(ValueType type, const Content& content, TermId id = kUnbound)
+      : content(content), id(id), type(type) {}
+
+  static Value OfText(ValueType type, std::string_view text, std::string_view annotation = {}) {
+    Value value(type, false);
+    value.text = text;
+    value.annotation = annotation;
+    return value;
+  }
   static Value Of(const TermView& term, TermId id = kUnbound);
   static Value OfInline(TermId id);
 
-  static Value Blank(std::string_view label) { return {.text = label, .type = ValueType::kBlank}; }
-  static Value Iri(std::string_view iri) { return {.text = iri, .type = ValueType::kIri}; }
+  static Value Blank(std::string_view label) { return OfText(ValueType::kBlank, label); }
+  static Value Iri(std::string_view iri) { return OfText(ValueType::kIri, iri); }
   static Value String(std::string_view text, std::string_view language = {}) {
-    return {.text = text,
-            .annotation = language,
-            .type = language.empty() ? ValueType::kString : ValueType::kTagged};
+    return OfText(language.empty() ? ValueType::kString : ValueType::kTagged, text, language);
   }
-  static Value Boolean(bool truth) {
-    return {.content = truth, .id = BooleanId(truth), .type = ValueType::kBoolean};
-  }
+  static Value Boolean(bool truth) { return {ValueType::kBoolean, truth, BooleanId(truth)}; }
   // `type` is kInteger or kDecimal.
-  static Value Exact(ValueType type, const Decimal& number) {
-    return {.content = number, .type = type};
-  }
+  static Value Exact(ValueType type, const Decimal& number) { return {type, number}; }
   static Value Integer(Int128 number) { return Exact(ValueType::kInteger, Decimal(number)); }
   // `type` is kFloat, which rounds the number, or kDouble.
   static Value Floating(ValueType type, double number) {
-    return {.content = type == ValueType::kFloat ? static_cast<float>(number) : number,
-            .type = type};
+    return {type, type == ValueType::kFloat ? static_cast<float>(number) : number};
   }
   static Value Of(const std::optional<Moment>& moment) {
-    return moment ? Value{.content = *moment, .type = ValueType::kMoment} : Value();
+    return moment ? Value(ValueType::kMoment, *moment) : Value();
   }
   static Value Of(const std::optional<Duration>& duration) {
-    return duration ? Value{.content = *duration, .type = ValueType::kDuration} : Value();
+    return duration ? Value(ValueType::kDuration, *duration) : Value();
   }
 
   bool is_error() const { return type == ValueType::kError; }

@@ -14,7 +14,7 @@ namespace {
 // The same value, without the spelling and the derived type that it came with.
 Value Canonical(const Value& value) {
   if (value.type == ValueType::kBoolean) return Value::Boolean(value.boolean());
-  return {.content = value.content, .type = value.type};
+  return {value.type, value.content};
 }
 
 std::string WithoutExponent(const Value& number) {

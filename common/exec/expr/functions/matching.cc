@@ -117,8 +117,7 @@ class Replacer {
       }
       from = copied = start + match.size();
       // An extension such as \b can match nothing, and would match there for ever.
-      if (match.empty()) ++from;
-      while (from < text.size() && (text[from] & 0xc0) == 0x80) ++from;
+      if (match.empty()) from = NextCodePoint(text, from);
     }
     return from == 0 ? text : scratch.Copy(result.append(text.substr(copied)));
   }

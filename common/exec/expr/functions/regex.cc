@@ -16,9 +16,14 @@
 namespace atl {
 namespace {
 
-// PCRE2 counts steps anew at each place where it tries a match, and cannot be interrupted. So one
-// call tries only this many places.
-constexpr size_t kPlacesPerCall = 4096;
+// PCRE2 cannot be interrupted, and counts steps anew at each place where it tries a match. So that
+// a cancelled query stops soon, one call tries either many places with few steps each, or one place
+// with all its steps. A step can run over the whole text, so a long text gets fewer places.
+constexpr uint64_t kQuickSteps = 20'000;
+
+size_t QuickPlaces(size_t text_bytes) {
+  return text_bytes < (64 << 10) ? 4096 : std::max<size_t>((256 << 20) / text_bytes, 64);
+}
 
 // Far more than PCRE2 can compile, and so a bound on the time to translate a pattern.
 constexpr size_t kLongestPattern = 1 << 20;
@@ -66,17 +71,20 @@ class Pcre2Regex final : public Regex {
 
   bool Find(std::string_view text, size_t from, Scratch& scratch) override {
     text_ = text;
-    pcre2_set_match_limit(context_.get(), std::min<uint64_t>(kRegexStepLimit + 16 * text.size(),
-                                                             std::numeric_limits<uint32_t>::max()));
+    size_t slow_until = 0;
     while (true) {
-      const size_t last = from + kPlacesPerCall;
-      pcre2_set_offset_limit(context_.get(), last < text.size() ? last : PCRE2_UNSET);
-      const int result = Match(from);
+      const bool quick = from >= slow_until;
+      const size_t last = quick ? from + QuickPlaces(text.size()) : from;
+      const int result =
+          Match(from, last, quick ? kQuickSteps : kRegexStepLimit + 16 * text.size());
       if (result >= 0) return true;
+      if (result == PCRE2_ERROR_MATCHLIMIT && quick) {
+        slow_until = last + 1;
+        continue;
+      }
       if (result != PCRE2_ERROR_NOMATCH) scratch.Fail(PastLimit(pattern_, result));
       if (last >= text.size() || !scratch.Running()) return false;
-      from = last;
-      while (from < text.size() && (text[from] & 0xc0) == 0x80) ++from;
+      from = NextCodePoint(text, last);
     }
   }
 
@@ -89,7 +97,11 @@ class Pcre2Regex final : public Regex {
   size_t groups() const override { return pcre2_get_ovector_count(match_.get()) - 1; }
 
  private:
-  int Match(size_t from) {
+  // Tries the places from `from` to `last`.
+  int Match(size_t from, size_t last, uint64_t steps) {
+    pcre2_set_offset_limit(context_.get(), last < text_.size() ? last : PCRE2_UNSET);
+    pcre2_set_match_limit(context_.get(),
+                          std::min<uint64_t>(steps, std::numeric_limits<uint32_t>::max()));
     const int result = (compiled_ ? pcre2_jit_match : pcre2_match)(
         code_.get(), Units(text_), text_.size(), from, PCRE2_NO_UTF_CHECK, match_.get(),
         context_.get());
@@ -98,7 +110,7 @@ class Pcre2Regex final : public Regex {
     stack_.reset(pcre2_jit_stack_create(64 << 10, kRegexStackBytes, nullptr));
     if (stack_ == nullptr) return result;
     pcre2_jit_stack_assign(context_.get(), nullptr, stack_.get());
-    return Match(from);
+    return Match(from, last, steps);
   }
 
   std::string pattern_;

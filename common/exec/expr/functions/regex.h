@@ -14,6 +14,13 @@ namespace atl {
 inline constexpr uint64_t kRegexStepLimit = 10'000'000;
 inline constexpr size_t kRegexStackBytes = 64 << 20;
 
+// Where the first code point past byte `place` starts.
+inline size_t NextCodePoint(std::string_view text, size_t place) {
+  ++place;
+  while (place < text.size() && (text[place] & 0xc0) == 0x80) ++place;
+  return place;
+}
+
 // An XPath regular expression, compiled to machine code. Not thread-safe. Going past a limit is a
 // failure in the Scratch, never a mere mismatch.
 class Regex {

@@ -6,6 +6,7 @@
 // handle.
 
 #include <cstdint>
+#include <new>
 #include <span>
 #include <vector>
 
@@ -67,8 +68,7 @@ class Workspace {
   // Requires a loaded ID. The result is `spare`, or is valid until the next Load, Store or Keep.
   const Value& Get(TermId id, Value& spare) const {
     if (IsHandle(id)) return (TagOf(id) == kKeptTag ? kept_ : passing_)[PayloadOf(id)];
-    spare = id == kUnbound ? Value() : Value::OfInline(id);
-    return spare;
+    return *new (&spare) Value(id == kUnbound ? Value() : Value::OfInline(id));  // Saves a copy.
   }
 
   // These give loaded IDs. Store refers to the value's text, and Keep copies it.
