@@ -1,0 +1,1 @@
+atoll_library(test_answers DEPS rdf_write w3c_support)

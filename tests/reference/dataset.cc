@@ -1,0 +1,41 @@
+#include "tests/reference/dataset.h"
+
+#include <string>
+
+namespace atl::reference {
+namespace {
+
+Dataset WholeStore(const Store& store, Context& context) {
+  Dataset dataset;
+  for (const test::Statement& statement : store.statements()) {
+    const auto id = [&](size_t position) { return context.Intern(statement[position].view()); };
+    const Triple triple = {id(0), id(1), id(2)};
+    const TermId name = id(3);
+    if (name != kUnbound) dataset.named_graphs[name].insert(triple);
+    if (name == kUnbound || context.options().union_default_graph) {
+      dataset.default_graph.insert(triple);
+    }
+  }
+  return dataset;
+}
+
+}  // namespace
+
+Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& description,
+                    Context& context) {
+  Dataset stored = WholeStore(store, context);
+  if (!description.has_value()) return stored;
+  Dataset dataset;
+  for (const std::string& iri : description->default_graphs) {
+    const Graph& graph = stored.named_graphs[context.Iri(iri)];
+    dataset.default_graph.insert(graph.begin(), graph.end());
+  }
+  for (const std::string& iri : description->named_graphs) {
+    const Graph& graph = stored.named_graphs[context.Iri(iri)];
+    // A name that the store lacks may stand for an empty graph, or for none.
+    if (!graph.empty() || context.Toss()) dataset.named_graphs[context.Iri(iri)] = graph;
+  }
+  return dataset;
+}
+
+}  // namespace atl::reference
