@@ -1,4 +1,5 @@
 add_subdirectory(base)
+add_subdirectory(codec)
 add_subdirectory(kv)
 add_subdirectory(rdf)
 add_subdirectory(net)

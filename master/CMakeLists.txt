@@ -1,5 +1,6 @@
 add_subdirectory(service)
 add_subdirectory(sparql)
+add_subdirectory(planner)
 add_subdirectory(federation)
 add_subdirectory(api/http)
 add_subdirectory(api/grpc)

@@ -30,6 +30,18 @@ inline uint64_t Load64(const void* bytes) {
   return value;
 }
 
+// How many bytes the two start with in common.
+inline size_t SharedPrefix(std::string_view left, std::string_view right) {
+  const size_t most = left.size() < right.size() ? left.size() : right.size();
+  size_t shared = 0;
+  for (; shared + sizeof(uint64_t) <= most; shared += sizeof(uint64_t)) {
+    const uint64_t difference = Load64(&left[shared]) ^ Load64(&right[shared]);
+    if (difference != 0) return shared + __builtin_ctzll(difference) / 8;
+  }
+  while (shared < most && left[shared] == right[shared]) ++shared;
+  return shared;
+}
+
 // Spreads every bit of `value` over the result. It decides where stored triples live, so it must
 // never change.
 constexpr uint64_t Mix(uint64_t value) {

@@ -12,11 +12,11 @@
 #define ATOLL_JOIN(left, right) ATOLL_JOIN_(left, right)
 #define ATOLL_LINE_NAME(prefix) ATOLL_JOIN(prefix, __LINE__)
 
-#define RETURN_IF_ERROR(expression)                                          \
-  do {                                                                       \
-    if (absl::Status failure_ = (expression); !failure_.ok()) [[unlikely]] { \
-      return failure_;                                                       \
-    }                                                                        \
+#define RETURN_IF_ERROR(expression)                                                            \
+  do {                                                                                         \
+    if (absl::Status returned_if_error = (expression); !returned_if_error.ok()) [[unlikely]] { \
+      return returned_if_error;                                                                \
+    }                                                                                          \
   } while (false)
 
 #define ASSIGN_OR_RETURN(target, expression)             \

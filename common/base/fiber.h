@@ -1,0 +1,49 @@
+#pragma once
+
+#include <boost/context/fiber.hpp>
+#include <functional>
+#include <memory>
+#include <mutex>
+
+namespace atl {
+
+class Scheduler;
+
+// A stack on which tasks run, one after another, and can pause. Only the scheduler uses it.
+class Fiber {
+ public:
+  enum class Pause { kFinished, kYielded, kWaiting };
+
+  // Null if the stack cannot be mapped.
+  static std::unique_ptr<Fiber> Create(Scheduler& scheduler);
+  ~Fiber();
+
+  // The fiber that the calling thread is running, or null.
+  static Fiber* Current();
+
+  void Assign(std::function<void()> task) { task_ = std::move(task); }
+
+  // Runs the task until it pauses. After kWaiting, the fiber belongs to whoever wakes it.
+  Pause Resume();
+
+  // Called by the task. `held` is unlocked once the fiber has left its thread.
+  void Suspend(Pause reason, std::mutex* held = nullptr);
+
+  Scheduler& scheduler() const { return scheduler_; }
+
+ private:
+  Fiber(Scheduler& scheduler, void* stack);
+  boost::context::fiber Main(boost::context::fiber&& caller);
+
+  Scheduler& scheduler_;
+  void* stack_;
+  boost::context::fiber self_;
+  boost::context::fiber caller_;
+  std::function<void()> task_;
+  Pause reason_ = Pause::kFinished;
+  std::mutex* held_ = nullptr;
+  const void* caller_stack_ = nullptr;
+  size_t caller_stack_bytes_ = 0;
+};
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(operators DEPS run)

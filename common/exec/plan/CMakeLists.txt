@@ -1,0 +1,1 @@
+atoll_library(plan DEPS exec node_protos)

@@ -1,0 +1,1 @@
+atoll_library(run DEPS expr net plan)

@@ -1,0 +1,116 @@
+#include "common/exec/run/execution.h"
+
+#include <numeric>
+
+#include "common/base/status.h"
+#include "common/exec/run/exchange.h"
+#include "common/exec/run/fragment.h"
+
+namespace atl {
+
+Execution::Execution(Setup setup, Workspace& workspace)
+    : setup_(std::move(setup)), workspace_(workspace), states_(setup_.plan.nodes.size()) {
+  for (NodeId id = 0; id < states_.size(); ++id) {
+    const PlanNode& planned = node(id);
+    if (planned.op == Operator::kExchange || planned.op == Operator::kClosure) {
+      const Site senders = node(planned.inputs[0]).site;
+      if (!RunsHere(senders) && !RunsHere(planned.site)) continue;
+      states_[id].channel = std::make_unique<Channel>(*this, id, senders, planned.site);
+    } else if (planned.op == Operator::kSpool && RunsHere(planned.site)) {
+      states_[id].spool =
+          std::make_unique<Spool>(workspace.scratch, workspace.budget, operator_bytes());
+      states_[id].spooled = std::make_unique<Completion>();
+    }
+  }
+}
+
+void Execution::Start() {
+  expression_context_ = {&terms(), &cancellation_, setup_.plan.now_micros};
+  running_ = 1;
+  for (NodeId id = 0; id < states_.size(); ++id) {
+    const PlanNode& planned = node(id);
+    if (planned.op != Operator::kExchange && planned.op != Operator::kSpool) continue;
+    if (!RunsHere(node(planned.inputs[0]).site)) continue;
+    ++running_;
+    const absl::Status spawned = workspace_.scheduler.Spawn(
+        [self = shared_from_this(), id] { self->FragmentEnded(id, self->RunFragment(id)); });
+    if (!spawned.ok()) FragmentEnded(id, spawned);
+  }
+  if (--running_ == 0) OnFinished();
+}
+
+absl::Status Execution::RunFragment(NodeId id) {
+  RETURN_IF_ERROR(cancellation_.status());
+  Fragment fragment(*this);
+  const PlanNode& root = node(id);
+  if (root.op == Operator::kExchange) return SendExchange(id, fragment);
+  return fragment.RunAs(root.inputs[0], root.columns,
+                        [&](Batch& batch) { return states_[id].spool->Append(batch); });
+}
+
+void Execution::Fail(const absl::Status& status) {
+  if (status.ok() || cancellation_.cancelled()) return;
+  Cancel(status);
+  OnFailure(status);
+}
+
+void Execution::FragmentEnded(NodeId id, const absl::Status& status) {
+  Fail(status);
+  if (states_[id].spooled) states_[id].spooled->Finish(status);
+  if (--running_ == 0) OnFinished();
+}
+
+bool Execution::Deliver(Frame frame) {
+  if (frame.channel >= states_.size() || !states_[frame.channel].channel) return true;
+  Channel& target = channel(frame.channel);
+  if (frame.kind == FrameKind::kCredit) {
+    target.Credit(frame.part);
+  } else if (frame.kind == FrameKind::kClose) {
+    target.ReceiverClosed(frame.part);
+  } else {
+    return target.Deliver(frame.part, std::move(frame.body), frame.kind == FrameKind::kLastData);
+  }
+  return true;
+}
+
+void Execution::Cancel(const absl::Status& reason) {
+  cancellation_.Cancel(reason);
+  for (const NodeState& state : states_) {
+    if (state.channel) state.channel->Interrupt();
+  }
+}
+
+std::vector<Part> Execution::PartsOf(Site site) const {
+  if (site != kEveryShard) return {site};
+  std::vector<Part> parts(setup_.shard_count);
+  std::iota(parts.begin(), parts.end(), 0);
+  return parts;
+}
+
+size_t Execution::operator_bytes() const {
+  return tuning().operator_bytes != 0 ? tuning().operator_bytes : workspace_.budget.limit() / 4;
+}
+
+absl::StatusOr<const Spool*> Execution::AwaitSpool(NodeId id) {
+  RETURN_IF_ERROR(states_[id].spooled->Wait());
+  return states_[id].spool.get();
+}
+
+void Execution::CloseInputs(NodeId id) {
+  const PlanNode& planned = node(id);
+  if (!RunsHere(planned.site) || std::exchange(states_[id].closed, true)) return;
+  if (planned.op == Operator::kExchange) return channel(id).Close();
+  if (planned.op == Operator::kReplay) return;
+  for (const NodeId input : planned.inputs) CloseInputs(input);
+}
+
+bool Execution::RunsHere(Site site) const {
+  return site == setup_.part || (site == kEveryShard && setup_.part != kMasterPart);
+}
+
+absl::Status OutOfMemory(std::string_view what) {
+  return absl::ResourceExhaustedError(
+      Cat("the query does not fit in memory: ", what, "; narrow it, or raise --memory"));
+}
+
+}  // namespace atl

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "common/base/cancellation.h"
+#include "common/base/memory_budget.h"
+#include "common/base/scheduler.h"
+#include "common/exec/expr/evaluator.h"
+#include "common/exec/plan/plan.h"
+#include "common/exec/run/channel.h"
+#include "common/exec/run/sink.h"
+#include "common/exec/spool.h"
+#include "common/exec/tuning.h"
+#include "common/net/frame.h"
+
+namespace atl {
+
+// What a node lends its queries.
+struct Workspace {
+  Workspace(size_t memory_bytes, std::filesystem::path scratch_folder)
+      : budget(memory_bytes), scratch(std::move(scratch_folder)), scheduler(CoreCount()) {}
+
+  MemoryBudget budget;
+  std::filesystem::path scratch;
+  Scheduler scheduler;
+};
+
+// One query on one part. The master and the slaves each add the operators that only they have.
+class Execution : public std::enable_shared_from_this<Execution> {
+ public:
+  struct Setup {
+    uint64_t query = 0;
+    Part part = kMasterPart;
+    size_t shard_count = 1;
+    Tuning tuning;
+    Plan plan;
+  };
+
+  Execution(Setup setup, Workspace& workspace);
+  virtual ~Execution() = default;
+
+  // Starts the fragments that run on this part, other than the root.
+  void Start();
+
+  // Takes a frame of one of the query's exchanges. False if its sender should be sent kClose.
+  bool Deliver(Frame frame);
+
+  // Stops this part's work.
+  void Cancel(const absl::Status& reason);
+
+  // Ends the whole query, unless `status` is OK.
+  void Fail(const absl::Status& status);
+
+  virtual absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) = 0;
+  virtual void Send(Part to, Frame frame) = 0;
+  virtual Part OwnerOf(TermId id) const = 0;
+  virtual TermSource& terms() = 0;
+
+  void Send(Part to, FrameKind kind, NodeId channel, std::string body = {}) {
+    Send(to, {kind, setup_.query, channel, setup_.part, std::move(body)});
+  }
+
+  uint64_t query() const { return setup_.query; }
+  Part part() const { return setup_.part; }
+  const Plan& plan() const { return setup_.plan; }
+  const PlanNode& node(NodeId id) const { return setup_.plan.nodes[id]; }
+  const Tuning& tuning() const { return setup_.tuning; }
+  Workspace& workspace() const { return workspace_; }
+  const Cancellation& cancellation() const { return cancellation_; }
+  const ExpressionContext& expression_context() const { return expression_context_; }
+  std::vector<Part> PartsOf(Site site) const;
+  bool RunsHere(Site site) const;
+
+  // What one operator may hold before it spills.
+  size_t operator_bytes() const;
+
+  // Of a kExchange or a kClosure.
+  Channel& channel(NodeId id) { return *states_[id].channel; }
+
+  // Of a kSpool. Waits until it is written.
+  absl::StatusOr<const Spool*> AwaitSpool(NodeId id);
+
+  // Tells the senders to the operators under `id` that nothing more is wanted.
+  void CloseInputs(NodeId id);
+
+ protected:
+  // The first failure of a fragment here, unless the query was already cancelled.
+  virtual void OnFailure(const absl::Status& status) = 0;
+
+  // The last fragment here has ended.
+  virtual void OnFinished() {}
+
+ private:
+  struct NodeState {
+    std::unique_ptr<Channel> channel;
+    std::unique_ptr<Spool> spool;
+    std::unique_ptr<Completion> spooled;
+    bool closed = false;
+  };
+
+  absl::Status RunFragment(NodeId id);
+  void FragmentEnded(NodeId id, const absl::Status& status);
+
+  Setup setup_;
+  Workspace& workspace_;
+  Cancellation cancellation_;
+  ExpressionContext expression_context_;
+  std::vector<NodeState> states_;
+  std::atomic<size_t> running_ = 0;
+};
+
+// The failure of a query whose operator needs more memory than it can have or spill.
+absl::Status OutOfMemory(std::string_view what);
+
+}  // namespace atl

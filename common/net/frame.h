@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "absl/status/status.h"
+
+namespace atl {
+
+// Nodes with different numbers refuse each other.
+inline constexpr uint32_t kProtocolVersion = 1;
+
+// The bodies named here are messages of protos/atoll/node.
+enum class FrameKind : uint32_t {
+  // Answers to a call. `id` is the call's.
+  kReply = 1,
+  kRefusal = 2,  // A status.
+
+  // Calls from the master to a slave.
+  kHello = 10,    // Hello, answered by Standing.
+  kStage = 11,    // A batch of quads to add.
+  kPlace = 15,    // More of the placement table.
+  kPrepare = 12,  // Prepare, answered by Prepared.
+  kApply = 13,    // LogEntry.
+  kDiscard = 14,  // Drops what is staged.
+
+  // Calls from a slave to the master.
+  kFetchBlocks = 20,  // Numbers, answered by Texts.
+  kIntern = 21,       // Texts, answered by Numbers.
+  kFetchLocals = 22,  // Numbers, answered by Texts.
+
+  // About one query. `id` is the query's, and `part` the sender's.
+  kStart = 30,  // Start.
+  kCancel = 31,
+  kFailed = 32,    // A status.
+  kData = 33,      // A batch, for the exchange `channel`.
+  kLastData = 34,  // The sender's last batch, which may be empty.
+  kCredit = 35,    // The receiver has taken half a window of batches.
+  kClose = 36,     // The receiver wants no more.
+
+  // Notices.
+  kRelease = 40,   // No query will start on version `id` again.
+  kProgress = 41,  // Prepare has done `id` thousandths of its work.
+  kPeerLost = 42,  // The stream to shard `part` broke, with this status. Frames may be lost.
+};
+
+struct Frame {
+  FrameKind kind{};
+  uint64_t id = 0;
+  uint32_t channel = 0;
+  uint32_t part = 0;
+  std::string body;
+};
+
+// A failure as a body: its code (1 byte), then its message.
+inline std::string EncodeStatus(const absl::Status& status) {
+  return static_cast<char>(status.code()) + std::string(status.message());
+}
+
+inline absl::Status DecodeStatus(const std::string& body) {
+  if (body.empty() || body[0] == 0) return absl::InternalError("a node failed and gave no reason");
+  return {static_cast<absl::StatusCode>(body[0]), body.substr(1)};
+}
+
+}  // namespace atl

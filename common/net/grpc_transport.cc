@@ -1,0 +1,318 @@
+#include <grpcpp/grpcpp.h>
+
+#include <deque>
+#include <set>
+#include <thread>
+
+#include "atoll/node/node.grpc.pb.h"
+#include "common/base/status.h"
+#include "common/net/transport.h"
+
+namespace atl {
+namespace {
+
+constexpr size_t kPacketBytes = size_t{1} << 20;
+constexpr int kConnectMilliseconds = 3000;
+
+constexpr std::pair<const char*, int> kChannelSettings[] = {
+    {GRPC_ARG_KEEPALIVE_TIME_MS, 1000},
+    {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 3000},
+    {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
+    {GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0},
+    {GRPC_ARG_HTTP2_BDP_PROBE, 0},
+    {GRPC_ARG_HTTP2_STREAM_LOOKAHEAD_BYTES, 8 << 20},
+    {GRPC_ARG_HTTP2_MAX_FRAME_SIZE, 4 << 20},
+    {GRPC_ARG_MAX_RECEIVE_MESSAGE_LENGTH, -1},
+    {GRPC_ARG_ALLOW_REUSEPORT, 0},
+    {GRPC_ARG_ENABLE_HTTP_PROXY, 0},
+    {GRPC_ARG_ENABLE_RETRIES, 0},
+    {GRPC_ARG_MINIMAL_STACK, 1},
+    // Each link has a connection of its own, so that no reconnect backoff carries over.
+    {GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1},
+    {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, kConnectMilliseconds},
+};
+
+// A completion queue's tag.
+using Event = std::function<void(bool ok)>;
+
+// Keeps one read, and at most one write, in flight. Frames that are queued during a write leave
+// together in the next.
+class StreamLink : public Link {
+ public:
+  // `forget` is called once gRPC has done with the link.
+  StreamLink(LinkHandler& handler, std::function<void(StreamLink*)> forget)
+      : Link(handler), forget_(std::move(forget)) {}
+
+  void Queue(Frame frame) final {
+    const std::lock_guard lock(mutex_);
+    if (!ended_) queue_.push_back(std::move(frame));
+  }
+
+  void Flush() final {
+    std::unique_lock lock(mutex_);
+    if (open_ && !writing_ && !ended_ && !queue_.empty()) WriteQueued(lock);
+  }
+
+  void Close() final {
+    std::unique_lock lock(mutex_);
+    closing_ = true;
+    if (!open_ && !CanCancelBeforeOpen()) return;
+    lock.unlock();
+    Cancel();
+  }
+
+ protected:
+  virtual void Read(node::Packet& packet, Event& done) = 0;
+  virtual void Write(const node::Packet& packet, Event& done) = 0;
+  virtual void Conclude(Event& done) = 0;
+  virtual void Cancel() = 0;
+  virtual bool CanCancelBeforeOpen() const = 0;
+
+  void Opened(bool ok) {
+    if (!ok) return End("cannot connect");
+    std::unique_lock lock(mutex_);
+    open_ = true;
+    const bool closing = closing_;
+    lock.unlock();
+    Read(incoming_, read_);
+    if (closing) return Cancel();
+    Flush();
+  }
+
+  void Forget() { forget_(this); }
+
+ private:
+  void WriteQueued(std::unique_lock<std::mutex>& lock) {
+    writing_ = true;
+    node::Packet packet;
+    for (size_t bytes = 0; !queue_.empty() && bytes < kPacketBytes; queue_.pop_front()) {
+      Frame& frame = queue_.front();
+      bytes += frame.body.size();
+      node::Packet::Frame& wire = *packet.add_frames();
+      wire.set_kind(static_cast<uint32_t>(frame.kind));
+      wire.set_id(frame.id);
+      wire.set_channel(frame.channel);
+      wire.set_part(frame.part);
+      wire.set_body(std::move(frame.body));
+    }
+    lock.unlock();
+    Write(packet, written_);
+  }
+
+  void Written(bool ok) {
+    std::unique_lock lock(mutex_);
+    writing_ = false;
+    if (ended_) {
+      lock.unlock();
+      Conclude(concluded_);
+    } else if (!ok) {
+      open_ = false;
+      lock.unlock();
+      Cancel();
+    } else if (!queue_.empty()) {
+      WriteQueued(lock);
+    }
+  }
+
+  void Arrived(bool ok) {
+    if (!ok) return End("the connection was lost");
+    for (node::Packet::Frame& wire : *incoming_.mutable_frames()) {
+      Receive({static_cast<FrameKind>(wire.kind()), wire.id(), wire.channel(), wire.part(),
+               std::move(*wire.mutable_body())});
+    }
+    Read(incoming_, read_);
+  }
+
+  void End(const char* reason) {
+    std::unique_lock lock(mutex_);
+    ended_ = true;
+    queue_.clear();
+    const bool writing = writing_;
+    lock.unlock();
+    Cancel();
+    Finish(absl::UnavailableError(reason));
+    if (!writing) Conclude(concluded_);
+  }
+
+  std::function<void(StreamLink*)> forget_;
+  node::Packet incoming_;
+  Event read_ = [this](bool ok) { Arrived(ok); };
+  Event written_ = [this](bool ok) { Written(ok); };
+  Event concluded_ = [this](bool) { Forget(); };
+
+  std::mutex mutex_;  // Guards the rest.
+  std::deque<Frame> queue_;
+  bool open_ = false;
+  bool writing_ = false;
+  bool closing_ = false;
+  bool ended_ = false;
+};
+
+class DialledLink final : public StreamLink {
+ public:
+  using StreamLink::StreamLink;
+
+  void Start(const std::string& address, grpc::CompletionQueue& events) {
+    grpc::ChannelArguments arguments;
+    for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
+    // With its scheme spelled out, a host that is named like one ("unix:80") stays a host.
+    stub_ = node::Node::NewStub(grpc::CreateCustomChannel(
+        "dns:///" + address, grpc::InsecureChannelCredentials(), arguments));
+    stream_ = stub_->PrepareAsyncConnect(&context_, &events);
+    stream_->StartCall(&started_);
+  }
+
+ private:
+  void Read(node::Packet& packet, Event& done) override { stream_->Read(&packet, &done); }
+  void Write(const node::Packet& packet, Event& done) override { stream_->Write(packet, &done); }
+  void Conclude(Event& done) override { stream_->Finish(&status_, &done); }
+  void Cancel() override { context_.TryCancel(); }
+  bool CanCancelBeforeOpen() const override { return true; }
+
+  std::unique_ptr<node::Node::Stub> stub_;
+  grpc::ClientContext context_;
+  std::unique_ptr<grpc::ClientAsyncReaderWriter<node::Packet, node::Packet>> stream_;
+  grpc::Status status_;
+  Event started_ = [this](bool ok) { Opened(ok); };
+};
+
+class AcceptedLink final : public StreamLink {
+ public:
+  using StreamLink::StreamLink;
+
+  void Await(node::Node::AsyncService& service, grpc::ServerCompletionQueue& events,
+             std::function<void()> await_next) {
+    accepted_ = [this, await_next = std::move(await_next)](bool ok) {
+      if (!ok) return Forget();
+      await_next();
+      Opened(true);
+    };
+    service.RequestConnect(&context_, &stream_, &events, &events, &accepted_);
+  }
+
+ private:
+  void Read(node::Packet& packet, Event& done) override { stream_.Read(&packet, &done); }
+  void Write(const node::Packet& packet, Event& done) override { stream_.Write(packet, &done); }
+  void Conclude(Event& done) override { stream_.Finish(grpc::Status::CANCELLED, &done); }
+  void Cancel() override { context_.TryCancel(); }
+  bool CanCancelBeforeOpen() const override { return false; }
+
+  grpc::ServerContext context_;
+  grpc::ServerAsyncReaderWriter<node::Packet, node::Packet> stream_{&context_};
+  Event accepted_;
+};
+
+// Stands in for a link that was dialled after the transport stopped.
+class DeadLink final : public Link {
+ public:
+  using Link::Link;
+  void Queue(Frame /*frame*/) override {}
+  void Flush() override {}
+  void Close() override { Finish(absl::UnavailableError("this node is stopping")); }
+};
+
+// One thread polls one completion queue, for the links that it accepts and those that it dials.
+class GrpcTransport final : public Transport {
+ public:
+  ~GrpcTransport() override {
+    Stop();
+    server_.reset();
+  }
+
+  absl::StatusOr<int> Listen(const std::string& address, LinkHandler& handler) override {
+    grpc::ServerBuilder builder;
+    for (const auto& [name, value] : kChannelSettings) builder.AddChannelArgument(name, value);
+    int port = 0;
+    builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &port);
+    builder.RegisterService(&service_);
+    std::unique_ptr<grpc::ServerCompletionQueue> events = builder.AddCompletionQueue();
+    server_ = builder.BuildAndStart();
+    grpc::ServerCompletionQueue& server_events = *events;
+    StartPolling(std::move(events));
+    if (!server_) {
+      return absl::FailedPreconditionError(
+          Cat("cannot listen on ", address,
+              ": the port is in use, or the address is not this machine's"));
+    }
+    AwaitLink(server_events, handler);
+    return port;
+  }
+
+  std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) override {
+    if (const auto link = Adopt<DialledLink>(handler)) {
+      link->Start(address, *events_);
+      return link;
+    }
+    auto link = std::make_shared<DeadLink>(handler);
+    link->Close();
+    return link;
+  }
+
+  void Stop() override {
+    std::unique_lock lock(mutex_);
+    if (std::exchange(stopped_, true) || !events_) return;
+    const auto links = links_;
+    lock.unlock();
+    for (const auto& link : links) link->Close();
+    if (server_) server_->Shutdown(std::chrono::system_clock::now());
+    lock.lock();
+    link_gone_.wait(lock, [this] { return links_.empty(); });
+    lock.unlock();
+    events_->Shutdown();
+    poller_.join();
+  }
+
+ private:
+  void StartPolling(std::unique_ptr<grpc::CompletionQueue> events) {
+    events_ = std::move(events);
+    poller_ = std::thread([this] {
+      void* tag = nullptr;
+      bool ok = false;
+      while (events_->Next(&tag, &ok)) {
+        (*static_cast<Event*>(tag))(ok);
+        forgotten_.reset();
+      }
+    });
+  }
+
+  void AwaitLink(grpc::ServerCompletionQueue& events, LinkHandler& handler) {
+    if (const auto link = Adopt<AcceptedLink>(handler)) {
+      link->Await(service_, events, [this, &events, &handler] { AwaitLink(events, handler); });
+    }
+  }
+
+  // Null once the transport has stopped.
+  template <typename Kind>
+  std::shared_ptr<Kind> Adopt(LinkHandler& handler) {
+    const std::lock_guard lock(mutex_);
+    if (stopped_) return nullptr;
+    if (!events_) StartPolling(std::make_unique<grpc::CompletionQueue>());
+    auto link = std::make_shared<Kind>(handler, [this](StreamLink* done) { Forget(*done); });
+    links_.insert(link);
+    return link;
+  }
+
+  void Forget(StreamLink& link) {
+    forgotten_ = link.shared_from_this();
+    const std::lock_guard lock(mutex_);
+    links_.erase(forgotten_);
+    link_gone_.notify_all();
+  }
+
+  node::Node::AsyncService service_;
+  std::unique_ptr<grpc::CompletionQueue> events_;
+  std::unique_ptr<grpc::Server> server_;
+  std::thread poller_;
+  std::shared_ptr<Link> forgotten_;  // Keeps a link alive until its last event has returned.
+
+  std::mutex mutex_;  // Guards the rest.
+  std::condition_variable link_gone_;
+  std::set<std::shared_ptr<Link>> links_;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> MakeGrpcTransport() { return std::make_unique<GrpcTransport>(); }
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(rdf_text DEPS rdf_value PkgConfig::Zstd)

@@ -1,0 +1,1 @@
+atoll_library(planner_cost DEPS plan)

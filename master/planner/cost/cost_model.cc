@@ -1,0 +1,169 @@
+#include "master/planner/cost/cost_model.h"
+
+#include <algorithm>
+
+namespace atl {
+namespace {
+
+// Nanoseconds for each row.
+constexpr double kRead = 1;
+constexpr double kProduce = 4;
+constexpr double kMergeProbe = 15;
+constexpr double kSortedProbe = 50;
+constexpr double kBuild = 30;
+constexpr double kHashProbe = 10;
+constexpr double kTransfer = 15;
+
+// Nanoseconds for each page that scattered probes open, and for each exchange.
+constexpr double kOpenPage = 400;
+constexpr double kRowsAPage = 512;
+constexpr double kHop = 60'000;
+
+constexpr double kFewestRows = 0.1;
+constexpr double kMostRows = 1e30;
+constexpr int kNone = JoinEstimate::kNone;
+
+double Bounded(double rows) { return std::clamp(rows, kFewestRows, kMostRows); }
+
+double DomainOf(const JoinEstimate& estimate, int variable) {
+  return variable == Atom::kConstant ? 0 : estimate.domains[variable];
+}
+
+Price PriceOf(const JoinEstimate& estimate) {
+  return {estimate.rows, estimate.cost, estimate.located_by, estimate.shard, estimate.sorted_by};
+}
+
+void Take(JoinEstimate& estimate, const Price& price) {
+  estimate = {price.rows,  price.cost,      price.located_by,
+              price.shard, price.sorted_by, std::move(estimate.domains)};
+}
+
+void Narrow(double& domain, double other) {
+  if (domain == 0 || (other != 0 && other < domain)) domain = other;
+}
+
+}  // namespace
+
+double CostModel::Move(double rows) const {
+  return problem_.shard_count == 1 ? 0 : kHop + rows * kTransfer;
+}
+
+Price CostModel::ScanPrice(const Atom& atom) const {
+  Price price = {.located_by = atom.variables[0],
+                 .shard = atom.variables[0] == Atom::kConstant ? atom.shard : kNone};
+  double outputs = 1;
+  for (size_t i = 3; i-- > 0;) {
+    const int variable = atom.variables[i];
+    if (variable == Atom::kConstant || problem_.unread[variable]) continue;
+    outputs *= atom.estimate.distinct[i];
+    price.sorted_by = variable;
+  }
+  if (atom.ranged) price.sorted_by = kNone;
+  const double read = atom.estimate.rows * (atom.ranged ? atom.selectivity : 1);
+  const double produced = std::min(read, outputs * problem_.shard_count);
+  price.rows = Bounded(produced * (atom.ranged ? 1 : atom.selectivity));
+  price.cost = read * kRead + produced * kProduce;
+  return price;
+}
+
+JoinEstimate CostModel::Scan(const Atom& atom) const {
+  JoinEstimate estimate = {.domains = std::vector<double>(problem_.unread.size())};
+  Advance(estimate, ScanPrice(atom), atom);
+  return estimate;
+}
+
+Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
+  double fanout = atom.estimate.rows;
+  int leading = kNone;
+  bool lists = false;
+  for (size_t i = 3; i-- > 0;) {
+    const int variable = atom.variables[i];
+    if (const double domain = DomainOf(input, variable); domain > 0) {
+      fanout /= std::max(domain, atom.estimate.distinct[i]);
+      leading = variable;
+    } else if (variable != Atom::kConstant && !problem_.unread[variable]) {
+      lists = true;
+    }
+  }
+  const int subject = atom.variables[0];
+  const bool everywhere = subject != Atom::kConstant && leading != subject;
+  const double probes = input.rows * (everywhere ? problem_.shard_count : 1);
+  const double produced = lists ? input.rows * fanout : std::min(probes, input.rows * fanout);
+  Price price = {Bounded(produced * atom.selectivity), input.cost + produced * kProduce, subject,
+                 kNone, leading == kNone ? input.sorted_by : leading};
+  price.cost +=
+      probes * (leading == input.sorted_by || leading == kNone ? kMergeProbe : kSortedProbe);
+  price.cost += std::min(probes, atom.estimate.rows / kRowsAPage) * kOpenPage;
+  if (subject == Atom::kConstant) price.shard = atom.shard;
+  const bool in_place = subject == Atom::kConstant ? input.shard == atom.shard
+                                                   : !everywhere && input.located_by == subject;
+  if (!in_place) price.cost += Move(probes);
+  return price;
+}
+
+Price CostModel::HashJoin(const JoinEstimate& left, const JoinEstimate& right) const {
+  double divisor = 1;
+  for (size_t i = 0; i < left.domains.size(); ++i) {
+    if (left.domains[i] > 0 && right.domains[i] > 0)
+      divisor *= std::max(left.domains[i], right.domains[i]);
+  }
+  return HashJoin(PriceOf(left), PriceOf(right), divisor, DomainOf(right, left.located_by) > 0,
+                  DomainOf(left, right.located_by) > 0);
+}
+
+Price CostModel::HashJoin(const JoinEstimate& left, const Price& scan, const Atom& atom) const {
+  double divisor = 1;
+  for (size_t i = 0; i < 3; ++i) {
+    const double domain = DomainOf(left, atom.variables[i]);
+    if (domain > 0) divisor *= std::max(domain, atom.estimate.distinct[i]);
+  }
+  const bool left_keyed =
+      left.located_by != kNone && std::ranges::count(atom.variables, left.located_by) > 0;
+  return HashJoin(PriceOf(left), scan, divisor, left_keyed, DomainOf(left, scan.located_by) > 0);
+}
+
+// A side is keyed if it is located by a variable that the two share.
+Price CostModel::HashJoin(const Price& left, const Price& right, double divisor, bool left_keyed,
+                          bool right_keyed) const {
+  const bool left_larger = left.rows >= right.rows;
+  const Price& large = left_larger ? left : right;
+  const Price& small = left_larger ? right : left;
+  Price price = large;
+  price.rows = Bounded(left.rows * right.rows / divisor);
+  price.cost = left.cost + right.cost + small.rows * kBuild + large.rows * kHashProbe +
+               price.rows * kProduce;
+  const bool together = left.shard != kNone ? left.shard == right.shard
+                                            : left_keyed && left.located_by == right.located_by;
+  if (together) return price;
+  if (left_larger ? left_keyed : right_keyed) {
+    price.cost += Move(small.rows);
+    return price;
+  }
+  const double copying =
+      Move(small.rows * problem_.shard_count) + small.rows * (problem_.shard_count - 1) * kBuild;
+  const bool small_keyed = left_larger ? right_keyed : left_keyed;
+  const double dividing = Move(large.rows) + (small_keyed ? 0 : Move(small.rows));
+  if (divisor > 1 && dividing < copying) price.located_by = small_keyed ? small.located_by : kNone;
+  price.cost += divisor > 1 ? std::min(copying, dividing) : copying;
+  return price;
+}
+
+bool CostModel::Connected(const JoinEstimate& input, const Atom& atom) {
+  return std::ranges::any_of(atom.variables,
+                             [&](int variable) { return DomainOf(input, variable) > 0; });
+}
+
+void CostModel::Advance(JoinEstimate& estimate, const Price& price, const Atom& atom) {
+  Take(estimate, price);
+  for (size_t i = 0; i < 3; ++i) {
+    if (atom.variables[i] != Atom::kConstant)
+      Narrow(estimate.domains[atom.variables[i]], atom.estimate.distinct[i]);
+  }
+}
+
+void CostModel::Advance(JoinEstimate& estimate, const Price& price, const JoinEstimate& other) {
+  Take(estimate, price);
+  for (size_t i = 0; i < other.domains.size(); ++i) Narrow(estimate.domains[i], other.domains[i]);
+}
+
+}  // namespace atl

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "master/planner/cost/join_order.h"
+
+namespace atl {
+
+// A JoinEstimate without its domains, so that a choice can be priced without copying them.
+struct Price {
+  double rows = 0;
+  double cost = 0;
+  int located_by = JoinEstimate::kNone;
+  int shard = JoinEstimate::kNone;
+  int sorted_by = JoinEstimate::kNone;
+};
+
+// Prices the steps of a join. Sizes assume that a variable's smaller set of values lies within its
+// larger one, and that variables are independent.
+class CostModel {
+ public:
+  explicit CostModel(const JoinProblem& problem) : problem_(problem) {}
+
+  JoinEstimate Scan(const Atom& atom) const;
+  Price Probe(const JoinEstimate& input, const Atom& atom) const;
+
+  // With `atom`, `right` is its scan, and pricing takes constant time.
+  Price HashJoin(const JoinEstimate& left, const JoinEstimate& right) const;
+  Price HashJoin(const JoinEstimate& left, const Price& scan, const Atom& atom) const;
+
+  Price ScanPrice(const Atom& atom) const;
+
+  static bool Connected(const JoinEstimate& input, const Atom& atom);
+
+  // Makes `estimate` the result of a step that joined it with the atom, or with `other`.
+  static void Advance(JoinEstimate& estimate, const Price& price, const Atom& atom);
+  static void Advance(JoinEstimate& estimate, const Price& price, const JoinEstimate& other);
+
+ private:
+  Price HashJoin(const Price& left, const Price& right, double divisor, bool left_keyed,
+                 bool right_keyed) const;
+  double Move(double rows) const;
+
+  const JoinProblem& problem_;
+};
+
+}  // namespace atl

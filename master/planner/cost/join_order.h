@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "master/planner/cost/statistics.h"
+
+// Orders the joins of a basic graph pattern by estimated time.
+namespace atl {
+
+// A triple pattern. Variables are numbered from 0 within the problem.
+struct Atom {
+  static constexpr int kConstant = -1;
+
+  std::array<int, 3> variables = {kConstant, kConstant, kConstant};
+  PatternEstimate estimate;
+  double selectivity = 1;  // Of the filters that need only this pattern.
+  bool ranged = false;     // A scan reads only what those filters may pass.
+  int shard = 0;           // Of a constant subject.
+};
+
+// What some joined atoms give, and what it costs to get there.
+struct JoinEstimate {
+  static constexpr int kNone = -1;
+
+  double rows = 1;
+  double cost = 0;  // Nanoseconds of work.
+  int located_by = kNone;
+  int shard = kNone;  // If all rows are on one.
+  int sorted_by = kNone;
+  std::vector<double> domains;  // How many values each variable ranges over; 0 if it is unbound.
+};
+
+struct JoinProblem {
+  std::vector<Atom> atoms;
+  std::vector<bool> unread;  // For each variable: only its number of values matters.
+  std::optional<JoinEstimate> input;
+  double shard_count = 1;
+};
+
+// Steps come after those that they read, and the last is the root.
+struct JoinStep {
+  enum class Kind { kInput, kScan, kProbe, kHashJoin };
+
+  Kind kind = Kind::kInput;
+  size_t atom = 0;   // For kScan and kProbe.
+  size_t left = 0;   // For kProbe and kHashJoin.
+  size_t right = 0;  // For kHashJoin.
+  double rows = 0;
+};
+
+// A greedy search gives a first plan. If that is slow enough to repay it, dynamic programming then
+// tries every tree, bushy ones included. Requires an atom.
+std::vector<JoinStep> OrderJoins(const JoinProblem& problem);
+
+// The logical size of the atoms' join.
+double EstimateJoin(const JoinProblem& problem);
+
+}  // namespace atl

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+
+#include "absl/container/flat_hash_map.h"
+#include "common/exec/plan/plan.h"
+
+namespace atl {
+namespace node {
+class StoreStatistics;
+}
+
+struct PatternEstimate {
+  double rows = 1;
+  std::array<double, 3> distinct = {1, 1, 1};  // Subjects, predicates and objects.
+};
+
+// The shards' statistics, merged. They may lag behind small writes, so they only guide choices.
+class Statistics {
+ public:
+  Statistics() = default;
+  explicit Statistics(const node::StoreStatistics& measured);
+
+  // Never below one row.
+  PatternEstimate Estimate(const SlotTriple& pattern) const;
+
+  // When they were taken.
+  double triples() const { return all_.triples; }
+
+ private:
+  struct Counts {
+    double triples = 0;
+    double subjects = 0;
+    double objects = 0;
+    absl::flat_hash_map<TermId, double> heavy_objects;
+    double heavy_triples = 0;
+  };
+
+  Counts all_;
+  double predicate_count_ = 0;
+  absl::flat_hash_map<TermId, Counts> predicates_;
+  Counts unlisted_;  // Stands for any other predicate.
+};
+
+}  // namespace atl

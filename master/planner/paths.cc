@@ -1,0 +1,107 @@
+// Property paths with *, + or ?. Normalize has turned the others into joins and unions.
+
+#include "master/planner/translator.h"
+
+namespace atl {
+namespace {
+
+VariableSet WithGraph(VariableSet variables, const Scope& scope) {
+  if (scope.graphs.variable) variables.Add(*scope.graphs.variable);
+  return variables;
+}
+
+}  // namespace
+
+Relation Translator::JoinPath(Relation input, const sparql::PathPattern& path, const Scope& scope) {
+  Slot from = SlotOf(path.subject);
+  Slot to = SlotOf(path.object);
+  const auto anchor = [&](const Slot& slot) {
+    return !slot.is_variable() ? 2 : input.certain.Has(slot.variable) ? 1 : 0;
+  };
+  const bool inverse = anchor(to) > anchor(from);
+  if (inverse) std::swap(from, to);
+  absl::StatusOr<Automaton> automaton = BuildAutomaton(
+      path.path, inverse, [this](const std::string& iri) { return IdOf(TermView::Iri(iri)); });
+  builder_.Fail(automaton.status());
+  if (!automaton.ok()) return input;
+
+  const Variable start = from.is_variable() ? from.variable : builder_.NewVariable();
+  Relation starts;
+  if (anchor(from) == 0) {
+    starts = AllStarts(*automaton, start, scope);
+  } else {
+    if (from.is_variable() || scope.graphs.variable) {
+      const Spooled spooled = builder_.Spool(std::move(input));
+      starts = builder_.ReplayOnce(spooled, WithGraph({start}, scope));
+      input = builder_.Replay(spooled);
+    }
+    if (!from.is_variable())
+      starts = builder_.HashJoin(std::move(starts), TableOf(start, {from.constant}));
+    // Between two variables, a path of no edges holds only for the graph's own nodes.
+    if (automaton->accepting[0] && (from.is_variable() || !LeadsAnyTermToItself(path.path))) {
+      starts = KeepGraphNodes(std::move(starts), start, scope);
+    }
+  }
+  const bool end_is_fixed = !to.is_variable() || to == from;
+  const Variable end = end_is_fixed ? builder_.NewVariable() : to.variable;
+  Relation ends = Walk(std::move(starts), *std::move(automaton), start, end, scope);
+  if (end_is_fixed) {
+    Expression fixed = to.is_variable() ? VariableExpression(start) : ConstantOf(to.constant);
+    ends = builder_.Filter(
+        std::move(ends), {Call(Function::kSameTerm, {VariableExpression(end), std::move(fixed)})});
+  }
+  return builder_.HashJoin(std::move(input), std::move(ends));
+}
+
+// Every node that a walk can start from, perhaps more than once.
+Relation Translator::AllStarts(const Automaton& automaton, Variable start, const Scope& scope) {
+  std::vector<Relation> scans;
+  const auto scan = [&](bool inverse, TermId predicate) {
+    SlotTriple pattern = {{{.variable = start},
+                           {predicate, builder_.NewVariable()},
+                           {.variable = builder_.NewVariable()}}};
+    if (inverse) std::swap(pattern[0], pattern[2]);
+    scans.push_back(
+        builder_.Restrict(builder_.Match({}, {pattern, scope.graphs}), WithGraph({start}, scope)));
+    scans.back().rows = context_.statistics.Estimate(pattern).distinct[inverse ? 2 : 0];
+  };
+  if (automaton.accepting[0]) {
+    scan(false, kUnbound);
+    scan(true, kUnbound);
+  } else {
+    for (const Transition& transition : automaton.transitions) {
+      if (transition.from == 0)
+        scan(transition.inverse, transition.negated ? kUnbound : transition.predicates[0]);
+    }
+  }
+  return builder_.Union(std::move(scans));
+}
+
+// Most starts are subjects, which their owner knows. Only the rest are shown to every shard.
+Relation Translator::KeepGraphNodes(Relation starts, Variable start, const Scope& scope) {
+  const VariableSet variables = starts.possible;
+  const Slot node = {.variable = start};
+  const Slot predicate = {.variable = builder_.NewVariable()};
+  const Slot other = {.variable = builder_.NewVariable()};
+  const Variable is_subject = builder_.NewVariable();
+  const Spooled marked = builder_.Spool(
+      builder_.Match(builder_.Distinct(std::move(starts), Reader::kSlaves),
+                     {{node, predicate, other}, scope.graphs}, {JoinKind::kMark, is_subject}));
+  std::vector<Relation> nodes;
+  nodes.push_back(builder_.Filter(builder_.Replay(marked), {VariableExpression(is_subject)}));
+  Relation rest = builder_.Filter(builder_.Replay(marked),
+                                  {Call(Function::kNot, {VariableExpression(is_subject)})});
+  nodes.push_back(builder_.Match(std::move(rest), {{other, predicate, node}, scope.graphs}));
+  return builder_.Restrict(builder_.Union(std::move(nodes)), variables);
+}
+
+Relation Translator::Walk(Relation starts, Automaton automaton, Variable start, Variable end,
+                          const Scope& scope) {
+  return builder_.Closure(std::move(starts), {.op = Operator::kClosure,
+                                              .keys = {start, end},
+                                              .graphs = scope.graphs,
+                                              .transitions = std::move(automaton.transitions),
+                                              .accepting = std::move(automaton.accepting)});
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(planner_physical DEPS partition plan)

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "master/planner/physical/relation.h"
+#include "partition/placement.h"
+
+namespace atl {
+
+struct JoinSpec {
+  JoinKind kind = JoinKind::kInner;
+  std::optional<Variable> marker;  // For kMark.
+};
+
+struct Lookup {
+  SlotTriple pattern;
+  GraphScope graphs;
+  std::optional<Variable> ranged;  // Only without an input.
+  std::vector<TermRange> ranges;
+};
+
+// Who reads a result. Few rows that only the master will read are finished there, which saves a
+// hop.
+enum class Reader { kSlaves, kMaster };
+
+// Adds operators to a plan, with the exchanges that bring their inputs together. The first failure
+// is kept for Finish.
+class PlanBuilder {
+ public:
+  static constexpr size_t kMaxFragments = 4096;
+  static constexpr size_t kMaxColumns = 20'000'000;  // Summed over the operators.
+
+  PlanBuilder(const Placement& placement, size_t variable_count)
+      : placement_(placement), next_variable_(variable_count) {}
+
+  Variable NewVariable() { return Variable{static_cast<uint32_t>(next_variable_++)}; }
+  void Fail(const absl::Status& status) { status_.Update(status); }
+  bool failed() const { return !status_.ok(); }
+
+  // Brings the rows to the master, and drops all that `wanted` does not depend on.
+  absl::StatusOr<Plan> Finish(Relation result, const VariableSet& wanted);
+
+  // sources.cc
+  Relation Values(const std::vector<Variable>& variables, Batch table);
+  Relation Nothing(const VariableSet& variables);
+  Relation Graphs(const GraphScope& scope, Variable variable);
+  Relation Service(Relation endpoints, std::optional<Variable> endpoint,
+                   const VariableSet& variables, ServiceCall call);
+  Spooled Spool(Relation input);
+  Relation Replay(const Spooled& spooled);
+  Relation ReplayOnce(const Spooled& spooled, const VariableSet& variables);
+
+  // plan_builder.cc
+  Relation Restrict(Relation input, const VariableSet& variables);
+  Relation Filter(Relation input, std::vector<Expression> conditions);
+  Relation Extend(Relation input, Variable target, Expression value);
+  Relation Number(Relation input, Variable row_id, bool unweighted);
+  Relation Union(std::vector<Relation> inputs);
+  Relation Construct(Relation input, std::vector<SlotTriple> patterns,
+                     std::optional<Variable> row_id, const std::array<Variable, 3>& triple);
+
+  // joins.cc. A Match other than an inner one requires a constant subject, or one that is certain.
+  Relation Match(Relation input, Lookup lookup, JoinSpec join = {});
+  Relation HashJoin(Relation left, Relation right, JoinSpec join = {},
+                    std::vector<Expression> conditions = {});
+  Relation Closure(Relation starts, PlanNode closure);
+
+  // reductions.cc. A sorted relation is at one site, and keeps its order through a Slice or a
+  // Gather.
+  Relation Distinct(Relation input, Reader reader);
+  Relation Group(Relation input, PlanNode group, Reader reader);
+  Relation Sort(Relation input, std::vector<SortKey> order, uint64_t limit);
+  Relation Slice(Relation input, uint64_t offset, uint64_t limit,
+                 std::optional<Variable> partition);
+
+  // movement.cc. To kEveryShard, Gather copies each row to all.
+  Relation Gather(Relation input, Site site);
+
+  const Placement& placement() const { return placement_; }
+
+ private:
+  Site EveryShard() const { return placement_.shard_count() == 1 ? 0 : kEveryShard; }
+
+  // Makes `node` the top of `shape`, at its site and with its variables.
+  Relation Add(PlanNode node, Relation shape);
+  Relation Above(Relation input, PlanNode node);
+  NodeId NodeOf(Relation& relation);
+  bool IsConstant(const Relation& relation) const;
+
+  Relation Exchange(Relation input, Site site, Route route, std::vector<Variable> keys);
+  Relation RouteBy(Relation input, Variable key);
+  Relation Collect(Relation input, const VariableSet& keys, double groups, Reader reader);
+  void Colocate(Relation& left, Relation& right, const VariableSet& keys, bool symmetric);
+
+  const Placement& placement_;
+  size_t next_variable_;
+  Plan plan_;
+  std::optional<std::pair<NodeId, size_t>> last_extend_;  // And its number of columns.
+  size_t fragments_ = 0;
+  size_t columns_ = 0;
+  absl::Status status_;
+};
+
+Expression VariableExpression(Variable variable);
+Expression Call(Function function, std::vector<Expression> arguments);
+
+}  // namespace atl

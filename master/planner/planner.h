@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/exec/plan/plan.h"
+#include "common/rdf/term_source.h"
+#include "master/planner/cost/statistics.h"
+#include "master/sparql/algebra.h"
+#include "partition/placement.h"
+
+namespace atl {
+
+struct PlanningContext {
+  const Statistics& statistics;
+  const Placement& placement;
+  TermSource& terms;
+  bool union_default_graph = false;
+};
+
+struct PlannedQuery {
+  Plan plan;
+
+  // The columns of the result: those selected, or a graph's three. One that the root lacks is
+  // unbound. An ASK has none, and is true if there is a row.
+  std::vector<Variable> outputs;
+};
+
+// Needs no round trip to a slave.
+absl::StatusOr<PlannedQuery> PlanQuery(sparql::Query query, const PlanningContext& context);
+
+}  // namespace atl

@@ -1,0 +1,153 @@
+// Basic graph patterns.
+
+#include "common/exec/expr/id_ranges.h"
+#include "master/planner/translator.h"
+
+namespace atl {
+namespace {
+
+constexpr double kSelectivity = 0.3;
+
+// A constant that the dictionary lacks is in no triple.
+bool MatchesNothing(const Lookup& lookup) {
+  return std::ranges::any_of(lookup.pattern,
+                             [](const Slot& slot) { return TagOf(slot.constant) == Tag::kLocal; });
+}
+
+bool Mentions(const SlotTriple& pattern, Variable variable) {
+  return std::ranges::count(pattern, Slot{.variable = variable}) > 0;
+}
+
+JoinEstimate EstimateOf(const Relation& input, const absl::flat_hash_map<Variable, int>& numbers) {
+  JoinEstimate estimate = {.rows = input.rows, .domains = std::vector<double>(numbers.size())};
+  if (input.site != kEveryShard) estimate.shard = static_cast<int>(input.site);
+  for (const Variable variable : input.possible) {
+    const auto number = numbers.find(variable);
+    if (number == numbers.end()) continue;
+    estimate.domains[number->second] = input.DomainOf(variable);
+    if (input.located_by.Has(variable)) estimate.located_by = number->second;
+  }
+  return estimate;
+}
+
+}  // namespace
+
+Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
+                                 PendingFilters& pending) {
+  if (bgp.triples.empty()) return input;
+  std::vector<Lookup> lookups;
+  lookups.reserve(bgp.triples.size());
+  for (const sparql::TriplePattern& triple : bgp.triples)
+    lookups.push_back({SlotsOf(triple), scope.graphs});
+  if (std::ranges::any_of(lookups, MatchesNothing)) {
+    return builder_.Nothing(input.possible | analysis_.Of(bgp).possible | scope.carried);
+  }
+  const JoinProblem problem = ProblemOf(lookups, input, pending);
+  std::vector<Relation> results;
+  for (const JoinStep& step : OrderJoins(problem)) {
+    Relation result;
+    if (step.kind == JoinStep::Kind::kInput) {
+      result = std::exchange(input, {});
+    } else if (step.kind == JoinStep::Kind::kHashJoin) {
+      result = builder_.HashJoin(std::move(results[step.left]), std::move(results[step.right]));
+    } else {
+      Lookup& lookup = lookups[step.atom];
+      const SlotTriple pattern = lookup.pattern;
+      const bool probes = step.kind == JoinStep::Kind::kProbe;
+      if (probes) lookup = {pattern, scope.graphs};
+      result =
+          builder_.Match(probes ? std::move(results[step.left]) : Relation(), std::move(lookup));
+      for (size_t i = 0; i < 3; ++i) {
+        if (pattern[i].is_variable())
+          result.NarrowDomain(pattern[i].variable, problem.atoms[step.atom].estimate.distinct[i]);
+      }
+      if (scope.graphs.variable) result.NarrowDomain(*scope.graphs.variable, 1);
+    }
+    results.push_back(ApplyReady(std::move(result), pending));
+    results.back().rows = step.rows;
+  }
+  return std::move(results.back());
+}
+
+// Also sets the lookups' ranges.
+JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& input,
+                                  const PendingFilters& pending) {
+  JoinProblem problem = {.shard_count = static_cast<double>(context_.placement.shard_count())};
+  absl::flat_hash_map<Variable, int> numbers;
+  for (Lookup& lookup : lookups) {
+    Atom& atom = problem.atoms.emplace_back();
+    atom.estimate = context_.statistics.Estimate(lookup.pattern);
+    atom.shard = static_cast<int>(context_.placement.ShardOf(lookup.pattern[0].constant));
+    bool filtered = false;
+    for (size_t i = 0; i < 3; ++i) {
+      const Slot& slot = lookup.pattern[i];
+      if (!slot.is_variable()) continue;
+      const auto [number, added] = numbers.try_emplace(slot.variable, numbers.size());
+      if (added) problem.unread.push_back(analysis_.IsUnread(slot.variable));
+      atom.variables[i] = number->second;
+      filtered =
+          filtered || (added && std::ranges::any_of(pending, [&](const PendingFilter& filter) {
+                         return !filter.applied && filter.variables.size() == 1 &&
+                                filter.variables.Has(slot.variable);
+                       }));
+    }
+    if (filtered) atom.selectivity = kSelectivity;
+    ApplyRanges(lookup, atom, pending);
+  }
+  if (input.node) problem.input = EstimateOf(input, numbers);
+  return problem;
+}
+
+// Lets a scan read only the values that the filters may pass.
+void Translator::ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending) {
+  std::vector<Expression> on_object;
+  const Slot& object = lookup.pattern[2];
+  for (const PendingFilter& filter : pending) {
+    if (filter.applied || filter.variables.size() != 1) continue;
+    const Variable variable = *filter.variables.begin();
+    if (!Mentions(lookup.pattern, variable)) continue;
+    if (std::optional<std::vector<TermRange>> listed = ListedTerms(*filter.condition, variable)) {
+      const size_t position =
+          std::ranges::find(lookup.pattern, Slot{.variable = variable}) - lookup.pattern.begin();
+      const double share =
+          std::min(1.0, static_cast<double>(listed->size()) / atom.estimate.distinct[position]);
+      atom.estimate.rows = std::max(1.0, atom.estimate.rows * share);
+      atom.estimate.distinct[position] *= share;
+      atom.selectivity = 1;
+      lookup.ranged = variable;
+      lookup.ranges = *std::move(listed);
+      return;
+    }
+    if (object == Slot{.variable = variable}) on_object.push_back(*filter.condition);
+  }
+  const std::optional<std::vector<IdRange>> ranges = RangesSatisfying(on_object, object.variable);
+  if (!ranges || ranges->empty()) return;
+  lookup.ranged = object.variable;
+  for (const IdRange& range : *ranges) lookup.ranges.emplace_back(range.first, range.last);
+  atom.ranged = true;
+}
+
+// The only terms that pass, if the condition compares the variable with IRIs or by sameTerm.
+std::optional<std::vector<TermRange>> Translator::ListedTerms(const Expression& condition,
+                                                              Variable variable) {
+  const Function function = condition.function;
+  if (function != Function::kEqual && function != Function::kSameTerm && function != Function::kIn)
+    return std::nullopt;
+  const Expression wanted = VariableExpression(variable);
+  if (function == Function::kIn && condition.arguments[0] != wanted) return std::nullopt;
+  std::vector<TermRange> ranges;
+  for (const Expression& argument : condition.arguments) {
+    if (argument == wanted) continue;
+    const bool by_identity =
+        function == Function::kSameTerm || argument.constant.kind == TermKind::kIri;
+    if (argument.function != Function::kConstant || !by_identity) return std::nullopt;
+    const TermId id = IdOf(argument.constant.view());
+    ranges.emplace_back(id, id);
+  }
+  if (ranges.empty() || ranges.size() + 1 != condition.arguments.size()) return std::nullopt;
+  std::ranges::sort(ranges);
+  ranges.erase(std::unique(ranges.begin(), ranges.end()), ranges.end());
+  return ranges;
+}
+
+}  // namespace atl

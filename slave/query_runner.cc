@@ -1,0 +1,128 @@
+#include "slave/query_runner.h"
+
+#include "common/base/status.h"
+#include "common/exec/operators/operators.h"
+#include "common/exec/plan/plan_codec.h"
+#include "slave/remote_terms.h"
+#include "slave/scan/storage_operators.h"
+
+namespace atl {
+namespace {
+
+void ReportFailure(Session& session, uint64_t query, const absl::Status& status) {
+  session.master().Send({.kind = FrameKind::kFailed,
+                         .id = query,
+                         .part = session.shard(),
+                         .body = EncodeStatus(status)});
+}
+
+}  // namespace
+
+class QueryRunner::SlaveExecution final : public Execution {
+ public:
+  SlaveExecution(Setup setup, QueryRunner& runner, std::shared_ptr<Session> session,
+                 std::shared_ptr<const ShardVersion> version)
+      : Execution(std::move(setup), runner.workspace_),
+        runner_(runner),
+        session_(std::move(session)),
+        version_(std::move(version)),
+        terms_(*session_, query()),
+        peers_(session_->shard_count()) {}
+
+  absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override {
+    switch (node(id).op) {
+      case Operator::kMatch:
+        return RunMatch(node(id), *version_, fragment, sink);
+      case Operator::kGraphs:
+        return RunGraphs(node(id), *version_, fragment, sink);
+      case Operator::kClosure:
+        return RunClosure(id, *version_, fragment, sink);
+      default:
+        return RunCommonOperator(id, fragment, sink);
+    }
+  }
+
+  // A query keeps to the link that it first used. If that breaks, no later frame arrives either, so
+  // a stream with a gap never looks whole.
+  void Send(Part to, Frame frame) override {
+    if (to == kMasterPart) return session_->master().Send(std::move(frame));
+    std::unique_lock lock(peers_mutex_);
+    if (!peers_[to]) peers_[to] = session_->LinkTo(to);
+    Link& link = *peers_[to];
+    lock.unlock();
+    link.Send(std::move(frame));
+  }
+
+  Part OwnerOf(TermId id) const override { return version_->placement.ShardOf(id); }
+  TermSource& terms() override { return terms_; }
+
+ private:
+  void OnFailure(const absl::Status& status) override { ReportFailure(*session_, query(), status); }
+  void OnFinished() override { runner_.Forget(query()); }
+
+  QueryRunner& runner_;
+  std::shared_ptr<Session> session_;
+  std::shared_ptr<const ShardVersion> version_;
+  RemoteTerms terms_;
+  std::mutex peers_mutex_;
+  std::vector<std::shared_ptr<Link>> peers_;
+};
+
+absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
+    const std::shared_ptr<Session>& session, const Frame& start) {
+  ASSIGN_OR_RETURN(VersionedPlan decoded, DecodePlan(start.body));
+  std::shared_ptr<const ShardVersion> version = session->FindVersion(decoded.version);
+  if (!version) return absl::UnavailableError("it restarted while the query was being planned");
+  Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
+                            std::move(decoded.plan)};
+  return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version));
+}
+
+void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& start) {
+  const absl::StatusOr<std::shared_ptr<Execution>> execution = Create(session, start);
+  {
+    const std::lock_guard lock(mutex_);
+    last_started_ = start.id;
+    if (execution.ok()) {
+      running_[start.id] = *execution;
+      for (Frame& frame : early_[start.id]) (*execution)->Deliver(std::move(frame));
+    }
+    early_.erase(early_.begin(), early_.upper_bound(start.id));
+  }
+  if (!execution.ok()) return ReportFailure(*session, start.id, execution.status());
+  if (session->master().closed()) Cancel(start.id);
+  (*execution)->Start();
+}
+
+bool QueryRunner::Deliver(Frame frame) {
+  const std::lock_guard lock(mutex_);
+  if (const auto found = running_.find(frame.id); found != running_.end()) {
+    return found->second->Deliver(std::move(frame));
+  }
+  if (frame.id <= last_started_) return frame.kind != FrameKind::kData;
+  early_[frame.id].push_back(std::move(frame));
+  return true;
+}
+
+void QueryRunner::Cancel(uint64_t query) {
+  const std::lock_guard lock(mutex_);
+  if (const auto found = running_.find(query); found != running_.end()) {
+    found->second->Cancel(absl::CancelledError("the query ended"));
+  }
+}
+
+void QueryRunner::CancelAll() {
+  const std::lock_guard lock(mutex_);
+  for (const auto& [query, execution] : running_) {
+    execution->Cancel(absl::UnavailableError("the master went away"));
+  }
+  early_.clear();
+  last_started_ = 0;
+}
+
+void QueryRunner::Forget(uint64_t query) {
+  const std::lock_guard lock(mutex_);
+  running_.erase(query);
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(scan DEPS operators store)

@@ -1,0 +1,171 @@
+#include "slave/scan/prober.h"
+
+#include <algorithm>
+
+#include "common/base/status.h"
+
+namespace atl {
+namespace {
+
+constexpr size_t kStepsBetweenCheckpoints = 256;
+constexpr size_t kFirstCapacity = 64;
+
+std::optional<Variable> VariableAt(const PlanNode& node, size_t position) {
+  if (position == kGraph) return node.graphs.variable;
+  const Slot& slot = node.patterns[0][position];
+  return slot.is_variable() ? std::optional(slot.variable) : std::nullopt;
+}
+
+}  // namespace
+
+Prober::Prober(const PlanNode& node, std::span<const Variable> input_columns,
+               std::span<const Variable> unbound, const ShardVersion& version, Fragment& fragment,
+               Sink sink)
+    : node_(node),
+      fragment_(fragment),
+      sink_(sink),
+      lists_matches_(node.join == JoinKind::kInner || node.join == JoinKind::kLeft),
+      matcher_(version, node.graphs, Describe(input_columns, unbound)),
+      output_(node.columns.size()) {
+  for (Copy& copy : found_) copy.from = matcher_.ColumnOf(static_cast<Position>(copy.from));
+  for (size_t to = 0; to < node.columns.size(); ++to) {
+    const std::optional<size_t> from = FindColumn(input_columns, node.columns[to]);
+    if (from && std::ranges::count(found_, to, &Copy::to) == 0) carried_.push_back({*from, to});
+  }
+}
+
+// Also fills in values_, given_ and found_.
+PatternShape Prober::Describe(std::span<const Variable> input_columns,
+                              std::span<const Variable> unbound) {
+  PatternShape shape;
+  for (size_t position = 0; position < kKeyWidth; ++position) {
+    const std::optional<Variable> variable = VariableAt(node_, position);
+    if (!variable) {
+      if (position == kGraph) continue;
+      shape.roles[position] = Role::kConstant;
+      values_[position] = Bits(node_.patterns[0][position].constant);
+      continue;
+    }
+    const std::optional<size_t> input = FindColumn(input_columns, *variable);
+    if (input && std::ranges::count(unbound, *variable) == 0) {
+      shape.roles[position] = Role::kGiven;
+      given_.push_back({*input, position});
+      continue;
+    }
+    for (size_t earlier = 0; earlier < position; ++earlier) {
+      if (VariableAt(node_, earlier) == variable)
+        shape.same_as[position] = static_cast<Position>(earlier);
+    }
+    if (shape.same_as[position]) continue;
+    if (const auto output = FindColumn(node_.columns, *variable); output && lists_matches_) {
+      shape.roles[position] = Role::kOutput;
+      found_.push_back({position, *output});
+    }
+    if (!node_.ranges.empty() && node_.keys[0] == *variable) shape.roles[position] = Role::kRanged;
+  }
+  return shape;
+}
+
+std::optional<size_t> Prober::SortColumn() const {
+  const std::optional<Position> leading = matcher_.LeadingGiven();
+  for (const Copy& copy : given_) {
+    if (copy.to == leading) return copy.from;
+  }
+  return std::nullopt;
+}
+
+absl::Status Prober::Probe(const Batch& input, std::span<const uint32_t> rows,
+                           std::span<uint8_t> matched) {
+  for (const uint32_t row : rows) {
+    for (const Copy& copy : given_) values_[copy.to] = Bits(input.columns[copy.from][row]);
+    if (node_.ranges.empty()) {
+      matcher_.Seek(values_);
+      RETURN_IF_ERROR(Search(input, row, matched[row]));
+    }
+    for (const TermRange& range : node_.ranges) {
+      matcher_.Seek(values_, range);
+      RETURN_IF_ERROR(Search(input, row, matched[row]));
+    }
+  }
+  RETURN_IF_ERROR(matcher_.status());
+  return Flush(input);
+}
+
+inline absl::Status Prober::Search(const Batch& input, uint32_t row, uint8_t& matched) {
+  for (Slice slice;;) {
+    if (++steps_ % kStepsBetweenCheckpoints == 0) RETURN_IF_ERROR(fragment_.Checkpoint());
+    if (!matcher_.Next(slice)) return absl::OkStatus();
+    if (slice.begin == slice.end) continue;
+    matched = 1;
+    if (!lists_matches_) return absl::OkStatus();
+    RETURN_IF_ERROR(matcher_.repeats() ? EmitRuns(input, row, slice) : Emit(input, row, slice));
+  }
+}
+
+inline absl::Status Prober::Emit(const Batch& input, uint32_t row, Slice slice) {
+  while (slice.begin < slice.end) {
+    if (output_.rows == capacity_) RETURN_IF_ERROR(MakeRoom(input));
+    const size_t count = std::min(slice.end - slice.begin, capacity_ - output_.rows);
+    for (const Copy& copy : found_) {
+      const PageColumn column = (*slice.columns)[copy.from];
+      TermId* const out = output_.columns[copy.to].data() + output_.rows;
+      for (size_t i = 0; i < count; ++i) out[i] = TermId{column[slice.begin + i]};
+    }
+    std::fill_n(sources_.data() + output_.rows, count, row);
+    output_.rows += count;
+    slice.begin += count;
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Prober::EmitRuns(const Batch& input, uint32_t row, Slice slice) {
+  while (slice.begin < slice.end) {
+    if (output_.rows == capacity_) RETURN_IF_ERROR(MakeRoom(input));
+    const size_t run_end =
+        found_.empty() ? slice.end : slice.EndOfRun(slice.begin, matcher_.significant_columns());
+    for (const Copy& copy : found_) {
+      output_.columns[copy.to][output_.rows] = TermId{(*slice.columns)[copy.from][slice.begin]};
+    }
+    sources_[output_.rows] = row;
+    output_.weights[output_.rows++] = run_end - slice.begin;
+    slice.begin = run_end;
+  }
+  return absl::OkStatus();
+}
+
+// Buffers start small, since most searches find little.
+absl::Status Prober::MakeRoom(const Batch& input) {
+  const size_t wanted = std::min(std::max(kFirstCapacity, capacity_ * 8), fragment_.batch_rows());
+  if (wanted == capacity_) {
+    RETURN_IF_ERROR(Flush(input));
+    RETURN_IF_ERROR(fragment_.Checkpoint());
+  }
+  capacity_ = wanted;
+  for (const Copy& copy : found_) output_.columns[copy.to].resize(capacity_);
+  if (matcher_.repeats()) output_.weights.resize(capacity_);
+  sources_.resize(capacity_);
+  return absl::OkStatus();
+}
+
+absl::Status Prober::Flush(const Batch& input) {
+  RETURN_IF_ERROR(matcher_.status());
+  capacity_ = 0;
+  const std::span<const uint32_t> sources(sources_.data(), output_.rows);
+  for (const Copy& copy : found_) output_.columns[copy.to].resize(output_.rows);
+  for (const Copy& copy : carried_)
+    Gather(input.columns[copy.from], sources, output_.columns[copy.to]);
+  if (!matcher_.repeats()) {
+    if (!input.weights.empty()) Gather(input.weights, sources, output_.weights);
+  } else {
+    output_.weights.resize(output_.rows);
+    uint64_t all_bits = 0;
+    for (size_t i = 0; i < output_.rows; ++i) {
+      all_bits |= output_.weights[i] =
+          MultiplyWeights(output_.weights[i], input.weight(sources[i]));
+    }
+    if (all_bits == 1) output_.weights.clear();
+  }
+  return Drain(output_, sink_);
+}
+
+}  // namespace atl

@@ -1,0 +1,88 @@
+#include "slave/session.h"
+
+#include "common/net/message.h"
+
+namespace atl {
+namespace {
+
+absl::StatusOr<std::vector<std::string>> FetchBlocks(Link& master, std::span<const uint64_t> keys) {
+  node::Numbers request;
+  request.mutable_numbers()->Add(keys.begin(), keys.end());
+  ASSIGN_OR_RETURN(node::Texts reply,
+                   Parse<node::Texts>(
+                       master.Call(FrameKind::kFetchBlocks, request.SerializeAsString())->Wait()));
+  std::vector<std::string> blocks;
+  for (std::string& block : *reply.mutable_texts()) blocks.push_back(std::move(block));
+  return blocks;
+}
+
+}  // namespace
+
+Session::Session(std::shared_ptr<Link> master, const node::Hello& hello, size_t text_cache_bytes,
+                 Transport& transport, LinkHandler& handler)
+    : master_(std::move(master)),
+      shard_(hello.identity().shard()),
+      addresses_(hello.peers().begin(), hello.peers().end()),
+      tuning_{.batch_rows = hello.batch_rows(),
+              .page_rows = hello.page_rows(),
+              .credit_window = hello.credit_window(),
+              .sort_run_rows = hello.sort_run_rows(),
+              .operator_bytes = hello.operator_bytes()},
+      texts_(text_cache_bytes,
+             [this](std::span<const uint64_t> keys) { return FetchBlocks(*master_, keys); }),
+      transport_(transport),
+      handler_(handler),
+      peers_(addresses_.size()) {}
+
+void Session::Keep(std::shared_ptr<const ShardVersion> version) {
+  const std::lock_guard lock(mutex_);
+  const uint64_t number = version->number;
+  versions_[number] = std::move(version);
+}
+
+void Session::Release(uint64_t version) {
+  const std::lock_guard lock(mutex_);
+  versions_.erase(version);
+}
+
+std::shared_ptr<const ShardVersion> Session::FindVersion(uint64_t version) {
+  const std::lock_guard lock(mutex_);
+  const auto found = versions_.find(version);
+  return found == versions_.end() ? nullptr : found->second;
+}
+
+std::shared_ptr<Link> Session::LinkTo(Part shard) {
+  const std::lock_guard dialling(dialling_);
+  std::unique_lock lock(mutex_);
+  if (peers_[shard]) return peers_[shard];
+  lock.unlock();
+  std::shared_ptr<Link> link = transport_.Dial(addresses_[shard], handler_);
+  lock.lock();
+  peers_[shard] = link;
+  lock.unlock();
+  if (link->closed()) LinkClosed(*link, absl::UnavailableError("cannot connect"));
+  if (master_->closed()) link->Close();
+  return link;
+}
+
+void Session::LinkClosed(const Link& link, const absl::Status& reason) {
+  std::unique_lock lock(mutex_);
+  const auto found = std::ranges::find(peers_, &link, &std::shared_ptr<Link>::get);
+  if (found == peers_.end()) return;
+  found->reset();
+  lock.unlock();
+  master_->Send({.kind = FrameKind::kPeerLost,
+                 .part = static_cast<Part>(found - peers_.begin()),
+                 .body = EncodeStatus(reason)});
+}
+
+void Session::ClosePeers() {
+  std::unique_lock lock(mutex_);
+  const std::vector<std::shared_ptr<Link>> peers = peers_;
+  lock.unlock();
+  for (const auto& peer : peers) {
+    if (peer) peer->Close();
+  }
+}
+
+}  // namespace atl

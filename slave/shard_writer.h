@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "common/base/cancellation.h"
+#include "common/exec/run/execution.h"
+#include "slave/session.h"
+#include "slave/store/shard_store.h"
+
+namespace atl {
+
+// Answers the master's calls that change a shard. Not thread-safe.
+class ShardWriter {
+ public:
+  ShardWriter(ShardStore& store, Workspace& workspace) : store_(store), workspace_(workspace) {}
+
+  // Fails unless this slave holds, or may come to hold, the shard that the master asks for.
+  // `in_use` says that another connection from a master is open.
+  absl::Status Admit(const node::Hello& hello, bool in_use);
+
+  absl::StatusOr<std::string> Answer(const Frame& call, Session& session,
+                                     const Cancellation& cancellation);
+
+  // Drops the rows that have arrived. A write that is prepared stays, since it may be committed.
+  void DropRows();
+
+ private:
+  QuadSorter& Quads(const Session& session);
+  absl::StatusOr<std::string> Prepare(const Frame& call, Session& session,
+                                      const Cancellation& cancellation);
+
+  ShardStore& store_;
+  Workspace& workspace_;
+  std::unique_ptr<QuadSorter> quads_;
+  std::string placement_;
+};
+
+}  // namespace atl

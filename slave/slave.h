@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "common/net/transport.h"
+
+namespace atl {
+
+// Holds one shard, and runs its master's queries and writes on it, until it is destroyed.
+class Slave {
+ public:
+  static absl::StatusOr<std::unique_ptr<Slave>> Start(const std::filesystem::path& directory,
+                                                      size_t memory_bytes,
+                                                      std::unique_ptr<Transport> transport,
+                                                      const std::string& address);
+  virtual ~Slave() = default;
+
+  virtual int port() const = 0;
+};
+
+}  // namespace atl

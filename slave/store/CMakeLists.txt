@@ -1,0 +1,1 @@
+atoll_library(store DEPS exec kv node_protos partition)

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "slave/store/block_writer.h"
+#include "slave/store/shard_version.h"
+
+namespace atl {
+
+// Merges sorted keys into one order of a version. It rewrites only the pages that they fall in, and
+// only the chunks of the directory that list those. A key that is there already takes the new
+// stamp.
+class OrderWriter {
+ public:
+  // Replaced blocks are added to `obsolete`.
+  OrderWriter(const ShardVersion& base, Order order, size_t page_rows, uint64_t stamp,
+              BlockWriter& blocks, std::vector<uint64_t>& obsolete);
+
+  // Keys must not fall, within a call or between calls. They may repeat.
+  absl::Status Add(std::span<const Key> keys);
+
+  // Gives the blocks of the new directory's chunks.
+  absl::StatusOr<std::vector<uint64_t>> Finish();
+
+ private:
+  absl::Status OpenPageFor(const Key& key);
+  absl::Status ClosePage();
+  absl::Status WritePage(std::span<const Row> rows);
+
+  // Carries over the old directory's entries before `place`.
+  absl::Status KeepEntriesBefore(PageDirectory::Place place);
+  absl::Status WriteChunks();
+
+  const ShardVersion& base_;
+  const PageDirectory& directory_;
+  Order order_;
+  size_t page_rows_;
+  uint64_t stamp_;
+  BlockWriter& blocks_;
+  std::vector<uint64_t>& obsolete_;
+
+  std::optional<Key> previous_;
+  std::optional<Key> page_limit_;  // The greatest key that belongs to the open page.
+  std::vector<Row> old_rows_;
+  size_t old_next_ = 0;
+  std::vector<Row> new_rows_;
+
+  PageDirectory::Place kept_;  // The old entries before it are dealt with.
+  std::vector<PageEntry> entries_;
+  std::vector<uint64_t> chunks_;
+};
+
+}  // namespace atl

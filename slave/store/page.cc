@@ -1,0 +1,67 @@
+#include "slave/store/page.h"
+
+#include "common/base/raw_vector.h"
+#include "common/codec/column_codec.h"
+
+namespace atl {
+namespace {
+
+absl::Status Damaged() { return absl::DataLossError("a page of triples is damaged"); }
+
+template <typename AnyRow>
+auto& Cell(AnyRow& row, size_t column) {
+  return column < kKeyWidth ? row.key[column] : row.stamp;
+}
+
+}  // namespace
+
+std::string EncodePage(std::span<const Row> rows) {
+  std::string bytes;
+  PutVarint(rows.size(), bytes);
+  RawVector<uint64_t> values(rows.size());
+  for (size_t column = 0; column <= kKeyWidth; ++column) {
+    for (size_t row = 0; row < rows.size(); ++row) values[row] = Cell(rows[row], column);
+    EncodeColumn(values, Effort::kSmall, bytes);
+  }
+  return bytes;
+}
+
+absl::Status DecodeRows(std::string_view bytes, std::vector<Row>& rows) {
+  ByteReader in(bytes);
+  const uint64_t count = in.Varint();
+  if (count == 0 || count > kMaxPageRows) return Damaged();
+  rows.resize(count);
+  RawVector<uint64_t> values(count);
+  for (size_t column = 0; column <= kKeyWidth; ++column) {
+    DecodeColumn(in, values);
+    if (!in.ok()) return Damaged();
+    for (size_t row = 0; row < count; ++row) Cell(rows[row], column) = values[row];
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const Page>> Page::Decode(std::string_view bytes) {
+  ByteReader in(bytes);
+  auto page = std::make_shared<Page>();
+  page->rows_ = in.Varint();
+  if (page->rows_ == 0 || page->rows_ > kMaxPageRows) return Damaged();
+  for (size_t i = 0; i < kKeyWidth; ++i) {
+    if (NextColumnIsConstant(in)) {
+      DecodeColumn(in, {&page->constants_[i], 1});
+      page->columns_[i] = {&page->constants_[i], 0};
+    } else {
+      page->storage_[i] = std::make_unique_for_overwrite<uint64_t[]>(page->rows_);
+      DecodeColumn(in, {page->storage_[i].get(), page->rows_});
+      page->columns_[i] = {page->storage_[i].get(), ~size_t{0}};
+    }
+  }
+  if (!in.ok()) return Damaged();
+  return page;
+}
+
+size_t Page::bytes() const {
+  const size_t varying = kKeyWidth - std::ranges::count(storage_, nullptr);
+  return sizeof *this + varying * rows_ * sizeof(uint64_t);
+}
+
+}  // namespace atl

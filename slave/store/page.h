@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "slave/store/order.h"
+
+// A page holds sorted rows of one order, a column after another:
+//
+//   row count (varint) | four key columns | the stamps
+//
+// Each is as in common/codec/column_codec.h, where a column with one value takes a few bytes.
+namespace atl {
+
+inline constexpr size_t kMaxPageRows = 4096;
+
+struct Row {
+  Key key;
+  uint64_t stamp;  // Visibility label (24 bits, 0 for none) | seconds since 1970 at insertion (40).
+};
+
+std::string EncodePage(std::span<const Row> rows);
+
+// With the stamps, for rewriting.
+absl::Status DecodeRows(std::string_view bytes, std::vector<Row>& rows);
+
+// A decoded column. A constant one has a single value and a mask of 0.
+struct PageColumn {
+  const uint64_t* values = nullptr;
+  size_t mask = 0;
+
+  uint64_t operator[](size_t row) const { return values[row & mask]; }
+  bool constant() const { return mask == 0; }
+
+  // The first row in [from, end) for which `before` is false, or `end`. The rows for which it is
+  // true must come first. It is quickest when the answer is near `from`.
+  template <typename Before>
+  size_t Gallop(size_t from, size_t end, Before before) const {
+    if (from == end || !before((*this)[from])) return from;
+    if (constant()) return end;
+    size_t step = 1;
+    for (; from + step < end && before(values[from + step]); step *= 2) from += step;
+    // values[from] is before, and the answer is at most `length` rows on.
+    for (size_t length = std::min(step, end - from); length > 1;) {
+      const size_t half = length / 2;
+      from += before(values[from + half]) ? half : 0;
+      length -= half;
+    }
+    return from + 1;
+  }
+};
+
+using PageColumns = std::array<PageColumn, kKeyWidth>;
+
+// Rows [begin, end) of some columns.
+struct Slice {
+  const PageColumns* columns = nullptr;
+  size_t begin = 0;
+  size_t end = 0;
+
+  Key KeyAt(size_t row) const {
+    return {(*columns)[0][row], (*columns)[1][row], (*columns)[2][row], (*columns)[3][row]};
+  }
+
+  // The end of the rows that agree with `row` in their first `length` columns.
+  size_t EndOfRun(size_t row, size_t length) const {
+    size_t run_end = end;
+    for (size_t i = 0; i < length; ++i) {
+      const PageColumn& column = (*columns)[i];
+      run_end = column.Gallop(row + 1, run_end,
+                              [&, same = column[row]](uint64_t value) { return value == same; });
+    }
+    return run_end;
+  }
+};
+
+// A page's keys, decoded for reading.
+class Page {
+ public:
+  // Fails with DataLoss if `bytes` is not a whole page.
+  static absl::StatusOr<std::shared_ptr<const Page>> Decode(std::string_view bytes);
+
+  Slice all() const { return {&columns_, 0, rows_}; }
+  size_t bytes() const;
+
+ private:
+  size_t rows_ = 0;
+  PageColumns columns_;
+  Key constants_{};
+  std::array<std::unique_ptr<uint64_t[]>, kKeyWidth> storage_;
+};
+
+}  // namespace atl

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "slave/store/order.h"
+
+namespace atl {
+
+struct PageEntry {
+  Key first{};
+  Key last{};
+  uint64_t block = 0;
+  uint32_t rows = 0;
+  bool default_graph_only = false;
+};
+
+// Entries for neighbouring pages, stored in one block so that a small write replaces few:
+//
+//   count (varint) | a column for each field of PageEntry, in order
+struct DirectoryChunk {
+  static constexpr size_t kMaxEntries = 256;
+
+  static std::string Encode(std::span<const PageEntry> entries);
+  static absl::StatusOr<DirectoryChunk> Decode(uint64_t block, std::string_view bytes);
+
+  uint64_t block = 0;
+  uint64_t rows = 0;
+  std::vector<PageEntry> entries;
+};
+
+// The pages of one order, in memory. Versions share the chunks that they have in common.
+class PageDirectory {
+ public:
+  struct Place {
+    size_t chunk = 0;
+    size_t entry = 0;
+
+    bool operator==(const Place&) const = default;
+  };
+
+  void Append(std::shared_ptr<const DirectoryChunk> chunk);
+
+  // The first page that ends at or after the key's first `length` columns, or the end.
+  Place Locate(const Key& key, size_t length) const;
+
+  bool IsEnd(Place place) const { return place.chunk == chunks_.size(); }
+  const PageEntry& operator[](Place place) const {
+    return chunks_[place.chunk]->entries[place.entry];
+  }
+  Place Next(Place place) const {
+    if (place.entry + 1 < chunks_[place.chunk]->entries.size())
+      return {place.chunk, place.entry + 1};
+    return {place.chunk + 1, 0};
+  }
+
+  const std::vector<std::shared_ptr<const DirectoryChunk>>& chunks() const { return chunks_; }
+  uint64_t rows() const { return rows_; }
+
+ private:
+  std::vector<std::shared_ptr<const DirectoryChunk>> chunks_;
+  std::vector<Key> chunk_lasts_;
+  uint64_t rows_ = 0;
+};
+
+}  // namespace atl

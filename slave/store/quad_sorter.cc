@@ -1,0 +1,168 @@
+#include "slave/store/quad_sorter.h"
+
+#include <algorithm>
+
+#include "common/base/radix_sort.h"
+#include "common/base/status.h"
+
+namespace atl {
+namespace {
+
+constexpr size_t kBytesARow = 2 * sizeof(Key);
+constexpr size_t kFirstRows = 4096;
+constexpr size_t kMostRunRows = size_t{32} << 20;
+constexpr size_t kVisitRows = 1024;
+
+// Each is the one before it, sorted stably by its own first column.
+constexpr std::array kChain = {Order::kSpo, Order::kPso, Order::kOps,
+                               Order::kSop, Order::kOsp, Order::kPos};
+
+absl::Status VisitAs(Order order, std::span<const Key> quads, QuadSorter::Visit visit) {
+  const Layout& layout = LayoutOf(order);
+  RawVector<Key> keys;
+  for (size_t begin = 0; begin < quads.size(); begin += kVisitRows) {
+    keys.resize(std::min(kVisitRows, quads.size() - begin));
+    for (size_t i = 0; i < keys.size(); ++i) {
+      const Key& quad = quads[begin + i];
+      keys[i] = {quad[layout[0]], quad[layout[1]], quad[layout[2]], quad[layout[3]]};
+    }
+    RETURN_IF_ERROR(visit(order, keys));
+  }
+  return absl::OkStatus();
+}
+
+Key KeyAt(const Batch& batch, size_t row) {
+  const auto& columns = batch.columns;
+  return {Bits(columns[0][row]), Bits(columns[1][row]), Bits(columns[2][row]),
+          Bits(columns[3][row])};
+}
+
+}  // namespace
+
+class QuadSorter::RunReader {
+ public:
+  RunReader(const Spool& spool, Run run) : spool_(&spool), run_(run) {}
+
+  // False at the end.
+  absl::StatusOr<bool> Advance() {
+    if (row_ == batch_.rows) {
+      if (run_.next == run_.end) return false;
+      RETURN_IF_ERROR(spool_->Read(run_.next++, batch_));
+      row_ = 0;
+    }
+    key_ = KeyAt(batch_, row_++);
+    return true;
+  }
+
+  const Key& key() const { return key_; }
+
+ private:
+  const Spool* spool_;
+  Run run_;
+  Batch batch_;
+  size_t row_ = 0;
+  Key key_{};
+};
+
+QuadSorter::QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budget, size_t run_rows)
+    : reservation_(budget),
+      run_rows_(run_rows != 0
+                    ? run_rows
+                    : std::clamp(budget.limit() * 3 / 4 / kBytesARow, kFirstRows, kMostRunRows)),
+      spool_(scratch, budget) {}
+
+absl::Status QuadSorter::Add(const Batch& quads) {
+  for (size_t row = 0; row < quads.rows; ++row) {
+    if (held_.size() == held_.capacity() && !MakeRoom()) RETURN_IF_ERROR(Spill());
+    held_.push_back(KeyAt(quads, row));
+  }
+  size_ += quads.rows;
+  return absl::OkStatus();
+}
+
+bool QuadSorter::MakeRoom() {
+  const size_t rows = std::min(run_rows_, std::max(kFirstRows, held_.size() * 4));
+  if (rows <= held_.size() || !reservation_.Resize(rows * kBytesARow)) return false;
+  scratch_ = RawVector<Key>();
+  held_.reserve(rows);
+  return true;
+}
+
+absl::Status QuadSorter::VisitHeld(Visit visit) {
+  const auto sort_by = [this](RawVector<Key>& quads, Position position) {
+    RadixSort(quads, scratch_, [position](const Key& quad) { return quad[position]; });
+  };
+  scratch_.reserve(held_.capacity());
+  for (const Position position : {kGraph, kObject, kPredicate}) sort_by(held_, position);
+  for (const Order order : kChain) {
+    sort_by(held_, LayoutOf(order)[0]);
+    RETURN_IF_ERROR(VisitAs(order, held_, visit));
+  }
+  std::erase_if(held_, [](const Key& quad) { return quad[kGraph] == Bits(kUnbound); });
+  for (const Position position : {kSubject, kGraph}) sort_by(held_, position);
+  return VisitAs(Order::kGspo, held_, visit);
+}
+
+absl::Status QuadSorter::Spill() {
+  std::optional<Order> current;
+  Batch batch(kKeyWidth);
+  RETURN_IF_ERROR(VisitHeld([&](Order order, std::span<const Key> keys) {
+    std::vector<Run>& runs = runs_[static_cast<size_t>(order)];
+    if (std::exchange(current, order) != order) runs.push_back({spool_.size(), spool_.size()});
+    ++runs.back().end;
+    batch.rows = keys.size();
+    for (size_t i = 0; i < kKeyWidth; ++i) {
+      batch.columns[i].resize(keys.size());
+      for (size_t row = 0; row < keys.size(); ++row) batch.columns[i][row] = TermId{keys[row][i]};
+    }
+    return spool_.Append(batch);
+  }));
+  held_.clear();
+  return absl::OkStatus();
+}
+
+absl::Status QuadSorter::Drain(Visit visit) {
+  if (spool_.size() == 0) return VisitHeld(visit);
+  RETURN_IF_ERROR(Spill());
+  held_ = RawVector<Key>();
+  scratch_ = RawVector<Key>();
+  reservation_.Resize(0);
+  for (size_t order = 0; order < kOrderCount; ++order) {
+    RETURN_IF_ERROR(MergeRuns(static_cast<Order>(order), visit));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status QuadSorter::MergeRuns(Order order, Visit visit) {
+  std::vector<RunReader> readers;
+  for (const Run& run : runs_[static_cast<size_t>(order)]) {
+    RETURN_IF_ERROR(readers.emplace_back(spool_, run).Advance().status());
+  }
+  std::vector<RunReader*> heap;
+  heap.reserve(readers.size());
+  for (RunReader& reader : readers) heap.push_back(&reader);
+  const auto later = [](const RunReader* left, const RunReader* right) {
+    return ComparePrefix(left->key(), right->key(), kKeyWidth) > 0;
+  };
+  std::ranges::make_heap(heap, later);
+  RawVector<Key> keys;
+  while (!heap.empty()) {
+    std::ranges::pop_heap(heap, later);
+    bool more = true;
+    do {  // Runs overlap little, so one tends to lead for a long while.
+      keys.push_back(heap.back()->key());
+      ASSIGN_OR_RETURN(more, heap.back()->Advance());
+    } while (more && keys.size() < kVisitRows && !later(heap.back(), heap.front()));
+    if (more) {
+      std::ranges::push_heap(heap, later);
+    } else {
+      heap.pop_back();
+    }
+    if (keys.size() < kVisitRows && !heap.empty()) continue;
+    RETURN_IF_ERROR(visit(order, keys));
+    keys.clear();
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace atl

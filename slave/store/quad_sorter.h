@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "common/exec/spool.h"
+#include "slave/store/order.h"
+
+namespace atl {
+
+// Sorts statements into every order, in bounded memory. A stable sort by one column turns one order
+// into the next, so all six cost eight column sorts. What outgrows memory goes to disk as sorted
+// runs.
+class QuadSorter {
+ public:
+  using Visit = absl::FunctionRef<absl::Status(Order, std::span<const Key>)>;
+
+  // `run_rows` is 0 to fit the budget.
+  QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budget, size_t run_rows);
+
+  // The batch has a column for each Position.
+  absl::Status Add(const Batch& quads);
+
+  // Visits the keys of one order after another, each sorted and perhaps with repeats. Call it once.
+  absl::Status Drain(Visit visit);
+
+  uint64_t size() const { return size_; }
+
+ private:
+  // Batches of the spool.
+  struct Run {
+    size_t next = 0;
+    size_t end = 0;
+  };
+  class RunReader;
+
+  bool MakeRoom();
+  absl::Status VisitHeld(Visit visit);
+  absl::Status Spill();
+  absl::Status MergeRuns(Order order, Visit visit);
+
+  Reservation reservation_;
+  size_t run_rows_;
+  uint64_t size_ = 0;
+  RawVector<Key> held_;
+  RawVector<Key> scratch_;
+  Spool spool_;
+  std::array<std::vector<Run>, kOrderCount> runs_;
+};
+
+}  // namespace atl

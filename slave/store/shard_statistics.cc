@@ -1,0 +1,112 @@
+#include "slave/store/shard_statistics.h"
+
+#include <algorithm>
+
+#include "absl/container/flat_hash_map.h"
+#include "common/base/distinct_sketch.h"
+#include "common/base/status.h"
+#include "slave/store/cursor.h"
+
+namespace atl {
+namespace {
+
+constexpr size_t kMostPredicates = 4096;
+constexpr size_t kMostHeavyObjects = 256;
+
+// The IDs with the largest counts.
+class Leaders {
+ public:
+  explicit Leaders(size_t most) : most_(most) {}
+
+  void Offer(uint64_t id, uint64_t count) {
+    if (heap_.size() == most_) {
+      if (count <= heap_.front().first) return;
+      std::ranges::pop_heap(heap_, std::greater());
+      heap_.pop_back();
+    }
+    heap_.emplace_back(count, id);
+    std::ranges::push_heap(heap_, std::greater());
+  }
+
+  // Counts and their IDs.
+  const std::vector<std::pair<uint64_t, uint64_t>>& entries() const { return heap_; }
+
+ private:
+  size_t most_;
+  std::vector<std::pair<uint64_t, uint64_t>> heap_;
+};
+
+// Among the rows whose first `column` columns are `key`'s, visits each value of the next column
+// with its count.
+template <typename Visit>
+absl::Status ForEachValue(const ShardVersion& version, Order order, const Key& key, size_t column,
+                          Visit visit) {
+  Cursor cursor(version, order);
+  cursor.ReadOnlyLeading(column + 1);
+  cursor.Seek(key, key, column);
+  uint64_t value = 0;
+  uint64_t count = 0;
+  for (Slice slice; cursor.Next(slice);) {
+    const PageColumn& values = (*slice.columns)[column];
+    for (size_t row = slice.begin; row < slice.end; ++row) {
+      if (count > 0 && values[row] != value) visit(value, std::exchange(count, 0));
+      value = values[row];
+      ++count;
+    }
+  }
+  if (count > 0) visit(value, count);
+  return cursor.status();
+}
+
+absl::Status MeasurePredicate(const ShardVersion& version,
+                              node::ShardStatistics::Predicate& predicate) {
+  const Key key = {predicate.id()};
+  uint64_t subjects = 0;
+  RETURN_IF_ERROR(
+      ForEachValue(version, Order::kPso, key, 1, [&](uint64_t, uint64_t) { ++subjects; }));
+  uint64_t objects = 0;
+  DistinctSketch sketch;
+  Leaders heavy(kMostHeavyObjects);
+  RETURN_IF_ERROR(ForEachValue(version, Order::kPos, key, 1, [&](uint64_t object, uint64_t count) {
+    ++objects;
+    sketch.Add(object);
+    heavy.Offer(object, count);
+  }));
+  predicate.set_subjects(subjects);
+  predicate.set_objects(objects);
+  predicate.set_object_sketch(sketch.bytes());
+  for (const auto& [count, object] : heavy.entries()) {
+    if (objects > kMostHeavyObjects && count * objects <= 2 * predicate.triples()) continue;
+    predicate.add_heavy_objects(object);
+    predicate.add_heavy_counts(count);
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version) {
+  uint64_t subjects = 0;
+  RETURN_IF_ERROR(
+      ForEachValue(version, Order::kSpo, {}, 0, [&](uint64_t, uint64_t) { ++subjects; }));
+  uint64_t predicate_count = 0;
+  Leaders predicates(kMostPredicates);
+  RETURN_IF_ERROR(
+      ForEachValue(version, Order::kPso, {}, 0, [&](uint64_t predicate, uint64_t count) {
+        ++predicate_count;
+        predicates.Offer(predicate, count);
+      }));
+  node::ShardStatistics statistics;
+  statistics.set_triples(version.triples());
+  statistics.set_subjects(subjects);
+  statistics.set_predicate_count(predicate_count);
+  for (const auto& [count, id] : predicates.entries()) {
+    node::ShardStatistics::Predicate& predicate = *statistics.add_predicates();
+    predicate.set_id(id);
+    predicate.set_triples(count);
+    RETURN_IF_ERROR(MeasurePredicate(version, predicate));
+  }
+  return statistics;
+}
+
+}  // namespace atl

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+
+#include "common/base/clock_cache.h"
+#include "common/kv/database.h"
+#include "partition/placement.h"
+#include "slave/store/page.h"
+#include "slave/store/page_directory.h"
+
+namespace atl {
+
+// A block's key in the bulk space.
+inline std::string BlockName(uint64_t block) { return kv::Key('B', block); }
+
+// A shard as one version of the store has it. Immutable. It must not outlive its ShardStore.
+struct ShardVersion {
+  const PageDirectory& directory(Order order) const {
+    return directories[static_cast<size_t>(order)];
+  }
+  uint64_t triples() const { return directory(Order::kSpo).rows(); }
+  bool has_named_graphs() const { return directory(Order::kGspo).rows() > 0; }
+
+  absl::StatusOr<std::string> ReadBlock(uint64_t block) const {
+    return database->Get(kv::Space::kBulk, BlockName(block), snapshot.get());
+  }
+
+  // Through the cache, if there is one.
+  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(uint64_t block) const;
+
+  uint64_t number = 0;
+  std::array<PageDirectory, kOrderCount> directories;
+  Placement placement;
+  size_t placement_blocks = 0;
+
+  kv::Database* database = nullptr;
+  std::shared_ptr<const kv::Snapshot> snapshot;
+  ClockCache<Page>* cache = nullptr;  // Null until committed, since block numbers may be reused.
+};
+
+}  // namespace atl
