@@ -11,13 +11,16 @@
 namespace atl {
 
 // A stable sort by a 64-bit key, which makes passes only over the bits in which keys differ. Term
-// IDs are dense, so that takes two or three. `scratch` ends up with the size of `items`.
+// IDs are dense, so that takes two or three.
 template <typename Item, typename KeyOf>
 void RadixSort(RawVector<Item>& items, RawVector<Item>& scratch, KeyOf key_of) {
   constexpr size_t kFewItems = 128;
   constexpr int kDigitBits = 11;
   constexpr size_t kDigitMask = (size_t{1} << kDigitBits) - 1;
-  if (items.size() <= kFewItems) return std::ranges::stable_sort(items, {}, key_of);
+  if (items.size() <= kFewItems) {
+    std::ranges::stable_sort(items, {}, key_of);
+    return;
+  }
 
   uint64_t differing = 0;
   const uint64_t first = key_of(items[0]);

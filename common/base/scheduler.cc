@@ -17,6 +17,8 @@ Scheduler::Scheduler(size_t threads) {
   for (size_t i = 0; i < threads; ++i) threads_.emplace_back([this] { Work(); });
 }
 
+Scheduler::~Scheduler() { Join(); }
+
 void Scheduler::Join() {
   {
     const std::lock_guard lock(mutex_);
@@ -89,8 +91,10 @@ void Condition::Wait(std::unique_lock<std::mutex>& lock) {
   lock.mutex()->lock();
 }
 
-void Condition::Linger(std::unique_lock<std::mutex>& lock, std::chrono::milliseconds patience) {
-  if (Fiber::Current() == nullptr) threads_.wait_for(lock, patience);
+bool Condition::Linger(std::unique_lock<std::mutex>& lock, std::chrono::milliseconds patience) {
+  if (Fiber::Current() != nullptr) return false;
+  threads_.wait_for(lock, patience);
+  return true;
 }
 
 void Condition::NotifyAll() {
@@ -110,6 +114,12 @@ absl::Status Completion::Wait() {
   std::unique_lock lock(mutex_);
   finished_.Wait(lock, [this] { return done_; });
   return status_;
+}
+
+bool Completion::FinishesWithin(std::chrono::milliseconds patience) {
+  std::unique_lock lock(mutex_);
+  if (!done_) finished_.Linger(lock, patience);
+  return done_;
 }
 
 absl::Status RunBlocking(const std::function<absl::Status()>& work) {

@@ -20,7 +20,7 @@ class Scheduler {
  public:
   explicit Scheduler(size_t threads);
 
-  ~Scheduler() { Join(); }
+  ~Scheduler();
 
   // Waits for every task to end. Only a task may spawn another after this is called.
   void Join();
@@ -56,8 +56,8 @@ class Condition {
     while (!done()) Wait(lock);
   }
 
-  // A plain thread waits for up to `patience`; a task does not wait.
-  void Linger(std::unique_lock<std::mutex>& lock, std::chrono::milliseconds patience);
+  // A plain thread waits for up to `patience`; a task does not wait, and gets false.
+  bool Linger(std::unique_lock<std::mutex>& lock, std::chrono::milliseconds patience);
 
   void NotifyAll();
 
@@ -71,6 +71,9 @@ class Completion {
  public:
   void Finish(absl::Status status);
   absl::Status Wait();
+
+  // Waits as Condition::Linger does.
+  bool FinishesWithin(std::chrono::milliseconds patience);
 
  private:
   std::mutex mutex_;  // Guards the rest.

@@ -29,6 +29,11 @@ class PendingReply {
   // Fails with the other node's refusal, or with Unavailable if the link closes. Call it once.
   absl::StatusOr<std::string> Wait();
 
+  // For plain threads.
+  bool ArrivesWithin(std::chrono::milliseconds patience) {
+    return completion_.FinishesWithin(patience);
+  }
+
  private:
   friend class Link;
 

@@ -80,6 +80,7 @@ class Translator {
   // triples.cc
   Relation JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
                        PendingFilters& pending);
+  Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate);
   JoinProblem ProblemOf(std::span<Lookup> lookups, const Relation& input,
                         const PendingFilters& pending);
   void ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending);

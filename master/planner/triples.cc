@@ -51,22 +51,36 @@ Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope
     } else if (step.kind == JoinStep::Kind::kHashJoin) {
       result = builder_.HashJoin(std::move(results[step.left]), std::move(results[step.right]));
     } else {
-      Lookup& lookup = lookups[step.atom];
-      const SlotTriple pattern = lookup.pattern;
       const bool probes = step.kind == JoinStep::Kind::kProbe;
-      if (probes) lookup = {pattern, scope.graphs};
-      result =
-          builder_.Match(probes ? std::move(results[step.left]) : Relation(), std::move(lookup));
-      for (size_t i = 0; i < 3; ++i) {
-        if (pattern[i].is_variable())
-          result.NarrowDomain(pattern[i].variable, problem.atoms[step.atom].estimate.distinct[i]);
-      }
-      if (scope.graphs.variable) result.NarrowDomain(*scope.graphs.variable, 1);
+      result = LookUp(probes ? std::move(results[step.left]) : Relation(), lookups[step.atom],
+                      problem.atoms[step.atom].estimate);
     }
     results.push_back(ApplyReady(std::move(result), pending));
     results.back().rows = step.rows;
   }
   return std::move(results.back());
+}
+
+Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate) {
+  const SlotTriple pattern = lookup.pattern;
+  const std::optional<Variable> graph = lookup.graphs.variable;
+  // No order leads with the graph and then a constant, so each row would read every graph's
+  // matches.
+  const auto given = [&](const Slot& slot) {
+    return slot.is_variable() && input.possible.Has(slot.variable);
+  };
+  if (graph && input.possible.Has(*graph) && std::ranges::none_of(pattern, given) &&
+      !std::ranges::all_of(pattern, &Slot::is_variable)) {
+    return builder_.HashJoin(std::move(input), LookUp({}, std::move(lookup), estimate));
+  }
+  if (input.node) lookup = {pattern, std::move(lookup.graphs)};
+  Relation result = builder_.Match(std::move(input), std::move(lookup));
+  result.rows = estimate.rows;
+  for (size_t i = 0; i < 3; ++i) {
+    if (pattern[i].is_variable()) result.NarrowDomain(pattern[i].variable, estimate.distinct[i]);
+  }
+  if (graph) result.NarrowDomain(*graph, 1);
+  return result;
 }
 
 // Also sets the lookups' ranges.

@@ -60,7 +60,7 @@ absl::StatusOr<std::shared_ptr<const Page>> Page::Decode(std::string_view bytes)
 }
 
 size_t Page::bytes() const {
-  const size_t varying = kKeyWidth - std::ranges::count(storage_, nullptr);
+  const size_t varying = kKeyWidth - std::ranges::count_if(columns_, &PageColumn::constant);
   return sizeof *this + varying * rows_ * sizeof(uint64_t);
 }
 

@@ -1,6 +1,7 @@
 #include "slave/store/quad_sorter.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "common/base/radix_sort.h"
 #include "common/base/status.h"

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "common/base/bytes.h"
 #include "common/base/status.h"
 #include "common/exec/operators/operators.h"
 #include "common/exec/operators/spill.h"

@@ -1,5 +1,6 @@
 #include "common/exec/operators/spill.h"
 
+#include "common/base/bytes.h"
 #include "common/base/status.h"
 
 namespace atl {

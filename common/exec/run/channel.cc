@@ -64,7 +64,7 @@ bool Channel::AllReceiversClosed() {
 
 absl::StatusOr<std::optional<size_t>> Channel::Take(const std::vector<bool>& wanted,
                                                     Fragment& fragment, Batch& batch) {
-  constexpr std::chrono::milliseconds kPatience(5);
+  constexpr std::chrono::milliseconds kPatience(10);
   std::unique_lock lock(mutex_);
   std::optional<size_t> chosen;
   const auto settled = [&] {
@@ -72,12 +72,13 @@ absl::StatusOr<std::optional<size_t>> Channel::Take(const std::vector<bool>& wan
     chosen = Choose(wanted, open);
     return chosen || !open || execution_.cancellation().cancelled();
   };
-  if (!settled()) arrived_.Linger(lock, kPatience);
-  if (!settled()) {
+  while (!settled()) {
+    const bool lingered = arrived_.Linger(lock, kPatience);
+    if (lingered && settled()) break;
     lock.unlock();
     RETURN_IF_ERROR(fragment.Idle());
     lock.lock();
-    arrived_.Wait(lock, settled);
+    if (!lingered) arrived_.Wait(lock, settled);
   }
   RETURN_IF_ERROR(execution_.cancellation().status());
   if (!chosen) return std::nullopt;

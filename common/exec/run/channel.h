@@ -7,6 +7,7 @@
 #include <variant>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "common/base/scheduler.h"
 #include "common/exec/plan/plan.h"
 

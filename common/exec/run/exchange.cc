@@ -1,5 +1,6 @@
 #include "common/exec/run/exchange.h"
 
+#include "common/base/bytes.h"
 #include "common/base/status.h"
 #include "common/exec/batch_codec.h"
 #include "common/exec/run/merge.h"

@@ -1,0 +1,1 @@
+atoll_library(node DEPS master slave)

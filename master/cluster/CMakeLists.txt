@@ -1,0 +1,1 @@
+atoll_library(cluster DEPS dictionary net partition planner_cost service)

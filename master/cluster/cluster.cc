@@ -1,0 +1,208 @@
+#include "master/cluster/cluster.h"
+
+#include "atoll/node/control.pb.h"
+#include "common/base/log.h"
+#include "common/net/message.h"
+
+namespace atl {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr milliseconds kGrace(1500);
+constexpr milliseconds kRetry(250);
+constexpr milliseconds kEagerRetry(25);  // While a request waits.
+
+node::Hello MakeHello(const node::StoreRecord& record, ShardId shard, const Tuning& tuning) {
+  node::Hello hello;
+  hello.set_protocol(kProtocolVersion);
+  hello.mutable_identity()->set_cluster(record.cluster());
+  hello.mutable_identity()->set_shard(shard);
+  hello.mutable_identity()->set_shard_count(record.slaves_size());
+  hello.set_version(record.version());
+  *hello.mutable_peers() = record.slaves();
+  hello.set_batch_rows(tuning.batch_rows);
+  hello.set_page_rows(tuning.page_rows);
+  hello.set_credit_window(tuning.credit_window);
+  hello.set_sort_run_rows(tuning.sort_run_rows);
+  hello.set_operator_bytes(tuning.operator_bytes);
+  return hello;
+}
+
+}  // namespace
+
+Cluster::Cluster(Catalog& catalog, std::unique_ptr<Transport> transport, const Tuning& tuning)
+    : catalog_(catalog), transport_(std::move(transport)), tuning_(tuning) {
+  const std::shared_ptr<const StoreVersion> version = catalog.current();
+  for (const std::string& address : version->record.slaves()) slaves_.push_back({address});
+}
+
+void Cluster::Start(ClusterListener& listener) {
+  listener_ = &listener;
+  for (ShardId shard = 0; shard < size(); ++shard)
+    supervisors_.emplace_back([this, shard] { Supervise(shard); });
+}
+
+void Cluster::Stop() {
+  std::unique_lock lock(mutex_);
+  stopping_ = true;
+  changed_.notify_all();
+  lock.unlock();
+  transport_->Stop();
+  for (std::thread& supervisor : supervisors_) supervisor.join();
+  supervisors_.clear();
+}
+
+void Cluster::Supervise(ShardId shard) {
+  Slave& slave = slaves_[shard];
+  std::unique_lock lock(mutex_);
+  while (!stopping_) {
+    lock.unlock();
+    const std::shared_ptr<Link> link = transport_->Dial(slave.address, *this);
+    const absl::Status greeted = Greet(shard, link);
+    if (!greeted.ok()) link->Close();
+    lock.lock();
+    if (greeted.ok()) {
+      Log(LogLevel::kInfo, Cat("slave ", slave.address, " is up"));
+      changed_.wait(lock, [&] { return !slave.up || stopping_; });
+    } else if (slave.problem != greeted.message() && !stopping_) {
+      slave.problem = std::string(greeted.message());
+      Log(absl::IsUnavailable(greeted) ? LogLevel::kInfo : LogLevel::kWarning,
+          Cat("waiting for slave ", slave.address, ": ", slave.problem));
+    }
+    changed_.wait_for(lock, kEagerRetry, [this] { return stopping_; });
+    changed_.wait_for(lock, kRetry - kEagerRetry, [this] { return stopping_ || waiting_ > 0; });
+  }
+}
+
+absl::Status Cluster::Greet(ShardId shard, const std::shared_ptr<Link>& link) {
+  const std::string hello =
+      MakeHello(catalog_.current()->record, shard, tuning_).SerializeAsString();
+  ASSIGN_OR_RETURN(const auto standing,
+                   Parse<node::Standing>(link->Call(FrameKind::kHello, hello)->Wait()));
+  const std::lock_guard committing(committing_);
+  RETURN_IF_ERROR(CatchUp(*link, standing.version()));
+  const std::lock_guard lock(mutex_);
+  if (link->closed()) return absl::UnavailableError("the connection was lost");
+  slaves_[shard].link = link;
+  slaves_[shard].up = true;
+  changed_.notify_all();
+  return absl::OkStatus();
+}
+
+absl::Status Cluster::CatchUp(Link& link, uint64_t slave_version) {
+  const uint64_t version = catalog_.current()->number();
+  const auto mismatch = [&](std::string_view whose) {
+    return absl::FailedPreconditionError(Cat("it is at version ", slave_version,
+                                             " and the master at ", version, "; ", whose,
+                                             " directory is an old copy"));
+  };
+  if (slave_version > version) return mismatch("the master's");
+  for (uint64_t next = slave_version + 1; next <= version; ++next) {
+    ASSIGN_OR_RETURN(std::optional<std::string> entry, catalog_.LogEntry(next));
+    if (!entry) return mismatch("its");
+    RETURN_IF_ERROR(link.Call(FrameKind::kApply, *std::move(entry))->Wait().status());
+  }
+  return link.Call(FrameKind::kDiscard, {})->Wait().status();
+}
+
+void Cluster::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
+  if (frame.kind != FrameKind::kPeerLost) return listener_->OnFrame(link, std::move(frame));
+  if (frame.part >= size()) return;
+  const absl::Status reason = At("another slave cannot reach it", DecodeStatus(frame.body));
+  listener_->OnShardLost(frame.part, Blame(frame.part, reason));
+}
+
+void Cluster::OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) {
+  std::unique_lock lock(mutex_);
+  const auto slave = std::ranges::find(slaves_, link, &Slave::link);
+  if (slave == slaves_.end()) return;
+  slave->link = nullptr;
+  slave->up = false;
+  slave->problem = std::string(reason.message());
+  changed_.notify_all();
+  const bool expected = stopping_;
+  lock.unlock();
+  const auto shard = static_cast<ShardId>(slave - slaves_.begin());
+  const absl::Status lost = Blame(shard, reason);
+  if (!expected) Log(LogLevel::kWarning, ToStd(lost.message()));
+  listener_->OnShardLost(shard, lost);
+}
+
+absl::StatusOr<ShardLinks> Cluster::Reach(const std::vector<bool>& wanted) {
+  std::unique_lock lock(mutex_);
+  ShardId down = 0;
+  const auto all_up = [&] {
+    for (down = 0; down < size() && (!wanted[down] || slaves_[down].up);) ++down;
+    return down == size();
+  };
+  if (!all_up()) {
+    ++waiting_;
+    changed_.notify_all();
+    changed_.wait_for(lock, kGrace, [&] { return all_up() || stopping_; });
+    --waiting_;
+    if (down < size()) return Blame(down, absl::UnavailableError(slaves_[down].problem));
+  }
+  ShardLinks links(size());
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    if (wanted[shard]) links[shard] = slaves_[shard].link;
+  }
+  return links;
+}
+
+absl::StatusOr<std::shared_ptr<const StoreVersion>> Cluster::Commit(const PreparedWrite& write,
+                                                                    const ShardLinks& links) {
+  const std::lock_guard committing(committing_);
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    // A slave that has reconnected has dropped what it staged.
+    if (links[shard]->closed())
+      return Blame(shard, absl::UnavailableError("the connection was lost"));
+  }
+  ASSIGN_OR_RETURN(std::shared_ptr<const StoreVersion> version, catalog_.Commit(write));
+  node::LogEntry entry;
+  entry.set_version(version->number());
+  entry.set_write(write.id);
+  std::vector<std::shared_ptr<PendingReply>> replies;
+  replies.reserve(size());
+  for (const auto& link : links)
+    replies.push_back(link->Call(FrameKind::kApply, entry.SerializeAsString()));
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    if (!replies[shard]->Wait().ok()) links[shard]->Close();
+  }
+  catalog_.Publish(version);
+  return version;
+}
+
+void Cluster::Tend() {
+  ShardLinks links;
+  {
+    const std::lock_guard lock(mutex_);
+    for (const Slave& slave : slaves_) {
+      if (slave.up) links.push_back(slave.link);
+    }
+  }
+  const std::vector<uint64_t> unused = catalog_.TakeUnused();
+  for (const auto& link : links) {
+    for (const uint64_t version : unused) link->Queue({.kind = FrameKind::kRelease, .id = version});
+    link->Flush();
+  }
+}
+
+absl::Status Cluster::Blame(ShardId shard, const absl::Status& status) const {
+  const std::string_view address = slaves_[shard].address;
+  return At(absl::IsUnavailable(status) ? Cat("slave ", address, " is unavailable")
+                                        : Cat("slave ", address),
+            status);
+}
+
+std::vector<SlaveStatus> Cluster::Status(const StoreVersion& version) const {
+  const std::lock_guard lock(mutex_);
+  std::vector<SlaveStatus> statuses;
+  for (const Slave& slave : slaves_) {
+    statuses.push_back({slave.address, slave.up, slave.up ? "" : slave.problem,
+                        version.record.triples(static_cast<int>(statuses.size()))});
+  }
+  return statuses;
+}
+
+}  // namespace atl

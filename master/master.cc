@@ -1,0 +1,132 @@
+#include "master/master.h"
+
+#include <set>
+
+#include "absl/synchronization/notification.h"
+#include "common/base/status.h"
+#include "common/kv/data_directory.h"
+#include "master/query/coordinator.h"
+#include "master/write/load.h"
+
+namespace atl {
+namespace {
+
+// Percentages of --memory. The rest is for the dictionary's filters, buffers and the program
+// itself.
+constexpr size_t kWorkShare = 45;
+constexpr size_t kTextCacheShare = 30;
+constexpr size_t kDatabaseShare = 10;
+
+constexpr std::chrono::milliseconds kTick(50);
+
+absl::Status CheckSlaves(const std::vector<std::string>& slaves) {
+  if (slaves.empty() || slaves.size() > kMaxShards)
+    return absl::InvalidArgumentError(Cat("a cluster has 1 to ", kMaxShards, " slaves"));
+  std::set<std::string_view> seen;
+  for (const std::string& slave : slaves) {
+    if (!seen.insert(slave).second)
+      return absl::InvalidArgumentError(Cat("--slaves lists ", slave, " twice"));
+  }
+  return absl::OkStatus();
+}
+
+class MasterNode final : public Master, private ClusterListener {
+ public:
+  MasterNode(MasterOptions options, std::unique_ptr<DataDirectory> directory,
+             std::unique_ptr<Catalog> catalog, std::unique_ptr<Transport> transport)
+      : options_(std::move(options)),
+        directory_(std::move(directory)),
+        catalog_(std::move(catalog)),
+        workspace_(options_.memory_bytes / 100 * kWorkShare, directory_->scratch()),
+        cluster_(*catalog_, std::move(transport), options_.tuning),
+        coordinator_(*catalog_, cluster_, workspace_, options_) {
+    cluster_.Start(*this);
+    clock_ = std::thread([this] { KeepTime(); });
+  }
+
+  ~MasterNode() override {
+    stopping_.Notify();
+    clock_.join();
+    cluster_.Stop();
+    workspace_.scheduler.Join();
+  }
+
+  absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
+                     ResultSink& sink) override {
+    return coordinator_.Query(request, cancellation, sink);
+  }
+
+  absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
+                                   Cancellation& cancellation) override {
+    std::unique_lock turn(writing_, std::defer_lock);
+    while (!turn.try_lock_for(kTick)) RETURN_IF_ERROR(cancellation.status());
+    atl::Load load(request, cancellation, *catalog_, cluster_, workspace_, options_.tuning);
+    SetLoad(&load);
+    absl::StatusOr<LoadSummary> summary = load.Run();
+    SetLoad(nullptr);
+    return summary;
+  }
+
+  absl::StatusOr<StoreStatus> GetStatus() override {
+    const std::shared_ptr<const StoreVersion> version = catalog_->current();
+    return StoreStatus{.triples = version->triples(),
+                       .terms = version->dictionary.terms,
+                       .version = version->number(),
+                       .cover = version->cover(),
+                       .slaves = cluster_.Status(*version)};
+  }
+
+  absl::Status AwaitSlaves() override { return cluster_.ReachAll().status(); }
+
+ private:
+  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
+    if (frame.kind != FrameKind::kProgress) return coordinator_.OnFrame(link, std::move(frame));
+    const std::lock_guard lock(load_mutex_);
+    if (load_ != nullptr) load_->SetIndexed(frame.part, frame.id);
+  }
+
+  void OnShardLost(ShardId shard, const absl::Status& reason) override {
+    coordinator_.OnShardLost(shard, reason);
+  }
+
+  void SetLoad(atl::Load* load) {
+    const std::lock_guard lock(load_mutex_);
+    load_ = load;
+  }
+
+  void KeepTime() {
+    while (!stopping_.WaitForNotificationWithTimeout(absl::FromChrono(kTick))) {
+      coordinator_.EndOverdue();
+      cluster_.Tend();
+    }
+  }
+
+  MasterOptions options_;
+  std::unique_ptr<DataDirectory> directory_;
+  std::unique_ptr<Catalog> catalog_;
+  Workspace workspace_;
+  Cluster cluster_;
+  Coordinator coordinator_;
+  std::timed_mutex writing_;
+  std::mutex load_mutex_;
+  atl::Load* load_ = nullptr;
+  absl::Notification stopping_;
+  std::thread clock_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Master>> Master::Start(const MasterOptions& options,
+                                                      std::unique_ptr<Transport> transport) {
+  RETURN_IF_ERROR(CheckSlaves(options.slaves));
+  ASSIGN_OR_RETURN(std::unique_ptr<DataDirectory> directory,
+                   DataDirectory::Claim(options.directory, "master"));
+  const size_t percent = options.memory_bytes / 100;
+  ASSIGN_OR_RETURN(std::unique_ptr<Catalog> catalog,
+                   Catalog::Open(options.directory / "catalog", options.slaves,
+                                 percent * kDatabaseShare, percent * kTextCacheShare));
+  return std::make_unique<MasterNode>(options, std::move(directory), std::move(catalog),
+                                      std::move(transport));
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(query DEPS cluster federation operators planner)

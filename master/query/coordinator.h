@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "absl/container/flat_hash_map.h"
+#include "master/planner/planner.h"
+#include "master/query/master_execution.h"
+
+namespace atl {
+
+// Runs queries: parses and plans each, starts it on the shards that it needs, and streams its
+// result. Thread-safe.
+class Coordinator {
+ public:
+  Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspace,
+              const MasterOptions& options);
+
+  absl::Status Query(const QueryRequest& request, Cancellation& cancellation, ResultSink& sink);
+
+  // As ClusterListener.
+  void OnFrame(const std::shared_ptr<Link>& link, Frame frame);
+  void OnShardLost(ShardId shard, const absl::Status& reason);
+
+  // Call it often.
+  void EndOverdue();
+
+ private:
+  struct Running {
+    std::shared_ptr<MasterExecution> execution;
+    Cancellation* request = nullptr;  // Cancelling this also frees a sink that is stalled.
+    absl::Time deadline;
+    absl::Duration timeout;
+  };
+
+  absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Plan plan, std::shared_ptr<QueryView> view,
+                                                         Running running);
+  void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
+  std::shared_ptr<MasterExecution> Find(uint64_t query);
+  absl::StatusOr<std::string> Answer(const Frame& call);
+
+  Catalog& catalog_;
+  Cluster& cluster_;
+  Workspace& workspace_;
+  const MasterOptions& options_;
+
+  std::mutex starting_;  // Slaves rely on hearing of queries in the order of their IDs.
+  uint64_t last_query_;
+
+  std::mutex mutex_;
+  absl::flat_hash_map<uint64_t, Running> running_;
+};
+
+}  // namespace atl

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+
+#include "common/exec/run/fragment.h"
+#include "master/cluster/cluster.h"
+#include "master/dictionary/query_terms.h"
+#include "master/master_options.h"
+
+namespace atl {
+
+// What one query reads, from its planning to its end.
+struct QueryView {
+  QueryView(Catalog& catalog, MemoryBudget& budget)
+      : version(catalog.current()), terms(catalog.dictionary(), version->dictionary, budget) {}
+
+  std::shared_ptr<const StoreVersion> version;
+  QueryTerms terms;
+};
+
+// A query's part on the master.
+class MasterExecution final : public Execution {
+ public:
+  MasterExecution(Setup setup, Workspace& workspace, std::shared_ptr<QueryView> view,
+                  ShardLinks links, const MasterOptions& options)
+      : Execution(std::move(setup), workspace),
+        view_(std::move(view)),
+        links_(std::move(links)),
+        options_(options) {}
+
+  absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override;
+  void Send(Part to, Frame frame) override { links_[to]->Send(std::move(frame)); }
+  Part OwnerOf(TermId id) const override { return view_->version->placement.ShardOf(id); }
+  TermSource& terms() override { return view_->terms; }
+
+  bool Uses(ShardId shard) const { return links_[shard] != nullptr; }
+
+  // Queues a frame for each shard that takes part.
+  void Tell(FrameKind kind, const std::string& body = {}) const;
+  void Flush() const;
+
+ private:
+  void OnFailure(const absl::Status& status) override;
+
+  std::shared_ptr<QueryView> view_;
+  ShardLinks links_;
+  const MasterOptions& options_;
+};
+
+}  // namespace atl

@@ -1,0 +1,71 @@
+#include "master/query/results.h"
+
+#include "common/base/status.h"
+#include "common/exec/run/fragment.h"
+
+namespace atl {
+namespace {
+
+// Rows become text a few at a time, so that the text stays in the processor's cache. Long literals
+// make it fewer.
+constexpr size_t kMostCells = 2048;
+constexpr size_t kMostTextBytes = size_t{4} << 20;
+
+class TextRows {
+ public:
+  TextRows(TermSource& terms, std::span<const Variable> columns, std::span<const Variable> outputs,
+           ResultSink& sink)
+      : terms_(terms),
+        sink_(sink),
+        most_rows_(kMostCells / std::max<size_t>(1, outputs.size()) + 1),
+        texts_(outputs.size()) {
+    for (const Variable output : outputs) sources_.push_back(FindColumn(columns, output));
+  }
+
+  absl::Status Push(const Batch& batch) {
+    for (size_t begin = 0; begin < batch.rows;) {
+      const size_t count = std::min(rows_, batch.rows - begin);
+      TextArena arena;
+      ResultRows rows = {.size = count};
+      for (size_t i = 0; i < sources_.size(); ++i) {
+        texts_[i].resize(count);
+        if (const std::optional<size_t> source = sources_[i]) {
+          RETURN_IF_ERROR(
+              terms_.Resolve({batch.columns[*source].data() + begin, count}, arena, texts_[i]));
+        }
+        rows.columns.emplace_back(texts_[i]);
+      }
+      if (!batch.weights.empty()) rows.repeats = {batch.weights.data() + begin, count};
+      RETURN_IF_ERROR(sink_.Rows(rows));
+      begin += count;
+      rows_ = std::clamp<size_t>(count * kMostTextBytes / (arena.bytes() + 1), 1, most_rows_);
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  TermSource& terms_;
+  ResultSink& sink_;
+  size_t most_rows_;
+  size_t rows_ = std::min<size_t>(most_rows_, 32);
+  std::vector<std::optional<size_t>> sources_;
+  std::vector<std::vector<TermView>> texts_;
+};
+
+}  // namespace
+
+absl::Status StreamResults(Execution& execution, ResultKind kind, std::span<const Variable> outputs,
+                           ResultSink& sink) {
+  const NodeId root = execution.plan().nodes.size() - 1;
+  Fragment fragment(execution);
+  fragment.SetFlush([&] { return sink.Flush(); });
+  TextRows rows(execution.terms(), execution.node(root).columns, outputs, sink);
+  bool any = false;
+  RETURN_IF_ERROR(fragment.Run(root, [&](const Batch& batch) {
+    any = true;
+    return kind == ResultKind::kBoolean ? absl::OkStatus() : rows.Push(batch);
+  }));
+  return kind == ResultKind::kBoolean ? sink.Boolean(any) : absl::OkStatus();
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(write DEPS cluster run)
