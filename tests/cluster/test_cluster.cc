@@ -1,0 +1,72 @@
+#include "tests/cluster/test_cluster.h"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "common/base/status.h"
+#include "common/rdf/read/sources.h"
+#include "tests/cluster/conditions.h"
+
+namespace atl::test {
+
+std::string ToString(const ClusterOptions& options) {
+  const Tuning& tuning = options.master.tuning;
+  return Cat(options.slaves, options.transport == Transport::kGrpc ? " gRPC" : " embedded",
+             " slaves, cover ", CoverName(options.cover),
+             options.master.union_default_graph ? ", union default graph" : "", ", batch_rows ",
+             tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ",
+             tuning.credit_window, ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ",
+             tuning.sort_run_rows, ", operator_bytes ", tuning.operator_bytes);
+}
+
+absl::StatusOr<std::unique_ptr<TestCluster>> TestCluster::Start(
+    const ClusterOptions& options, const std::vector<Upload>& uploads) {
+  std::unique_ptr<TestCluster> cluster(new TestCluster(options.cover));
+  MasterOptions master = options.master;
+  master.directory = cluster->folder_.path() / "master";
+  if (options.transport == Transport::kGrpc) {
+    RETURN_IF_ERROR(cluster->StartOverGrpc(master, options.slaves));
+  } else {
+    ASSIGN_OR_RETURN(cluster->service_, StartEmbedded(master, options.slaves));
+  }
+  for (const Upload& upload : uploads) RETURN_IF_ERROR(cluster->Load(upload).status());
+  return cluster;
+}
+
+absl::Status TestCluster::StartOverGrpc(MasterOptions master, size_t slave_count) {
+  for (size_t i = 0; i < slave_count; ++i) {
+    ASSIGN_OR_RETURN(auto slave, StartSlave(folder_.path() / Cat("slave-", i), "127.0.0.1:0",
+                                            master.memory_bytes));
+    master.slaves.push_back(Cat("127.0.0.1:", slave->port()));
+    slaves_.push_back(std::move(slave));
+  }
+  ASSIGN_OR_RETURN(service_, StartMaster(master));
+  const bool up = Eventually([&] {
+    const absl::StatusOr<StoreStatus> status = service_->GetStatus();
+    return status.ok() && std::ranges::all_of(status->slaves, &SlaveStatus::up);
+  });
+  return up ? absl::OkStatus() : absl::UnavailableError("the slaves did not all come up");
+}
+
+absl::StatusOr<LoadSummary> TestCluster::Load(const Upload& upload) {
+  LoadRequest request{.cover = cover_, .graph = upload.graph};
+  size_t given = 0;
+  request.next_document = [&]() -> absl::StatusOr<std::optional<Document>> {
+    if (given == upload.documents.size()) return std::optional<Document>();
+    const TextDocument& document = upload.documents[given++];
+    return std::optional(Document{document.info, std::make_unique<StringSource>(document.text)});
+  };
+  Cancellation cancellation;
+  return service_->Load(request, cancellation);
+}
+
+absl::StatusOr<Answer> TestCluster::Query(QueryRequest request) {
+  request.timeout = std::min(request.timeout, kPatience);
+  Cancellation cancellation;
+  AnswerCollector collector;
+  RETURN_IF_ERROR(service_->Query(request, cancellation, collector));
+  return collector.Take();
+}
+
+}  // namespace atl::test

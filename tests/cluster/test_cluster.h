@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "cli/node/nodes.h"
+#include "master/master_options.h"
+#include "master/service/service.h"
+#include "tests/answers/answer.h"
+#include "tests/answers/upload.h"
+#include "tests/support/folders.h"
+
+namespace atl::test {
+
+enum class Transport { kEmbedded, kGrpc };
+
+struct ClusterOptions {
+  Transport transport = Transport::kEmbedded;
+  size_t slaves = 3;
+  CoverKind cover = CoverKind::kHash;
+  MasterOptions master;  // The cluster sets the directory and the slaves.
+};
+
+// One line, for the report of a failure.
+std::string ToString(const ClusterOptions& options);
+
+// Sizes at which a few dozen statements cross every boundary.
+inline constexpr Tuning kTinyTuning = {.batch_rows = 2,
+                                       .page_rows = 2,
+                                       .credit_window = 1,
+                                       .chunk_bytes = 64,
+                                       .sort_run_rows = 5,
+                                       .operator_bytes = 256};
+
+// A master and its slaves in this process, on a scratch folder. Over gRPC they talk on loopback.
+class TestCluster {
+ public:
+  // Returns when every slave is up and `uploads` are loaded, one after another.
+  static absl::StatusOr<std::unique_ptr<TestCluster>> Start(
+      const ClusterOptions& options, const std::vector<Upload>& uploads = {});
+
+  Service& service() { return *service_; }
+
+  absl::StatusOr<LoadSummary> Load(const Upload& upload);
+
+  // A request with no timeout gets a generous one, so that a deadlock fails with its query named.
+  absl::StatusOr<Answer> Query(QueryRequest request);
+
+ private:
+  explicit TestCluster(CoverKind cover) : cover_(cover) {}
+
+  absl::Status StartOverGrpc(MasterOptions master, size_t slave_count);
+
+  CoverKind cover_;
+  ScratchFolder folder_;
+  std::vector<std::unique_ptr<SlaveServer>> slaves_;
+  std::unique_ptr<Service> service_;
+};
+
+}  // namespace atl::test

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "master/service/service.h"
+#include "master/sparql/algebra.h"
+#include "tests/conformance/subject.h"
+
+namespace atl::test {
+
+struct W3cTest {
+  std::string name;  // Such as "sparql11/bind/bind01".
+  QueryRequest request;
+  sparql::Query query;
+  std::filesystem::path result;
+};
+
+// Tests that run on the same data.
+struct W3cGroup {
+  World world;
+  std::vector<W3cTest> tests;
+};
+
+// The query evaluation and result format tests of a manifest, and of those that it includes.
+absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest);
+
+// Says how `actual` differs from the test's result, or nothing if the test passes. Terms must be
+// the same, but that a number which the query computes may have any spelling of its value.
+absl::StatusOr<std::string> W3cDifference(const W3cTest& test, Answer actual);
+
+}  // namespace atl::test

@@ -1,0 +1,1 @@
+atoll_library(property DEPS reference test_cluster)

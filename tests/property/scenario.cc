@@ -1,0 +1,190 @@
+#include "tests/property/scenario.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "common/base/status.h"
+
+namespace atl::test {
+namespace {
+
+constexpr std::string_view kOwnPrefixes =
+    "PREFIX x: <http://one.example/x/>\n"
+    "PREFIX y: <http://one.example/y/deep/>\n"
+    "PREFIX z: <http://two.example/z#>\n";
+
+// Fractions are powers of two, so that a sum seldom depends on its order.
+constexpr std::array kOddNumbers = {"-1",
+                                    "2.5",
+                                    "1.0",
+                                    "-0.25",
+                                    "2.50",
+                                    "02",
+                                    "+3",
+                                    "2.5e0",
+                                    "1.0E0",
+                                    "576460752303423487",
+                                    "576460752303423488",
+                                    "-18446744073709551616",
+                                    "'3'^^xsd:int",
+                                    "'1.5'^^xsd:float",
+                                    "'NaN'^^xsd:double",
+                                    "'INF'^^xsd:double",
+                                    "'one'^^xsd:integer"};
+
+constexpr std::array kMoments = {"'2020-01-01'^^xsd:date",
+                                 "'2020-02-29'^^xsd:date",
+                                 "'2020-02-29Z'^^xsd:date",
+                                 "'2020-03-01+14:00'^^xsd:date",
+                                 "'2020-02-30'^^xsd:date",
+                                 "'1969-12-31T23:59:59Z'^^xsd:dateTime",
+                                 "'2020-02-29T12:00:00Z'^^xsd:dateTime",
+                                 "'2020-02-29T12:00:00'^^xsd:dateTime",
+                                 "'2020-02-29T12:00:00.000Z'^^xsd:dateTime",
+                                 "'2020-02-29T14:00:00+02:00'^^xsd:dateTime",
+                                 "'2020-02-29T11:00:00.5-05:00'^^xsd:dateTime",
+                                 "'2021-06-01T00:00:00'^^xsd:dateTime",
+                                 "'12:00:00'^^xsd:time"};
+
+constexpr std::array kOtherLiterals = {"''",
+                                       "'a'",
+                                       "'ab'",
+                                       "'b'",
+                                       "'1'",
+                                       "'é'",
+                                       "'a'^^xsd:string",
+                                       "'a'@en",
+                                       "'ab'@en",
+                                       "'a'@en-gb",
+                                       "'a'^^:type",
+                                       "true",
+                                       "false",
+                                       "'1'^^xsd:boolean",
+                                       "'http://one.example/x/n0'"};
+
+Tuning RandomTuning(Random& random) {
+  if (random.Percent(20)) return {};
+  if (random.Percent(20)) return kTinyTuning;
+  const Tuning usual;
+  return {.batch_rows = random.OneOf<size_t>({1, 2, 3, 7, 32, usual.batch_rows}),
+          .page_rows = random.OneOf<size_t>({1, 2, 3, 8, usual.page_rows}),
+          .credit_window = random.OneOf<size_t>({1, 1, 2, usual.credit_window}),
+          .chunk_bytes = random.OneOf<size_t>({16, 100, 1000, usual.chunk_bytes}),
+          .sort_run_rows = random.OneOf<size_t>({3, 16, 100, usual.sort_run_rows}),
+          .operator_bytes = random.OneOf<size_t>({1, 256, 4096, usual.operator_bytes, 0})};
+}
+
+ClusterOptions RandomClusterOptions(Random& random) {
+  return {.transport = random.OneOf({Transport::kEmbedded, Transport::kGrpc}),
+          .slaves = random.OneOf<size_t>({1, 2, 3, 5}),
+          .cover = random.OneOf({CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut}),
+          .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
+}
+
+class FactMaker {
+ public:
+  FactMaker(Random& random, size_t count)
+      : random_(random),
+        resources_(2 + count / random.OneOf<size_t>({3, 6, 10})),
+        named_percent_(random.OneOf<size_t>({0, 30, 50, 50})),
+        hub_percent_(random.OneOf<size_t>({0, 0, 15, 40})) {}
+
+  Fact Next(const std::vector<Fact>& earlier) {
+    Fact fact = !earlier.empty() && random_.Percent(15) ? random_.OneOf(earlier) : NewTriple();
+    fact.graph = random_.Percent(named_percent_) ? random_.OneOf(kGraphNames) : "";
+    return fact;
+  }
+
+ private:
+  Fact NewTriple() {
+    Fact fact{.subject = Resource(),
+              .predicate = random_.OneOf({":p", ":p", ":p", ":q", ":q", ":r", "rdf:type", ":number",
+                                          ":number", ":moment", ":label"})};
+    if (fact.predicate == ":label" || random_.Percent(5)) {
+      fact.object = RandomLiteral(random_);
+    } else if (fact.predicate == ":number") {
+      fact.object = RandomNumber(random_);
+    } else if (fact.predicate == ":moment") {
+      fact.object = RandomMoment(random_);
+    } else if (fact.predicate == "rdf:type") {
+      fact.object = random_.OneOf({":A", ":A", ":B"});
+    } else {
+      fact.object = random_.Percent(5) ? fact.subject : Resource();
+    }
+    return fact;
+  }
+
+  std::string Resource() {
+    if (random_.Percent(6)) return random_.OneOf({"_:b0", "_:b1"});
+    if (random_.Percent(5)) return random_.OneOf({":g0", ":g1", ":p", ":q", ":A"});
+    const size_t number = random_.Percent(hub_percent_) ? 0 : random_.Below(resources_);
+    return Cat(std::array{"x:n", "y:n", "z:n"}[number % 3], number);
+  }
+
+  Random& random_;
+  size_t resources_;
+  size_t named_percent_;
+  size_t hub_percent_;
+};
+
+std::string Line(const Fact& fact) {
+  const std::string triple = Cat(fact.subject, " ", fact.predicate, " ", fact.object);
+  return fact.graph.empty() ? Cat(triple, " .\n") : Cat(fact.graph, " { ", triple, " }\n");
+}
+
+bool StartsDocument(std::span<const Fact> facts, size_t i) {
+  return i == 0 || facts[i].load != facts[i - 1].load || facts[i].document != facts[i - 1].document;
+}
+
+}  // namespace
+
+std::string Prologue() { return Cat(kPrefixes, kOwnPrefixes); }
+
+Scenario RandomScenario(Random& random) {
+  Scenario scenario{.options = RandomClusterOptions(random)};
+  const auto count = random.OneOf<size_t>({10, 30, 30, 60, 60, 60, 120, 120, 250, 1200});
+  const size_t loads = random.Between(1, 3);
+  FactMaker maker(random, count);
+  for (size_t i = 0; i < count; ++i) {
+    Fact& fact = scenario.facts.emplace_back(maker.Next(scenario.facts));
+    fact.load = random.Percent(40) ? 0 : random.Below(loads);
+    fact.document = random.Percent(20) ? 1 : 0;
+  }
+  std::ranges::stable_sort(scenario.facts, {},
+                           [](const Fact& fact) { return std::tie(fact.load, fact.document); });
+  return scenario;
+}
+
+std::string RandomNumber(Random& random) {
+  return random.Percent(70) ? Cat(random.Below(6)) : random.OneOf(kOddNumbers);
+}
+
+std::string RandomMoment(Random& random) { return random.OneOf(kMoments); }
+
+std::string RandomLiteral(Random& random) {
+  if (random.Percent(25)) return RandomNumber(random);
+  return random.Percent(10) ? RandomMoment(random) : random.OneOf(kOtherLiterals);
+}
+
+std::vector<Upload> Uploads(std::span<const Fact> facts) {
+  std::vector<Upload> uploads;
+  for (size_t i = 0; i < facts.size(); ++i) {
+    if (i == 0 || facts[i].load != facts[i - 1].load) uploads.emplace_back();
+    if (StartsDocument(facts, i)) uploads.back().documents.push_back(TriG(kOwnPrefixes));
+    uploads.back().documents.back().text += Line(facts[i]);
+  }
+  return uploads;
+}
+
+std::string ToString(std::span<const Fact> facts) {
+  std::string text;
+  for (size_t i = 0; i < facts.size(); ++i) {
+    if (StartsDocument(facts, i)) {
+      text += Cat("# load ", facts[i].load, ", document ", facts[i].document, "\n");
+    }
+    text += Line(facts[i]);
+  }
+  return text;
+}
+
+}  // namespace atl::test
