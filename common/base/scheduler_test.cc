@@ -1,0 +1,55 @@
+#include "common/base/scheduler.h"
+
+#include <atomic>
+
+#include "absl/synchronization/notification.h"
+#include "tests/support/status_matchers.h"
+
+namespace atl {
+namespace {
+
+TEST(SchedulerTest, WaitingTasksHoldNoThread) {
+  constexpr int kTasks = 200;
+  std::mutex mutex;
+  Condition changed;
+  int turn = kTasks - 1;
+  Scheduler scheduler(2);
+  for (int task = 0; task < kTasks; ++task) {
+    ASSERT_OK(scheduler.Spawn([&, task] {
+      std::unique_lock lock(mutex);
+      changed.Wait(lock, [&] { return turn == task; });
+      --turn;
+      changed.NotifyAll();
+    }));
+  }
+  scheduler.Join();
+  EXPECT_EQ(turn, -1);
+}
+
+TEST(SchedulerTest, ATaskThatYieldsLetsALaterOneRun) {
+  std::atomic<bool> later_ran = false;
+  Scheduler scheduler(1);
+  ASSERT_OK(scheduler.Spawn([&] {
+    while (!later_ran) Scheduler::Yield();
+  }));
+  ASSERT_OK(scheduler.Spawn([&] { later_ran = true; }));
+  scheduler.Join();
+  EXPECT_TRUE(later_ran);
+}
+
+TEST(SchedulerTest, BlockingWorkLeavesTheWorkerFree) {
+  absl::Notification later_ran;
+  Completion done;
+  Scheduler scheduler(1);
+  ASSERT_OK(scheduler.Spawn([&] {
+    done.Finish(RunBlocking([&] {
+      later_ran.WaitForNotification();
+      return absl::AbortedError("as given");
+    }));
+  }));
+  ASSERT_OK(scheduler.Spawn([&] { later_ran.Notify(); }));
+  EXPECT_EQ(done.Wait(), absl::AbortedError("as given"));
+}
+
+}  // namespace
+}  // namespace atl

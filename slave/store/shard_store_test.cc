@@ -1,0 +1,152 @@
+#include "slave/store/shard_store.h"
+
+#include <random>
+#include <set>
+
+#include "slave/store/cursor.h"
+#include "slave/store/shard_statistics.h"
+#include "tests/support/folders.h"
+#include "tests/support/status_matchers.h"
+
+namespace atl {
+namespace {
+
+using Quads = std::set<Key>;
+
+std::vector<Key> InOrder(const Quads& quads, Order order) {
+  const Layout& layout = LayoutOf(order);
+  std::vector<Key> keys;
+  for (const Key& quad : quads) {
+    if (order != Order::kGspo || quad[kGraph] != 0)
+      keys.push_back({quad[layout[0]], quad[layout[1]], quad[layout[2]], quad[layout[3]]});
+  }
+  std::ranges::sort(keys);
+  return keys;
+}
+
+std::vector<Key> Read(Cursor& cursor, const Key& low, const Key& high, size_t length) {
+  std::vector<Key> keys;
+  cursor.Seek(low, high, length);
+  for (Slice slice; cursor.Next(slice);) {
+    for (size_t row = slice.begin; row < slice.end; ++row) keys.push_back(slice.KeyAt(row));
+  }
+  EXPECT_OK(cursor.status());
+  return keys;
+}
+
+void ExpectHolds(const ShardVersion& version, const Quads& quads) {
+  EXPECT_EQ(version.triples(), quads.size());
+  for (size_t i = 0; i < kOrderCount; ++i) {
+    Cursor cursor(version, static_cast<Order>(i));
+    EXPECT_EQ(Read(cursor, {}, {}, 0), InOrder(quads, static_cast<Order>(i))) << "order " << i;
+  }
+}
+
+class ShardStoreTest : public testing::Test {
+ protected:
+  void SetUp() override { Reopen(); }
+
+  void Reopen() {
+    store_.reset();
+    ASSERT_OK_AND_ASSIGN(
+        store_, ShardStore::Open(folder_.path() / "shard", folder_.path(), 8 << 20, 64 << 10));
+  }
+
+  Key RandomQuad(uint64_t range) {
+    return {1 + random_() % range, 1 + random_() % 4, (random_() % 3) << 60 | random_() % range,
+            random_() % 4 == 0 ? random_() % 3 : 0};
+  }
+
+  // Gives the entry that would commit them.
+  node::LogEntry Stage(size_t count, uint64_t range, size_t page_rows, Quads& added) {
+    QuadSorter sorter(folder_.path(), budget_, random_() % 2 == 0 ? 1 + count / 5 : 0);
+    Batch batch(kKeyWidth);
+    for (; batch.rows < count; ++batch.rows) {
+      const Key quad = *added.insert(RandomQuad(range)).first;
+      for (size_t i = 0; i < kKeyWidth; ++i) batch.columns[i].push_back(TermId{quad[i]});
+    }
+    EXPECT_OK(sorter.Add(batch));
+    node::LogEntry entry;
+    entry.set_version(store_->current()->number + 1);
+    entry.set_write(random_());
+    EXPECT_OK(store_->Stage({entry.write(), entry.version(), page_rows}, sorter,
+                            [](double) { return absl::OkStatus(); }));
+    return entry;
+  }
+
+  std::mt19937_64 random_{1};
+  ScratchFolder folder_;
+  MemoryBudget budget_{64 << 20};
+  std::unique_ptr<ShardStore> store_;
+  Quads quads_;
+};
+
+TEST_F(ShardStoreTest, EveryOrderHoldsTheUnionOfTheWritesAndOldVersionsStayReadable) {
+  for (int write = 0; write < 25; ++write) {
+    const std::shared_ptr<const ShardVersion> before = store_->current();
+    const Quads held = quads_;
+    ASSERT_OK(store_->Apply(
+        Stage(write % 4 == 1 ? 400 : random_() % 6, 10 + write * 4, 1 + random_() % 3, quads_)));
+    ExpectHolds(*store_->current(), quads_);
+    if (write % 5 == 0) ExpectHolds(*before, held);
+  }
+  Reopen();
+  ExpectHolds(*store_->current(), quads_);
+}
+
+TEST_F(ShardStoreTest, AStagedWriteOutlivesARestartAndShowsOnlyOnceApplied) {
+  const node::LogEntry entry = Stage(30'000, 100'000, 512, quads_);  // Enough for an SST file.
+  Reopen();
+  ExpectHolds(*store_->current(), {});
+  ASSERT_OK(store_->Apply(entry));
+  ASSERT_OK(store_->Apply(entry));
+  ExpectHolds(*store_->current(), quads_);
+}
+
+TEST_F(ShardStoreTest, ADiscardedWriteLeavesNothingAndCannotBeApplied) {
+  ASSERT_OK(store_->Apply(Stage(100, 20, 8, quads_)));
+  Quads discarded;
+  const node::LogEntry entry = Stage(100, 20, 8, discarded);
+  ASSERT_OK(store_->Discard());
+  EXPECT_THAT(store_->Apply(entry), FailsWith(absl::StatusCode::kDataLoss, "lacks the data"));
+  ASSERT_OK(store_->Apply(Stage(10, 20, 8, quads_)));
+  ExpectHolds(*store_->current(), quads_);
+}
+
+TEST_F(ShardStoreTest, OneCursorFindsPrefixesAndRangesInAnySequence) {
+  ASSERT_OK(store_->Apply(Stage(600, 25, 7, quads_)));
+  const std::vector<Key> all = InOrder(quads_, Order::kSpo);
+  Cursor cursor(*store_->current(), Order::kSpo);
+  for (int round = 0; round < 1500; ++round) {
+    const size_t length = 1 + random_() % 3;
+    const Key low = RandomQuad(27);
+    Key high = low;
+    high[length - 1] += random_() % 2 * (random_() % 5);
+    std::vector<Key> expected;
+    std::ranges::copy_if(all, std::back_inserter(expected), [&](const Key& key) {
+      return ComparePrefix(key, low, length) >= 0 && ComparePrefix(key, high, length) <= 0;
+    });
+    ASSERT_EQ(Read(cursor, low, high, length), expected) << "round " << round;
+  }
+}
+
+TEST_F(ShardStoreTest, StatisticsCountEachPredicateExactly) {
+  ASSERT_OK(store_->Apply(Stage(500, 40, 4, quads_)));
+  ASSERT_OK_AND_ASSIGN(const node::ShardStatistics statistics, MeasureShard(*store_->current()));
+  ASSERT_EQ(statistics.predicates_size(), 4);
+  for (const node::ShardStatistics::Predicate& predicate : statistics.predicates()) {
+    std::multiset<uint64_t> objects;
+    std::set<uint64_t> subjects;
+    for (const Key& quad : quads_) {
+      if (quad[kPredicate] != predicate.id()) continue;
+      subjects.insert(quad[kSubject]);
+      objects.insert(quad[kObject]);
+    }
+    EXPECT_EQ(predicate.triples(), objects.size());
+    EXPECT_EQ(predicate.subjects(), subjects.size());
+    EXPECT_EQ(predicate.heavy_counts(0), objects.count(predicate.heavy_objects(0)));
+  }
+}
+
+}  // namespace
+}  // namespace atl
