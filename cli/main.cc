@@ -10,6 +10,7 @@
 #include "cli/options/command_line.h"
 #include "cli/terminal/interrupts.h"
 #include "cli/terminal/output.h"
+#include "common/base/mutex_checks.h"
 
 namespace atl::cli {
 namespace {
@@ -55,6 +56,7 @@ std::vector<std::unique_ptr<Command>> MakeCommands() {
 ExitStatus Run(const std::vector<std::string>& arguments) {
   ReserveStandardStreams();
   RaiseOpenFilesLimit();
+  TurnOffMutexChecks();
   Interrupts interrupts;
   const std::vector<std::unique_ptr<Command>> commands = MakeCommands();
   const absl::StatusOr<Invocation> invocation = ParseCommandLine(arguments, commands, kNotes);

@@ -1,0 +1,116 @@
+// The shapes of plans. tests/property checks their answers.
+
+#include "master/planner/planner.h"
+
+#include "atoll/node/stored.pb.h"
+#include "master/sparql/parser.h"
+#include "tests/support/memory_terms.h"
+#include "tests/support/status_matchers.h"
+
+namespace atl {
+namespace {
+
+class PlannerTest : public testing::Test {
+ protected:
+  PlannerTest() {
+    node::StoreStatistics measured;
+    node::ShardStatistics& shard = *measured.add_shards();
+    const auto add = [&](const char* name, uint64_t triples, uint64_t subjects, uint64_t objects) {
+      node::ShardStatistics::Predicate& predicate = *shard.add_predicates();
+      predicate.set_id(Bits(Iri(name)));
+      predicate.set_triples(triples);
+      predicate.set_subjects(subjects);
+      predicate.set_objects(objects);
+      shard.set_triples(shard.triples() + triples);
+    };
+    add("name", 1'000'000, 1'000'000, 900'000);
+    add("age", 1'000'000, 1'000'000, 100);
+    add("knows", 10'000'000, 1'000'000, 1'000'000);
+    add("chairs", 100, 100, 100);
+    statistics_ = Statistics(measured);
+    Iri("ann");
+  }
+
+  TermId Iri(std::string_view name) { return terms_.Store(TermView::Iri(Cat("urn:", name))); }
+
+  absl::StatusOr<PlannedQuery> TryPlan(std::string_view text) {
+    ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(Cat("PREFIX : <urn:> ", text)));
+    return PlanQuery(std::move(query), {statistics_, placement_, terms_});
+  }
+
+  // The operators of one kind, those that run first first.
+  std::vector<PlanNode> Planned(std::string_view text, Operator op) {
+    std::vector<PlanNode> nodes = TryPlan(text).value().plan.nodes;
+    std::erase_if(nodes, [op](const PlanNode& node) { return node.op != op; });
+    return nodes;
+  }
+
+  MemoryTerms terms_;
+  Statistics statistics_;
+  Placement placement_{4};
+};
+
+TEST_F(PlannerTest, AStarJoinsWithNoTrafficAndStartsFromItsRarestPattern) {
+  const char* star = "SELECT * { ?p :name ?n ; :knows ?k ; :chairs ?c OPTIONAL { ?p :age ?a } }";
+  EXPECT_EQ(Planned(star, Operator::kExchange).size(), 1U);
+  EXPECT_EQ(Planned(star, Operator::kMatch)[0].patterns[0][1].constant, Iri("chairs"));
+}
+
+TEST_F(PlannerTest, AConstantSubjectNeedsOnlyItsShard) {
+  ASSERT_OK_AND_ASSIGN(const PlannedQuery planned, TryPlan("SELECT * { :ann :name ?n ; :age ?a }"));
+  for (const PlanNode& node : planned.plan.nodes) {
+    EXPECT_TRUE(node.site == placement_.ShardOf(Iri("ann")) || node.site == kMasterPart);
+  }
+}
+
+TEST_F(PlannerTest, AnUnknownConstantNeedsNoShard) {
+  EXPECT_TRUE(Planned("SELECT * { ?p :knows :nobody ; :name ?n }", Operator::kMatch).empty());
+}
+
+TEST_F(PlannerTest, ReductionsStartOnTheSlaves) {
+  const std::pair<const char*, Operator> cases[] = {
+      {"SELECT * { ?p :name ?n FILTER REGEX(?n, 'a') }", Operator::kFilter},
+      {"SELECT ?a (AVG(STRLEN(?n)) AS ?m) { ?p :age ?a ; :name ?n } GROUP BY ?a", Operator::kGroup},
+      {"SELECT DISTINCT ?k { ?p :knows ?k }", Operator::kGroup},
+      {"SELECT * { ?p :name ?n } ORDER BY ?n LIMIT 3", Operator::kSort},
+      {"SELECT * { ?p :name ?n } LIMIT 3", Operator::kSlice},
+      {"SELECT * { ?p :name ?n MINUS { ?k :knows ?p } }", Operator::kHashJoin},
+      {"SELECT * { :ann :knows+ ?k }", Operator::kClosure}};
+  for (const auto& [text, op] : cases) EXPECT_EQ(Planned(text, op).at(0).site, kEveryShard) << text;
+}
+
+TEST_F(PlannerTest, AFilterOnANumberOrAnIriBecomesARangeScan) {
+  EXPECT_FALSE(
+      Planned("SELECT * { ?p :age ?a FILTER(?a > 90) }", Operator::kMatch)[0].ranges.empty());
+  EXPECT_EQ(Planned("SELECT * { ?p :age ?a FILTER(?p = :ann) }", Operator::kMatch)[0].ranges,
+            (std::vector<TermRange>{{Iri("ann"), Iri("ann")}}));
+}
+
+TEST_F(PlannerTest, ACountOverAManyToManyJoinListsNoPairs) {
+  ASSERT_OK_AND_ASSIGN(const PlannedQuery planned,
+                       TryPlan("SELECT (COUNT(*) AS ?n) { ?a :knows ?c . ?b :knows ?c }"));
+  for (const PlanNode& node : planned.plan.nodes) {
+    EXPECT_LE(node.columns.size(), 1U);
+  }
+}
+
+TEST_F(PlannerTest, ALongChainHasNoCrossProductAndAHugeOneIsRefused) {
+  const auto chain = [](int links) {
+    std::string text = "SELECT * {";
+    for (int i = 0; i < links; ++i)
+      text += Cat("?v", i * 7 % links, " :knows ?v", i * 7 % links + 1, " .");
+    return text + "}";
+  };
+  EXPECT_EQ(Planned(chain(100), Operator::kMatch).size(), 100U);
+  for (const PlanNode& join : Planned(chain(100), Operator::kHashJoin))
+    EXPECT_FALSE(join.keys.empty());
+  EXPECT_THAT(TryPlan(chain(5000)), FailsWith(absl::StatusCode::kInvalidArgument, "too large"));
+}
+
+TEST_F(PlannerTest, AnUnknownFunctionIsRefusedByName) {
+  EXPECT_THAT(TryPlan("ASK { FILTER :mystery(1) }"),
+              FailsWith(absl::StatusCode::kUnimplemented, "<urn:mystery>"));
+}
+
+}  // namespace
+}  // namespace atl
