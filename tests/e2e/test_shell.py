@@ -37,7 +37,7 @@ def test_a_query_of_several_lines_gives_an_aligned_table_and_its_time(open_shell
                     for edge in (re.Match.end, re.Match.start))
     assert len(ends) == 1 or len(starts) == 1
     shell.read_through(PROMPT)
-    shell.type(CTRL_D)
+    shell.type(".quit\r")
     assert shell.exit_status() == 0
 
 
@@ -51,7 +51,7 @@ def test_an_error_is_marked_and_the_shell_goes_on(open_shell, sample_client):
 def test_the_history_outlasts_the_shell(open_shell, sample_client):
     first = open_shell(sample_client)
     enter(first, COUNT + ";")
-    first.type(".quit\r")
+    first.type(CTRL_D)
     assert first.exit_status() == 0
     assert str(SAMPLE_TRIPLES) in enter(open_shell(sample_client), UP)
 
