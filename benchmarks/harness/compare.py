@@ -67,7 +67,8 @@ def load_atoll(cluster: Cluster, workload: Workload, cover: str) -> StoreResult:
 def load_virtuoso(virtuoso: Virtuoso) -> StoreResult:
     seconds = time_load("Virtuoso", virtuoso.load)
     virtuoso.check_load()
-    return StoreResult(seconds, virtuoso.disk_bytes(), peak_memory([virtuoso.process]))
+    return StoreResult(seconds, virtuoso.disk_bytes(), peak_memory([virtuoso.process]),
+                       free_bytes=virtuoso.free_bytes())
 
 
 def measure(workload: Workload, options: argparse.Namespace) -> Results:

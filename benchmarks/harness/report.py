@@ -105,6 +105,9 @@ def process_table(results: Results) -> list[Row]:
 
 def notes(results: Results) -> list[str]:
     lines = ["A ratio is Virtuoso's figure over Atoll's."] if results.peer else []
+    if results.peer and results.peer.free_bytes:
+        used = results.peer.disk_bytes - results.peer.free_bytes
+        lines.append(f"Without the free pages in its file, Virtuoso takes {megabytes(used)} MB.")
     if not results.answers_apply:
         lines.append("answers.tsv is for other data: both stores agree against it. "
                      "They were checked against each other.")

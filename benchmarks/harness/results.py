@@ -51,6 +51,7 @@ class StoreResult:
     peak_memory_after_load: dict[str, int]
     peak_memory: dict[str, int] = field(default_factory=dict)
     geometric_mean_seconds: float | None = None
+    free_bytes: int = 0  # The part of disk_bytes that the store reports as unused.
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """The peer: Debian's Virtuoso, with the settings and the way of loading that suit it best."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -8,6 +9,8 @@ from pathlib import Path
 from . import Failure
 from .endpoint import Endpoint
 from .process import Process, folder_bytes, free_addresses
+
+PAGE_BYTES = 8192
 
 CONFIGURATION = """\
 [Database]
@@ -104,6 +107,13 @@ class Virtuoso:
 
     def disk_bytes(self) -> int:
         return folder_bytes(self._folder / "store")
+
+    def free_bytes(self) -> int:
+        """The part of disk_bytes that is free pages, which varies widely from load to load."""
+        [report] = self._run_at_once(["status('')"])
+        if not (pages := re.search(r"File size \d+, \d+ pages, (\d+) free", report)):
+            raise Failure(f"Virtuoso's status has no count of free pages:\n{report.strip()}")
+        return int(pages[1]) * PAGE_BYTES
 
     def _run_at_once(self, statements: list[str]) -> list[str]:
         # A new database has the account dba, with the password dba.
