@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "common/base/huge_pages.h"
 #include "master/dictionary/fingerprint.h"
 
 namespace atl {
@@ -45,7 +46,10 @@ class FingerprintTable {
   size_t bytes() const { return slots_.size() * sizeof(Slot); }
 
   void Resize(size_t bytes) {
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(bytes / sizeof(Slot)));
+    const std::vector<Slot> old = std::exchange(slots_, {});
+    slots_.reserve(bytes / sizeof(Slot));
+    AdviseHugePages(slots_);
+    slots_.resize(bytes / sizeof(Slot));
     for (const Slot& slot : old) {
       if (slot.id != kUnbound) Find({slot.high, slot.low}) = slot;
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "common/base/huge_pages.h"
 #include "common/base/radix_sort.h"
 #include "common/base/status.h"
 
@@ -85,7 +86,11 @@ bool QuadSorter::MakeRoom() {
   const size_t rows = std::min(run_rows_, std::max(kFirstRows, held_.size() * 4));
   if (rows <= held_.size() || !reservation_.Resize(rows * kBytesARow)) return false;
   scratch_ = RawVector<Key>();
-  held_.reserve(rows);
+  RawVector<Key> larger;
+  larger.reserve(rows);
+  AdviseHugePages(larger);
+  larger.assign(held_.begin(), held_.end());
+  held_ = std::move(larger);
   return true;
 }
 
@@ -94,6 +99,7 @@ absl::Status QuadSorter::VisitHeld(Visit visit) {
     RadixSort(quads, scratch_, [position](const Key& quad) { return quad[position]; });
   };
   scratch_.reserve(held_.capacity());
+  AdviseHugePages(scratch_);
   for (const Position position : {kGraph, kObject, kPredicate}) sort_by(held_, position);
   for (const Order order : kChain) {
     sort_by(held_, LayoutOf(order)[0]);
