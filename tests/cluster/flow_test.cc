@@ -18,19 +18,19 @@
 namespace atl::test {
 namespace {
 
-constexpr size_t kItems = 1200;
-constexpr size_t kShelves = 12;
+constexpr size_t kItems = 4800;
+constexpr size_t kShelves = 16;
 constexpr size_t kPerShelf = kItems / kShelves;
 
-// Each has over 10^12 solutions. The second sends them between slaves.
-constexpr std::string_view kCrossProduct =
-    "?a :size ?w . ?b :size ?x . ?c :size ?y . ?d :size ?z .";
-constexpr std::string_view kShelfMates =
-    "?a :on ?s . ?b :on ?s . ?c :on ?s . ?d :on ?s . ?e :on ?s . ?f :on ?s . "
-    "?a :next ?a2 . ?a2 :size ?w . ?b :next ?b2 . ?b2 :size ?x . ?c :size ?y . ?d :size ?z .";
+// Each has about 10^11 solutions, from three parts, so that no join needs two large inputs. The
+// second sends solutions between slaves.
+constexpr std::string_view kCrossProduct = "?a :size ?x . ?b :size ?y . ?c :size ?z .";
+constexpr std::string_view kHallMates =
+    "?a :in ?hall . ?b :in ?hall . ?c :in ?hall . "
+    "?a :next ?d . ?d :size ?x . ?b :next ?e . ?e :size ?y . ?c :size ?z .";
 
 // It needs every solution, and so yields no row.
-constexpr std::string_view kNeverTrue = "FILTER(STRLEN(STR(?w * ?x + ?y * ?z)) = 99)";
+constexpr std::string_view kNeverTrue = "FILTER(STRLEN(STR(?x * ?y + ?z)) = 99)";
 
 QueryRequest Request(std::string_view text) { return {.text = Cat(kPrefixes, text)}; }
 QueryRequest SelectAll(std::string_view pattern) {
@@ -41,10 +41,10 @@ std::vector<QueryRequest> SilentEndlessQueries() {
   return {
       SelectAll(Cat(kCrossProduct, kNeverTrue)),
       Request(Cat("ASK {", kCrossProduct, kNeverTrue, "}")),
-      Request(Cat("SELECT (SUM(?w * ?x - ?y / ?z) AS ?sum) {", kCrossProduct, "}")),
-      Request(Cat("SELECT * {", kCrossProduct, "} ORDER BY (?w * ?x - ?y * ?z) LIMIT 1")),
+      Request(Cat("SELECT (SUM(?x * ?y / ?z) AS ?sum) {", kCrossProduct, "}")),
+      Request(Cat("SELECT * {", kCrossProduct, "} ORDER BY (?x * ?y - ?z) LIMIT 1")),
       SelectAll(Cat("?i :on :shelf0 FILTER EXISTS {", kCrossProduct, kNeverTrue, "}")),
-      SelectAll(Cat("?a :next+ ?b . ?b :next+ ?c . ?c :next+ ?d .", kCrossProduct, kNeverTrue)),
+      SelectAll(Cat("?a :next+ ?b . ?b :next+ ?c .", kCrossProduct, kNeverTrue)),
   };
 }
 
@@ -122,8 +122,8 @@ class Flow : public ::testing::TestWithParam<std::tuple<Transport, bool>> {
   void Start(const ClusterOptions& options) {
     std::string data;
     for (size_t i = 0; i < kItems; ++i) {
-      data += Cat(":item", i, " :size ", i + 1, " ; :on :shelf", i % kShelves, " ; :next :item",
-                  (i + 1) % kItems, " .\n");
+      data += Cat(":item", i, " :size ", i + 1, " ; :on :shelf", i % kShelves, " ; :in :hall",
+                  i % 2, " ; :next :item", (i + 1) % kItems, " .\n");
     }
     ASSERT_OK_AND_ASSIGN(cluster_, TestCluster::Start(options, {{.documents = {TriG(data)}}}));
   }
@@ -140,7 +140,7 @@ class Flow : public ::testing::TestWithParam<std::tuple<Transport, bool>> {
 };
 
 TEST_P(Flow, FirstRowsArriveBeforeTheLastAreFound) {
-  for (const std::string_view pattern : {kCrossProduct, kShelfMates}) {
+  for (const std::string_view pattern : {kCrossProduct, kHallMates}) {
     Client client(service(), SelectAll(pattern));
     client.Resume();
     ASSERT_TRUE(client.AwaitRows(10'000)) << pattern;
@@ -156,15 +156,15 @@ TEST_P(Flow, LimitAndAskStopAtTheirAnswer) {
   EXPECT_EQ(limited.rows.size(), 7);
   ASSERT_OK_AND_ASSIGN(
       const Answer asked,
-      cluster_->Query(Request(Cat("ASK {", kCrossProduct, "FILTER(?w + ?x + ?y + ?z > 0) }"))));
+      cluster_->Query(Request(Cat("ASK {", kCrossProduct, "FILTER(?x + ?y + ?z > 0) }"))));
   EXPECT_TRUE(asked.boolean);
   EXPECT_TRUE(EventuallyIdle());
 }
 
 TEST_P(Flow, AStalledClientPausesItsQueryInBoundedMemory) {
-  constexpr size_t kAllowance = size_t{96} << 20;
+  constexpr size_t kAllowance = size_t{64} << 20;
   ExpectAJoinToWork();
-  for (const std::string_view pattern : {kCrossProduct, kShelfMates}) {
+  for (const std::string_view pattern : {kCrossProduct, kHallMates}) {
     const size_t before = HeldBytes();
     Client client(service(), SelectAll(pattern));
     ASSERT_TRUE(client.AwaitRows(1)) << pattern;
@@ -177,12 +177,12 @@ TEST_P(Flow, StalledClientsHoldUpNoOtherQueryOrLoad) {
   // More of them than a node has worker threads.
   std::list<Client> stalled;
   for (size_t i = 0; i < std::thread::hardware_concurrency() + 4; ++i) {
-    stalled.emplace_back(service(), SelectAll(i % 2 == 0 ? kShelfMates : kCrossProduct));
+    stalled.emplace_back(service(), SelectAll(i % 2 == 0 ? kHallMates : kCrossProduct));
     ASSERT_TRUE(stalled.back().AwaitRows(1));
   }
   ExpectAJoinToWork();
   ASSERT_OK_AND_ASSIGN(const LoadSummary loaded,
-                       cluster_->Load({.documents = {TriG(":shelf1 :in :cellar .")}}));
+                       cluster_->Load({.documents = {TriG(":shelf1 :near :door .")}}));
   EXPECT_EQ(loaded.added, 1);
 }
 
@@ -198,9 +198,10 @@ TEST_P(Flow, AResumedClientGetsEveryRowOfItsOwnSnapshot) {
 }
 
 TEST_P(Flow, ALargeResultComesWhole) {
-  Client client(service(), SelectAll("?a :size ?x . ?b :size ?y"));
+  Start({.transport = std::get<0>(GetParam())});  // Tiny batches would only make it slow.
+  Client client(service(), SelectAll("?a :on :shelf0 . ?b :size ?y"));
   EXPECT_OK(client.Finish());
-  EXPECT_EQ(client.rows(), kItems * kItems);
+  EXPECT_EQ(client.rows(), kPerShelf * kItems);
   EXPECT_TRUE(client.ended());
 }
 
@@ -211,7 +212,7 @@ TEST_P(Flow, AFailingSinkStopsTheQuery) {
     }
   } sink;
   Cancellation cancellation;
-  EXPECT_THAT(service().Query(SelectAll(kShelfMates), cancellation, sink),
+  EXPECT_THAT(service().Query(SelectAll(kHallMates), cancellation, sink),
               FailsWith(absl::StatusCode::kDataLoss, "the disk is full"));
   EXPECT_TRUE(EventuallyIdle());
 }

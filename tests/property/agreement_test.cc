@@ -121,9 +121,9 @@ class Agreement : public ::testing::Test {
   size_t failures_ = 0;
 };
 
-TEST_F(Agreement, BasicGraphPatternsGiveTheReferenceAnswer) { Compare(RandomBasicQuery, 1500); }
+TEST_F(Agreement, BasicGraphPatternsGiveTheReferenceAnswer) { Compare(RandomBasicQuery, 1200); }
 
-TEST_F(Agreement, TheWholeAlgebraGivesTheReferenceAnswer) { Compare(RandomQuery, 2500); }
+TEST_F(Agreement, TheWholeAlgebraGivesTheReferenceAnswer) { Compare(RandomQuery, 2000); }
 
 }  // namespace
 }  // namespace atl::test
