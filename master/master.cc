@@ -3,6 +3,7 @@
 #include <set>
 
 #include "absl/synchronization/notification.h"
+#include "common/base/large_stack.h"
 #include "common/base/status.h"
 #include "common/kv/data_directory.h"
 #include "master/query/coordinator.h"
@@ -53,7 +54,9 @@ class MasterNode final : public Master, private ClusterListener {
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                      ResultSink& sink) override {
-    return coordinator_.Query(request, cancellation, sink);
+    absl::Status status;
+    RunOnLargeStack([&] { status = coordinator_.Query(request, cancellation, sink); });
+    return status;
   }
 
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,

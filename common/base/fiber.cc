@@ -46,7 +46,7 @@ struct BorrowedStack {
 
 }  // namespace
 
-std::unique_ptr<Fiber> Fiber::Create(Scheduler& scheduler) {
+std::unique_ptr<Fiber> Fiber::Create(Scheduler* scheduler) {
   void* stack = mmap(nullptr, kStackBytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
   if (stack == MAP_FAILED) return nullptr;
@@ -58,7 +58,7 @@ std::unique_ptr<Fiber> Fiber::Create(Scheduler& scheduler) {
   return std::unique_ptr<Fiber>(new Fiber(scheduler, stack));
 }
 
-Fiber::Fiber(Scheduler& scheduler, void* stack)
+Fiber::Fiber(Scheduler* scheduler, void* stack)
     : scheduler_(scheduler),
       stack_(stack),
       self_(std::allocator_arg, BorrowedStack{stack},
@@ -78,7 +78,7 @@ Fiber::~Fiber() {
 [[gnu::noinline]] Fiber* Fiber::Current() { return current_fiber; }
 
 Fiber::Pause Fiber::Resume() {
-  Fiber* const outer = std::exchange(current_fiber, this);
+  Fiber* const outer = std::exchange(current_fiber, scheduler_ != nullptr ? this : nullptr);
   void* saved = nullptr;
   Leave(&saved, stack_, kStackBytes);
   self_ = std::move(self_).resume();

@@ -9,16 +9,16 @@ namespace atl {
 
 class Scheduler;
 
-// A stack on which tasks run, one after another, and can pause. Only the scheduler uses it.
+// A stack on which tasks run, one after another, and can pause.
 class Fiber {
  public:
   enum class Pause { kFinished, kYielded, kWaiting };
 
-  // Null if the stack cannot be mapped.
-  static std::unique_ptr<Fiber> Create(Scheduler& scheduler);
+  // Null if the stack cannot be mapped. Without a scheduler, a task waits as its thread would.
+  static std::unique_ptr<Fiber> Create(Scheduler* scheduler);
   ~Fiber();
 
-  // The fiber that the calling thread is running, or null.
+  // The scheduler's fiber that the calling thread is running, or null.
   static Fiber* Current();
 
   void Assign(std::function<void()> task) { task_ = std::move(task); }
@@ -29,13 +29,13 @@ class Fiber {
   // Called by the task. `held` is unlocked once the fiber has left its thread.
   void Suspend(Pause reason, std::mutex* held = nullptr);
 
-  Scheduler& scheduler() const { return scheduler_; }
+  Scheduler& scheduler() const { return *scheduler_; }
 
  private:
-  Fiber(Scheduler& scheduler, void* stack);
+  Fiber(Scheduler* scheduler, void* stack);
   boost::context::fiber Main(boost::context::fiber&& caller);
 
-  Scheduler& scheduler_;
+  Scheduler* scheduler_;
   void* stack_;
   boost::context::fiber self_;
   boost::context::fiber caller_;

@@ -33,7 +33,7 @@ absl::Status Scheduler::Spawn(std::function<void()> task) {
   std::unique_lock lock(mutex_);
   std::unique_ptr<Fiber> fiber;
   if (spare_.empty()) {
-    fiber = Fiber::Create(*this);
+    fiber = Fiber::Create(this);
     if (!fiber) return absl::ResourceExhaustedError("too many query fragments are running");
   } else {
     fiber = std::move(spare_.back());

@@ -4,6 +4,7 @@
 #include <rocksdb/db.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
+#include <rocksdb/utilities/table_properties_collectors.h>
 
 #include <algorithm>
 
@@ -41,6 +42,10 @@ rocksdb::Options MakeOptions(size_t memory_bytes) {
   options.compression = rocksdb::kNoCompression;  // Values come packed.
   options.write_buffer_size = std::clamp(memory_bytes / 4, kMebibyte, 64 * kMebibyte);
   options.level_compaction_dynamic_level_bytes = true;
+  // Deletions are small and what they delete is not, so sizes alone would never start a compaction.
+  options.table_properties_collector_factories.push_back(
+      rocksdb::NewCompactOnDeletionCollectorFactory(/*sliding_window_size=*/2048,
+                                                    /*deletion_trigger=*/1024));
   options.max_open_files = 512;
   options.max_file_opening_threads = 1;
   options.allow_fallocate = false;

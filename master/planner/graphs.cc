@@ -39,7 +39,7 @@ Relation Translator::InEachGraph(const Pattern& pattern, Variable graph, const S
   inner.context_id = builder_.NewVariable();
   Relation outer = scope.context ? builder_.ReplayOnce(*scope.context, scope.carried) : Relation();
   Relation rows = builder_.HashJoin(std::move(outer), builder_.Graphs(scope.graphs, graph));
-  inner.context = builder_.Spool(builder_.Number(std::move(rows), *inner.context_id, false));
+  inner.context = builder_.Spool(builder_.Number(std::move(rows), *inner.context_id, true));
   inner.carried.Add(*inner.context_id);
   return Evaluate(pattern, inner);
 }

@@ -12,7 +12,8 @@ namespace {
 using Phase = LoadProgress::Phase;
 
 constexpr size_t kPlacementPieceBytes = size_t{1} << 20;
-constexpr size_t kBatchesAStage = 4;
+constexpr size_t kHeldBatches =
+    16;  // Over all threads and shards, while that leaves each an eighth.
 constexpr std::chrono::milliseconds kPollInterval(50);
 
 // Statistics are taken again once the store may have grown by a tenth.
@@ -183,7 +184,8 @@ void Load::SetIndexed(ShardId shard, uint64_t thousandths) {
 }
 
 QuadRouter Load::MakeRouter(const Placement& placement) const {
-  return {cluster_, links_, placement, tuning_.batch_rows * kBatchesAStage};
+  const size_t share = tuning_.batch_rows * kHeldBatches / (CoreCount() * cluster_.size());
+  return {cluster_, links_, placement, std::max(share, tuning_.batch_rows / 8)};
 }
 
 void Load::Report(Phase phase, double fraction) {

@@ -49,8 +49,8 @@ absl::Status TestCluster::StartOverGrpc(MasterOptions master, size_t slave_count
   return up ? absl::OkStatus() : absl::UnavailableError("the slaves did not all come up");
 }
 
-absl::StatusOr<LoadSummary> TestCluster::Load(const Upload& upload) {
-  LoadRequest request{.cover = cover_, .graph = upload.graph};
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, CoverKind cover) {
+  LoadRequest request{.cover = cover, .graph = upload.graph};
   size_t given = 0;
   request.next_document = [&]() -> absl::StatusOr<std::optional<Document>> {
     if (given == upload.documents.size()) return std::optional<Document>();
@@ -58,7 +58,7 @@ absl::StatusOr<LoadSummary> TestCluster::Load(const Upload& upload) {
     return std::optional(Document{document.info, std::make_unique<StringSource>(document.text)});
   };
   Cancellation cancellation;
-  return service_->Load(request, cancellation);
+  return service.Load(request, cancellation);
 }
 
 absl::StatusOr<Answer> TestCluster::Query(QueryRequest request) {

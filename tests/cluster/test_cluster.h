@@ -36,6 +36,8 @@ inline constexpr Tuning kTinyTuning = {.batch_rows = 2,
                                        .sort_run_rows = 5,
                                        .operator_bytes = 256};
 
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, CoverKind cover);
+
 // A master and its slaves in this process, on a scratch folder. Over gRPC they talk on loopback.
 class TestCluster {
  public:
@@ -45,7 +47,9 @@ class TestCluster {
 
   Service& service() { return *service_; }
 
-  absl::StatusOr<LoadSummary> Load(const Upload& upload);
+  absl::StatusOr<LoadSummary> Load(const Upload& upload) {
+    return LoadInto(*service_, upload, cover_);
+  }
 
   // A request with no timeout gets a generous one, so that a deadlock fails with its query named.
   absl::StatusOr<Answer> Query(QueryRequest request);

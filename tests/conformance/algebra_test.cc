@@ -135,6 +135,7 @@ TEST_P(Algebra, GraphEvaluatesItsPatternOnceForEachGraph) {
   Expect("SELECT ?g { GRAPH ?g { :cod :sold 10 FILTER(BOUND(?g)) } }", "?g { }");
   Expect("SELECT ?g { GRAPH ?g { ?g ?p ?o } }", "?g { :july }");
   Expect("SELECT * { GRAPH :august { SELECT (COUNT(*) AS ?n) { ?s ?p ?o } } }", "?n { }");
+  Expect("SELECT (COUNT(*) AS ?n) { GRAPH ?g { GRAPH ?h { } } }", "?n { 9 }");
 }
 
 TEST_P(Algebra, ADatasetIsWhatItsDescriptionSays) {

@@ -21,6 +21,10 @@ constexpr size_t kGreedyWindow = 256;
 constexpr size_t kMostExhaustiveUnits = 14;
 constexpr double kSearchCostAChoice = 100;  // Twice the nanoseconds that pricing one takes.
 
+// A greedy plan never hashes more than a scan's worth of rows, so it streams. Another must be
+// clearly cheaper to replace it.
+constexpr double kWorthwhileShare = 0.9;
+
 struct Solution {
   std::vector<JoinStep> steps;
   double cost = kInfinity;
@@ -210,7 +214,8 @@ std::vector<JoinStep> OrderJoins(const JoinProblem& problem) {
   const double affordable_choices = greedy.cost / kSearchCostAChoice;
   if (affordable_choices < static_cast<double>(units << units)) return greedy.steps;
   const bool bushy = affordable_choices >= std::pow(3.0, units);
-  std::vector<JoinStep> steps = ExhaustiveSearch(problem, units, greedy.cost).Run(bushy);
+  std::vector<JoinStep> steps =
+      ExhaustiveSearch(problem, units, greedy.cost * kWorthwhileShare).Run(bushy);
   return steps.empty() ? greedy.steps : steps;
 }
 

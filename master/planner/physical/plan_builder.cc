@@ -8,6 +8,11 @@ namespace {
 
 constexpr double kFilterSelectivity = 0.3;
 
+absl::Status TooLarge(size_t limit, std::string_view what) {
+  return absl::InvalidArgumentError(
+      Cat("the query is too large: its plan may have at most ", limit, " ", what));
+}
+
 }  // namespace
 
 Expression VariableExpression(Variable variable) {
@@ -26,13 +31,15 @@ absl::StatusOr<Plan> PlanBuilder::Finish(Relation result, const VariableSet& wan
 }
 
 Relation PlanBuilder::Add(PlanNode node, Relation shape) {
-  if (node.op == Operator::kExchange || node.op == Operator::kSpool) ++fragments_;
+  const bool ends_fragment = node.op == Operator::kExchange || node.op == Operator::kSpool;
+  size_t depth = 0;
+  for (const NodeId input : node.inputs) depth = std::max(depth, depths_[input] + 1);
+  depths_.push_back(ends_fragment ? 0 : depth);
+  fragments_ += ends_fragment ? 1 : 0;
   columns_ += shape.possible.size();
-  if (!failed() && (fragments_ > kMaxFragments || columns_ > kMaxColumns)) {
-    Fail(absl::InvalidArgumentError(Cat("the query is too large: its plan may have at most ",
-                                        kMaxFragments, " fragments, and ", kMaxColumns,
-                                        " columns over all its operators")));
-  }
+  if (fragments_ > kMaxFragments) Fail(TooLarge(kMaxFragments, "fragments"));
+  if (depth > kMaxDepth) Fail(TooLarge(kMaxDepth, "operators in a row"));
+  if (columns_ > kMaxColumns) Fail(TooLarge(kMaxColumns, "columns over all its operators"));
   node.site = shape.site;
   if (failed()) shape = {.site = shape.site};  // What is planned from here on is thrown away.
   node.columns = shape.possible.list();

@@ -30,6 +30,7 @@ enum class Reader { kSlaves, kMaster };
 class PlanBuilder {
  public:
   static constexpr size_t kMaxFragments = 4096;
+  static constexpr size_t kMaxDepth = 10'000;  // Of the operators of one fragment, which recurse.
   static constexpr size_t kMaxColumns = 20'000'000;  // Summed over the operators.
 
   PlanBuilder(const Placement& placement, size_t variable_count)
@@ -98,6 +99,7 @@ class PlanBuilder {
   size_t next_variable_;
   Plan plan_;
   std::optional<std::pair<NodeId, size_t>> last_extend_;  // And its number of columns.
+  std::vector<size_t> depths_;                            // For each node.
   size_t fragments_ = 0;
   size_t columns_ = 0;
   absl::Status status_;

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <functional>
+
+namespace atl {
+
+// Runs `work` on the calling thread, with a stack as large as a task's, so that how deep it may
+// recurse does not depend on who made the thread. Calls must not nest.
+void RunOnLargeStack(std::function<void()> work);
+
+}  // namespace atl

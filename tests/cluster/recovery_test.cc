@@ -1,0 +1,139 @@
+// A load is whole or absent, wherever in its protocol a slave's connection breaks.
+
+#include <atomic>
+
+#include "master/master.h"
+#include "slave/slave.h"
+#include "tests/cluster/test_cluster.h"
+#include "tests/support/status_matchers.h"
+
+namespace atl::test {
+namespace {
+
+// Breaks a slave's link when a frame of one kind is about to reach it, once.
+class Saboteur final : public atl::Transport, private LinkHandler {
+ public:
+  Saboteur(std::unique_ptr<atl::Transport> real, std::atomic<FrameKind>& victim)
+      : real_(std::move(real)), victim_(victim) {}
+
+  absl::StatusOr<int> Listen(const std::string& address, LinkHandler& handler) override {
+    handler_ = &handler;
+    return real_->Listen(address, *this);
+  }
+  std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) override {
+    return real_->Dial(address, handler);
+  }
+  void Stop() override { real_->Stop(); }
+
+ private:
+  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
+    FrameKind kind = frame.kind;
+    if (victim_.compare_exchange_strong(kind, FrameKind{})) return link->Close();
+    handler_->OnFrame(link, std::move(frame));
+  }
+  void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override {
+    handler_->OnClosed(link, reason);
+  }
+
+  std::unique_ptr<atl::Transport> real_;
+  std::atomic<FrameKind>& victim_;
+  LinkHandler* handler_ = nullptr;
+};
+
+class Recovery : public testing::Test {
+ protected:
+  static constexpr size_t kLinks = 200;
+
+  void SetUp() override { Restart(); }
+
+  void Restart() {
+    master_.reset();
+    slaves_.clear();
+    const MasterOptions options = {.directory = folder_.path() / "master",
+                                   .slaves = {"sound", "shaky"},
+                                   .tuning = {.batch_rows = 8, .page_rows = 8}};
+    for (const std::string& name : options.slaves) {
+      std::unique_ptr<atl::Transport> transport = network_.MakeTransport();
+      if (name == "shaky") transport = std::make_unique<Saboteur>(std::move(transport), victim_);
+      ASSERT_OK_AND_ASSIGN(slaves_.emplace_back(), Slave::Start(folder_.path() / name, 64 << 20,
+                                                                std::move(transport), name));
+    }
+    ASSERT_OK_AND_ASSIGN(master_, Master::Start(options, network_.MakeTransport()));
+  }
+
+  // A ring of new resources.
+  absl::StatusOr<LoadSummary> LoadRing(std::string_view name) {
+    std::string text;
+    for (size_t i = 0; i < kLinks; ++i)
+      text += Cat(":", name, i, " :next :", name, (i + 1) % kLinks, " .\n");
+    return LoadInto(*master_, {.documents = {TriG(text)}}, CoverKind::kHierarchical);
+  }
+
+  void ExpectRings(size_t count, std::string_view name) {
+    AnswerCollector sink;
+    Cancellation cancellation;
+    const std::string text =
+        Cat(kPrefixes, "SELECT * { ?a :next/:next ?b FILTER CONTAINS(STR(?a), '", name, "') }");
+    ASSERT_OK(master_->Query({.text = text}, cancellation, sink));
+    EXPECT_EQ(sink.Take().value().rows.size(), count * kLinks) << name;
+  }
+
+  ScratchFolder folder_;
+  LocalNetwork network_;
+  std::atomic<FrameKind> victim_ = FrameKind{};
+  std::vector<std::unique_ptr<Slave>> slaves_;
+  std::unique_ptr<Master> master_;
+};
+
+TEST_F(Recovery, ABreakBeforeTheCommitLeavesNothingAndNamesTheSlave) {
+  size_t rings = 0;
+  for (const FrameKind kind : {FrameKind::kPlace, FrameKind::kStage, FrameKind::kPrepare}) {
+    victim_ = kind;
+    EXPECT_THAT(LoadRing("lost"), FailsWith(absl::StatusCode::kUnavailable, "slave shaky"));
+    ExpectRings(rings, "");
+    ASSERT_OK(LoadRing(Cat("kept", ++rings, "x")));
+    ExpectRings(rings, "kept");
+  }
+  Restart();
+  ExpectRings(rings, "");
+}
+
+TEST_F(Recovery, ASlaveThatMissesTheCommitCatchesUp) {
+  victim_ = FrameKind::kApply;
+  ASSERT_OK(LoadRing("first"));
+  ExpectRings(1, "first");
+  victim_ = FrameKind::kApply;
+  ASSERT_OK(LoadRing("second"));
+  Restart();
+  ExpectRings(2, "");
+}
+
+TEST_F(Recovery, AQueryThatLosesAFrameFailsAndTheNextOneWorks) {
+  ASSERT_OK(LoadRing("ring"));
+  for (const FrameKind kind : {FrameKind::kStart, FrameKind::kData, FrameKind::kLastData}) {
+    victim_ = kind;
+    AnswerCollector sink;
+    Cancellation cancellation;
+    EXPECT_THAT(master_->Query({.text = Cat(kPrefixes, "SELECT * { ?a :next/:next ?b }")},
+                               cancellation, sink),
+                FailsWith(absl::StatusCode::kUnavailable, "slave shaky"));
+    ExpectRings(1, "ring");
+  }
+}
+
+TEST_F(Recovery, ASlaveFromAnOldCopyIsRefused) {
+  const std::filesystem::path copy = folder_.path() / "copy";
+  ASSERT_OK(LoadRing("first"));
+  slaves_.clear();
+  std::filesystem::copy(folder_.path() / "shaky", copy, std::filesystem::copy_options::recursive);
+  Restart();
+  ASSERT_OK(LoadRing("second"));
+  slaves_.clear();
+  std::filesystem::remove_all(folder_.path() / "shaky");
+  std::filesystem::rename(copy, folder_.path() / "shaky");
+  Restart();
+  EXPECT_THAT(master_->AwaitSlaves(), FailsWith(absl::StatusCode::kUnavailable, "old copy"));
+}
+
+}  // namespace
+}  // namespace atl::test
