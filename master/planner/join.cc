@@ -14,7 +14,7 @@ Relation Translator::Join(Input input, const Pattern& pattern, const Scope& scop
   if (builder_.failed()) return {};
   if (input && !AcceptsInput(*input, pattern, scope)) {
     Relation apart = Join(std::nullopt, pattern, scope, pending);
-    return ApplyReady(builder_.HashJoin(*std::move(input), std::move(apart)), pending);
+    return JoinApart(*std::move(input), std::move(apart), pending);
   }
   return ApplyReady(Dispatch(std::move(input), pattern, scope, pending), pending);
 }

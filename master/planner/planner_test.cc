@@ -107,6 +107,11 @@ TEST_F(PlannerTest, ALongChainHasNoCrossProductAndAHugeOneIsRefused) {
   EXPECT_THAT(TryPlan(chain(5000)), FailsWith(absl::StatusCode::kInvalidArgument, "too large"));
 }
 
+TEST_F(PlannerTest, AnEqualityBetweenUnconnectedPartsIsAJoinKey) {
+  const char* text = "SELECT * { ?a :name ?x ; :age 3 . ?b :name ?y FILTER(?x = ?y) }";
+  EXPECT_EQ(Planned(text, Operator::kHashJoin).at(0).keys.size(), 1U);
+}
+
 TEST_F(PlannerTest, AnUnknownFunctionIsRefusedByName) {
   EXPECT_THAT(TryPlan("ASK { FILTER :mystery(1) }"),
               FailsWith(absl::StatusCode::kUnimplemented, "<urn:mystery>"));

@@ -80,11 +80,18 @@ class Translator {
   // triples.cc
   Relation JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
                        PendingFilters& pending);
+  Relation JoinLookups(Relation input, std::vector<Lookup> lookups, PendingFilters& pending);
   Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate);
   JoinProblem ProblemOf(std::span<Lookup> lookups, const Relation& input,
                         const PendingFilters& pending);
   void ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending);
   std::optional<std::vector<TermRange>> ListedTerms(const Expression& condition, Variable variable);
+
+  // equalities.cc
+  std::vector<Lookup> TakeEquatedPart(std::vector<Lookup>& lookups, const Relation& input,
+                                      const PendingFilters& pending);
+  Relation JoinApart(Relation left, Relation right, PendingFilters& pending);
+  Expression EqualityKey(Variable variable, Function comparison);
 
   // estimates.cc
   double EstimateRows(const Pattern& pattern);

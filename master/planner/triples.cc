@@ -42,6 +42,16 @@ Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope
   if (std::ranges::any_of(lookups, MatchesNothing)) {
     return builder_.Nothing(input.possible | analysis_.Of(bgp).possible | scope.carried);
   }
+  return JoinLookups(std::move(input), std::move(lookups), pending);
+}
+
+Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
+                                 PendingFilters& pending) {
+  if (lookups.empty()) return input;
+  if (std::vector<Lookup> part = TakeEquatedPart(lookups, input, pending); !part.empty()) {
+    Relation rest = JoinLookups(std::move(input), std::move(lookups), pending);
+    return JoinApart(std::move(rest), JoinLookups({}, std::move(part), pending), pending);
+  }
   const JoinProblem problem = ProblemOf(lookups, input, pending);
   std::vector<Relation> results;
   for (const JoinStep& step : OrderJoins(problem)) {

@@ -118,6 +118,15 @@ TEST_P(Algebra, OnlyTheImplicitGroupExistsWithoutRows) {
          "(?s ?n) { (:ida 1) (:ole 1) (UNDEF 0) }");
 }
 
+TEST_P(Algebra, AnEqualityBetweenUnconnectedPatternsComparesValues) {
+  Given(R"(:a :l 1 . :b :l "x" . :c :l :x . :d :l "x"@en . :e :l "x"^^:unit .
+           :v :r 1.0e0 . :w :r "x" . :x :r :x . :y :r "x"@EN . :z :r "x"^^:unit, 2 .)");
+  Expect("SELECT ?s ?t { ?s :l ?m . ?t :r ?n FILTER(?m = ?n) }",
+         "(?s ?t) { (:a :v) (:b :w) (:c :x) (:d :y) (:e :z) }");
+  Expect("SELECT ?s { ?s :l ?m { SELECT DISTINCT ?n { ?t :r ?n } } FILTER(sameTerm(?m, ?n)) }",
+         "?s { :b :c :d :e }");
+}
+
 TEST_P(Algebra, GraphEvaluatesItsPatternOnceForEachGraph) {
   Given(kLedgers);
   Expect("SELECT * { GRAPH ?g { SELECT (SUM(?n) AS ?sum) { ?fish :sold ?n } } }",
