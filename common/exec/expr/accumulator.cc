@@ -23,7 +23,7 @@ class CountAccumulator final : public GroupedAccumulator<uint64_t> {
 
   TermId Result(const uint64_t& count) override {
     return count < kIntegerBias ? IntegerId(static_cast<int64_t>(count))
-                                : workspace().Store(Value::Integer(count));
+                                : workbench().Store(Value::Integer(count));
   }
 };
 
@@ -45,7 +45,7 @@ class ConcatAccumulator final : public GroupedAccumulator<Concatenation> {
     Value spare;
     return AddRows(batch, groups, /*load=*/true,
                    [&](Concatenation& state, TermId id, uint64_t weight) {
-                     const Value& value = workspace().Get(id, spare);
+                     const Value& value = workbench().Get(id, spare);
                      if (value.is_error() || value.type == ValueType::kBlank) {
                        state.stage = Stage::kError;
                      } else {
@@ -72,7 +72,7 @@ class ConcatAccumulator final : public GroupedAccumulator<Concatenation> {
   }
 
   TermId Result(const Concatenation& state) override {
-    return state.stage == Stage::kError ? kUnbound : workspace().Store(Value::String(state.text));
+    return state.stage == Stage::kError ? kUnbound : workbench().Store(Value::String(state.text));
   }
 
   void Append(std::string_view text, uint64_t times, Concatenation& state) {

@@ -93,7 +93,7 @@ class ChoiceAccumulator final : public GroupedAccumulator<Choice> {
 
   TermId Result(const Choice& choice) override {
     if (choice.id != kUnbound || choice.empty()) return choice.id;
-    return workspace().Store(Value::Of(choice.detail->term.view()));
+    return workbench().Store(Value::Of(choice.detail->term.view()));
   }
 
   template <typename T>
@@ -109,7 +109,7 @@ class ChoiceAccumulator final : public GroupedAccumulator<Choice> {
     }
     if (function() == AggregateFunction::kSample && !choice.empty()) return;
     Value spare;
-    const Value& value = workspace().Get(id, spare);
+    const Value& value = workbench().Get(id, spare);
     MakeRank(value, scratch().arena(), rank_);
     if (!Wins(rank_, choice)) return;
     Choose(value.id, rank_, value.id == kUnbound ? Spell(value, scratch().arena()) : TermView(),
@@ -121,7 +121,7 @@ class ChoiceAccumulator final : public GroupedAccumulator<Choice> {
     if (function() == AggregateFunction::kSample) return false;
     if (choice.detail != nullptr) return Beats<std::string_view>(rank, choice.detail->rank);
     Value spare;
-    MakeRank(workspace().Get(choice.id, spare), scratch().arena(), holder_rank_);
+    MakeRank(workbench().Get(choice.id, spare), scratch().arena(), holder_rank_);
     return Beats<std::string_view>(rank, holder_rank_);
   }
 

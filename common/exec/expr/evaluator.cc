@@ -34,7 +34,7 @@ class ProgramEvaluator final : public Evaluator {
       const Operand values = program_.value().Evaluate(rows);
       const std::span<TermId> slice(ids.data() + first, rows.size());
       for (const uint32_t row : rows) slice[row] = values[row];
-      program_.workspace().Intern(slice);
+      program_.workbench().Intern(slice);
     });
   }
 
@@ -46,7 +46,7 @@ class ProgramEvaluator final : public Evaluator {
       for (const uint32_t row : rows) {
         std::string& key = keys[first + row];
         const size_t start = key.size();
-        AppendSortKey(program_.workspace().Get(values[row], spare), key);
+        AppendSortKey(program_.workbench().Get(values[row], spare), key);
         if (descending) InvertSortKey(start, key);
       }
     });

@@ -28,15 +28,15 @@ class GroupedAccumulator : public Accumulator {
 
   absl::Status Merge(ByteReader& saved, uint32_t group) final {
     MergeState(saved, states_[group]);
-    absl::Status status = workspace().Finish();
+    absl::Status status = workbench().Finish();
     return saved.ok() ? status : absl::DataLossError("an aggregate's partial state is damaged");
   }
 
   absl::Status Finish(size_t first, size_t count, Column& ids) final {
     ids.resize(count);
     for (size_t i = 0; i < count; ++i) ids[i] = Result(states_[first + i]);
-    workspace().Intern(ids);
-    return workspace().Finish();
+    workbench().Intern(ids);
+    return workbench().Finish();
   }
 
   size_t bytes() const final { return states_.capacity() * sizeof(State) + extra_bytes_; }
@@ -45,7 +45,7 @@ class GroupedAccumulator : public Accumulator {
   // Bad input fails `saved`; any other failure goes to the Scratch.
   virtual void MergeState(ByteReader& saved, State& state) = 0;
 
-  // An ID, or a handle in the workspace.
+  // An ID, or a handle in the workbench.
   virtual TermId Result(const State& state) = 0;
 
   // Calls add(state, id, weight) for each row, with the argument's ID, loaded if so asked.
@@ -76,8 +76,8 @@ class GroupedAccumulator : public Accumulator {
 
   AggregateFunction function() const { return function_; }
   const State& state_of(uint32_t group) const { return states_[group]; }
-  Workspace& workspace() { return argument_.workspace(); }
-  Scratch& scratch() { return workspace().scratch(); }
+  Workbench& workbench() { return argument_.workbench(); }
+  Scratch& scratch() { return workbench().scratch(); }
 
  private:
   AggregateFunction function_;

@@ -74,7 +74,7 @@ class SumAccumulator final : public GroupedAccumulator<Total> {
         total.millionths += Int128{MillionthsOf(id)} * weight;
         total.type = std::max(total.type, ValueType::kDecimal);
       } else {
-        AddValue(workspace().Get(id, spare), weight, total);
+        AddValue(workbench().Get(id, spare), weight, total);
       }
     });
   }
@@ -126,7 +126,7 @@ class SumAccumulator final : public GroupedAccumulator<Total> {
     if (function() == AggregateFunction::kAvg && total.count > 0) {
       sum = Calculate(Arithmetic::kDivide, sum, Value::Integer(total.count), scratch());
     }
-    return workspace().Store(sum);
+    return workbench().Store(sum);
   }
 
   void AddValue(const Value& value, uint64_t weight, Total& total) {

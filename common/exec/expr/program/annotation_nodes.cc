@@ -19,14 +19,14 @@ std::optional<Value> Lookalike(TermId id) {
 
 class LookalikeNode final : public ComputingNode {
  public:
-  LookalikeNode(Workspace& workspace, size_t column) : ComputingNode(workspace), column_(column) {}
+  LookalikeNode(Workbench& workbench, size_t column) : ComputingNode(workbench), column_(column) {}
 
  private:
   void Compute(Rows rows, TermId* result) override {
-    const Operand ids = workspace().ColumnIds(column_);
+    const Operand ids = workbench().ColumnIds(column_);
     for (const uint32_t row : rows) {
       const std::optional<Value> lookalike = Lookalike(ids[row]);
-      result[row] = lookalike ? workspace().Store(*lookalike) : ids[row];
+      result[row] = lookalike ? workbench().Store(*lookalike) : ids[row];
     }
   }
 
@@ -35,8 +35,8 @@ class LookalikeNode final : public ComputingNode {
 
 class AnnotationCacheNode final : public ComputingNode {
  public:
-  AnnotationCacheNode(Workspace& workspace, size_t column, Node& inner)
-      : ComputingNode(workspace), column_(column), inner_(inner) {}
+  AnnotationCacheNode(Workbench& workbench, size_t column, Node& inner)
+      : ComputingNode(workbench), column_(column), inner_(inner) {}
 
  private:
   static constexpr TermId kPending{~uint64_t{0}};
@@ -50,7 +50,7 @@ class AnnotationCacheNode final : public ComputingNode {
   }
 
   void Compute(Rows rows, TermId* result) override {
-    const Operand ids = workspace().ColumnIds(column_);
+    const Operand ids = workbench().ColumnIds(column_);
     evaluated_.clear();
     waiting_.clear();
     for (const uint32_t row : rows) {
@@ -67,10 +67,10 @@ class AnnotationCacheNode final : public ComputingNode {
     const Operand values = inner_.EvaluateAndLoad(evaluated_);
     for (const uint32_t row : evaluated_) {
       result[row] = values[row];
-      if (HasKey(ids[row])) cache_[KeyOf(ids[row])] = workspace().Keep(values[row]);
+      if (HasKey(ids[row])) cache_[KeyOf(ids[row])] = workbench().Keep(values[row]);
     }
     for (const uint32_t row : waiting_) result[row] = cache_[KeyOf(ids[row])];
-    if (!workspace().scratch().status().ok()) cache_.clear();
+    if (!workbench().scratch().status().ok()) cache_.clear();
   }
 
   size_t column_;
@@ -82,12 +82,12 @@ class AnnotationCacheNode final : public ComputingNode {
 
 }  // namespace
 
-std::unique_ptr<Node> MakeLookalikeNode(Workspace& workspace, size_t column) {
-  return std::make_unique<LookalikeNode>(workspace, column);
+std::unique_ptr<Node> MakeLookalikeNode(Workbench& workbench, size_t column) {
+  return std::make_unique<LookalikeNode>(workbench, column);
 }
 
-std::unique_ptr<Node> MakeAnnotationCacheNode(Workspace& workspace, size_t column, Node& inner) {
-  return std::make_unique<AnnotationCacheNode>(workspace, column, inner);
+std::unique_ptr<Node> MakeAnnotationCacheNode(Workbench& workbench, size_t column, Node& inner) {
+  return std::make_unique<AnnotationCacheNode>(workbench, column, inner);
 }
 
 }  // namespace atl

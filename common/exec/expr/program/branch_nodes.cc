@@ -13,8 +13,8 @@ void CopyRows(Operand source, Rows rows, TermId* result) {
 
 class JunctionNode final : public ComputingNode {
  public:
-  JunctionNode(Workspace& workspace, bool decisive, std::vector<Node*> conditions)
-      : ComputingNode(workspace), decisive_(decisive), conditions_(std::move(conditions)) {}
+  JunctionNode(Workbench& workbench, bool decisive, std::vector<Node*> conditions)
+      : ComputingNode(workbench), decisive_(decisive), conditions_(std::move(conditions)) {}
 
  private:
   void Compute(Rows rows, TermId* result) override {
@@ -44,8 +44,8 @@ class JunctionNode final : public ComputingNode {
 
 class IfNode final : public ComputingNode {
  public:
-  IfNode(Workspace& workspace, Node& condition, Node& then, Node& otherwise)
-      : ComputingNode(workspace), condition_(condition), then_(then), otherwise_(otherwise) {}
+  IfNode(Workbench& workbench, Node& condition, Node& then, Node& otherwise)
+      : ComputingNode(workbench), condition_(condition), then_(then), otherwise_(otherwise) {}
 
  private:
   void Compute(Rows rows, TermId* result) override {
@@ -68,8 +68,8 @@ class IfNode final : public ComputingNode {
 
 class CoalesceNode final : public ComputingNode {
  public:
-  CoalesceNode(Workspace& workspace, std::vector<Node*> choices)
-      : ComputingNode(workspace), choices_(std::move(choices)) {}
+  CoalesceNode(Workbench& workbench, std::vector<Node*> choices)
+      : ComputingNode(workbench), choices_(std::move(choices)) {}
 
  private:
   void Compute(Rows rows, TermId* result) override {
@@ -88,18 +88,18 @@ class CoalesceNode final : public ComputingNode {
 
 }  // namespace
 
-std::unique_ptr<Node> MakeJunctionNode(Workspace& workspace, bool decisive,
+std::unique_ptr<Node> MakeJunctionNode(Workbench& workbench, bool decisive,
                                        std::vector<Node*> conditions) {
-  return std::make_unique<JunctionNode>(workspace, decisive, std::move(conditions));
+  return std::make_unique<JunctionNode>(workbench, decisive, std::move(conditions));
 }
 
-std::unique_ptr<Node> MakeIfNode(Workspace& workspace, Node& condition, Node& then,
+std::unique_ptr<Node> MakeIfNode(Workbench& workbench, Node& condition, Node& then,
                                  Node& otherwise) {
-  return std::make_unique<IfNode>(workspace, condition, then, otherwise);
+  return std::make_unique<IfNode>(workbench, condition, then, otherwise);
 }
 
-std::unique_ptr<Node> MakeCoalesceNode(Workspace& workspace, std::vector<Node*> choices) {
-  return std::make_unique<CoalesceNode>(workspace, std::move(choices));
+std::unique_ptr<Node> MakeCoalesceNode(Workbench& workbench, std::vector<Node*> choices) {
+  return std::make_unique<CoalesceNode>(workbench, std::move(choices));
 }
 
 }  // namespace atl

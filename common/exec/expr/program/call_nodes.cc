@@ -21,21 +21,21 @@ class ConstantNode final : public Node {
 
 class ColumnNode final : public Node {
  public:
-  ColumnNode(Workspace& workspace, size_t column) : workspace_(workspace), column_(column) {}
+  ColumnNode(Workbench& workbench, size_t column) : workbench_(workbench), column_(column) {}
 
-  Operand Evaluate(Rows) override { return workspace_.ColumnIds(column_); }
-  Operand Load(Rows rows) override { return workspace_.LoadColumn(column_, rows); }
+  Operand Evaluate(Rows) override { return workbench_.ColumnIds(column_); }
+  Operand Load(Rows rows) override { return workbench_.LoadColumn(column_, rows); }
 
  private:
-  Workspace& workspace_;
+  Workbench& workbench_;
   size_t column_;
 };
 
 class CallNode final : public ComputingNode {
  public:
-  CallNode(Workspace& workspace, Kernel kernel, ScalarFunction function, bool deterministic,
+  CallNode(Workbench& workbench, Kernel kernel, ScalarFunction function, bool deterministic,
            std::vector<Node*> arguments)
-      : ComputingNode(workspace),
+      : ComputingNode(workbench),
         kernel_(kernel),
         function_(std::move(function)),
         deterministic_(deterministic),
@@ -67,13 +67,13 @@ class CallNode final : public ComputingNode {
   }
 
   TermId Call(uint32_t row) {
-    Scratch& scratch = workspace().scratch();
+    Scratch& scratch = workbench().scratch();
     if (!scratch.Running()) return kUnbound;
     for (size_t i = 0; i < operands_.size(); ++i) {
-      values_[i] = &workspace().Get(operands_[i][row], spares_[i]);
+      values_[i] = &workbench().Get(operands_[i][row], spares_[i]);
       if (values_[i]->is_error()) return kUnbound;
     }
-    return workspace().Store(function_(Arguments(values_), scratch));
+    return workbench().Store(function_(Arguments(values_), scratch));
   }
 
   Kernel kernel_;
@@ -92,13 +92,13 @@ std::unique_ptr<Node> MakeConstantNode(TermId id, TermId loaded) {
   return std::make_unique<ConstantNode>(id, loaded);
 }
 
-std::unique_ptr<Node> MakeColumnNode(Workspace& workspace, size_t column) {
-  return std::make_unique<ColumnNode>(workspace, column);
+std::unique_ptr<Node> MakeColumnNode(Workbench& workbench, size_t column) {
+  return std::make_unique<ColumnNode>(workbench, column);
 }
 
-std::unique_ptr<Node> MakeCallNode(Workspace& workspace, Kernel kernel, ScalarFunction function,
+std::unique_ptr<Node> MakeCallNode(Workbench& workbench, Kernel kernel, ScalarFunction function,
                                    bool deterministic, std::vector<Node*> arguments) {
-  return std::make_unique<CallNode>(workspace, kernel, std::move(function), deterministic,
+  return std::make_unique<CallNode>(workbench, kernel, std::move(function), deterministic,
                                     std::move(arguments));
 }
 

@@ -21,11 +21,11 @@ TermId TruthId(std::optional<bool> truth) { return truth ? BooleanId(*truth) : k
 // Gives what `=` with each member in turn, joined by ||, would give, but in constant time.
 class ConstantSet {
  public:
-  ConstantSet(const Workspace& workspace, std::span<const TermId> members)
-      : workspace_(workspace), members_(members.begin(), members.end()) {
+  ConstantSet(const Workbench& workbench, std::span<const TermId> members)
+      : workbench_(workbench), members_(members.begin(), members.end()) {
     Value spare;
     for (const TermId member : members) {
-      const Value& value = workspace.Get(member, spare);
+      const Value& value = workbench.Get(member, spare);
       if (value.id != kUnbound) ids_.insert(value.id);
       has_error_ |= value.is_error();
       has_unknown_ |= value.is_unknown();
@@ -59,7 +59,7 @@ class ConstantSet {
     if (const auto found = by_key_.find(KeyOf(value)); found != by_key_.end()) {
       Value spare;
       for (const TermId member : found->second) {
-        const std::optional<bool> equal = Equal(value, workspace_.Get(member, spare));
+        const std::optional<bool> equal = Equal(value, workbench_.Get(member, spare));
         if (equal.value_or(false)) return kTrue;
         undecided |= !equal.has_value();
       }
@@ -85,7 +85,7 @@ class ConstantSet {
   void IndexValues() {
     Value spare;
     for (const TermId member : members_) {
-      const Value& value = workspace_.Get(member, spare);
+      const Value& value = workbench_.Get(member, spare);
       if (value.is_number() && !value.is_exact() && std::isnan(value.floating())) continue;
       by_key_[KeyOf(value)].push_back(member);
       if (!value.is_number()) continue;
@@ -106,7 +106,7 @@ class ConstantSet {
     return false;
   }
 
-  const Workspace& workspace_;
+  const Workbench& workbench_;
   std::vector<TermId> members_;
   absl::flat_hash_set<TermId> ids_;
   bool has_error_ = false;
@@ -124,11 +124,11 @@ class ConstantSet {
 
 class InNode final : public ComputingNode {
  public:
-  InNode(Workspace& workspace, Node& sought, std::span<const TermId> constants,
+  InNode(Workbench& workbench, Node& sought, std::span<const TermId> constants,
          std::vector<Node*> others)
-      : ComputingNode(workspace),
+      : ComputingNode(workbench),
         sought_(sought),
-        constants_(workspace, constants),
+        constants_(workbench, constants),
         others_(std::move(others)) {}
 
  private:
@@ -153,7 +153,7 @@ class InNode final : public ComputingNode {
     const Operand loaded = sought_.Load(open_);
     Value spare;
     for (const uint32_t row : open_) {
-      result[row] = constants_.Contains(workspace().Get(loaded[row], spare));
+      result[row] = constants_.Contains(workbench().Get(loaded[row], spare));
     }
   }
 
@@ -177,8 +177,8 @@ class InNode final : public ComputingNode {
     Value left_spare;
     Value right_spare;
     for (const uint32_t row : open_) {
-      merge(row, TruthId(Equal(workspace().Get(left[row], left_spare),
-                               workspace().Get(right[row], right_spare))));
+      merge(row, TruthId(Equal(workbench().Get(left[row], left_spare),
+                               workbench().Get(right[row], right_spare))));
     }
   }
 
@@ -191,9 +191,9 @@ class InNode final : public ComputingNode {
 
 }  // namespace
 
-std::unique_ptr<Node> MakeInNode(Workspace& workspace, Node& sought,
+std::unique_ptr<Node> MakeInNode(Workbench& workbench, Node& sought,
                                  std::span<const TermId> constants, std::vector<Node*> others) {
-  return std::make_unique<InNode>(workspace, sought, constants, std::move(others));
+  return std::make_unique<InNode>(workbench, sought, constants, std::move(others));
 }
 
 }  // namespace atl

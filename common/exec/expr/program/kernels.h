@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "common/exec/expr/program/workspace.h"
+#include "common/exec/expr/program/workbench.h"
 #include "common/exec/expression.h"
 
 namespace atl {

@@ -5,7 +5,7 @@
 
 #include "common/exec/expr/functions/function.h"
 #include "common/exec/expr/program/kernels.h"
-#include "common/exec/expr/program/workspace.h"
+#include "common/exec/expr/program/workbench.h"
 
 namespace atl {
 
@@ -29,16 +29,16 @@ class Node {
 // A node that writes its result to a column of its own.
 class ComputingNode : public Node {
  public:
-  explicit ComputingNode(Workspace& workspace) : workspace_(workspace) {}
+  explicit ComputingNode(Workbench& workbench) : workbench_(workbench) {}
 
   Operand Evaluate(Rows rows) final {
-    result_.resize(workspace_.rows());
+    result_.resize(workbench_.rows());
     if (!rows.empty()) Compute(rows, result_.data());
     return Operand::OfColumn(result_.data());
   }
 
   Operand Load(Rows rows) final {
-    workspace_.Load(result_.data(), rows);
+    workbench_.Load(result_.data(), rows);
     return Operand::OfColumn(result_.data());
   }
 
@@ -46,10 +46,10 @@ class ComputingNode : public Node {
   // Sets result[row] for each row. There is at least one.
   virtual void Compute(Rows rows, TermId* result) = 0;
 
-  Workspace& workspace() { return workspace_; }
+  Workbench& workbench() { return workbench_; }
 
  private:
-  Workspace& workspace_;
+  Workbench& workbench_;
   Column result_;
 };
 
@@ -57,27 +57,27 @@ class ComputingNode : public Node {
 
 // `id` is the term's own ID if that is known, else the same as `loaded`.
 std::unique_ptr<Node> MakeConstantNode(TermId id, TermId loaded);
-std::unique_ptr<Node> MakeColumnNode(Workspace& workspace, size_t column);
+std::unique_ptr<Node> MakeColumnNode(Workbench& workbench, size_t column);
 
 // Calls `function` for the rows that `kernel`, which may be null, leaves open.
-std::unique_ptr<Node> MakeCallNode(Workspace& workspace, Kernel kernel, ScalarFunction function,
+std::unique_ptr<Node> MakeCallNode(Workbench& workbench, Kernel kernel, ScalarFunction function,
                                    bool deterministic, std::vector<Node*> arguments);
 
 // || if `decisive` is true, && if it is false.
-std::unique_ptr<Node> MakeJunctionNode(Workspace& workspace, bool decisive,
+std::unique_ptr<Node> MakeJunctionNode(Workbench& workbench, bool decisive,
                                        std::vector<Node*> conditions);
-std::unique_ptr<Node> MakeIfNode(Workspace& workspace, Node& condition, Node& then,
+std::unique_ptr<Node> MakeIfNode(Workbench& workbench, Node& condition, Node& then,
                                  Node& otherwise);
-std::unique_ptr<Node> MakeCoalesceNode(Workspace& workspace, std::vector<Node*> choices);
+std::unique_ptr<Node> MakeCoalesceNode(Workbench& workbench, std::vector<Node*> choices);
 
 // IN. `constants` are loaded IDs.
-std::unique_ptr<Node> MakeInNode(Workspace& workspace, Node& sought,
+std::unique_ptr<Node> MakeInNode(Workbench& workbench, Node& sought,
                                  std::span<const TermId> constants, std::vector<Node*> others);
 
 // The column, except that a term whose ID tells its kind and datatype becomes some term like it.
-std::unique_ptr<Node> MakeLookalikeNode(Workspace& workspace, size_t column);
+std::unique_ptr<Node> MakeLookalikeNode(Workbench& workbench, size_t column);
 
 // Evaluates `inner`, which depends only on the column's language or datatype, once for each.
-std::unique_ptr<Node> MakeAnnotationCacheNode(Workspace& workspace, size_t column, Node& inner);
+std::unique_ptr<Node> MakeAnnotationCacheNode(Workbench& workbench, size_t column, Node& inner);
 
 }  // namespace atl

@@ -44,18 +44,18 @@ bool IsCondition(Function function) {
 
 class Compiler {
  public:
-  Compiler(std::span<const Variable> columns, int64_t now_micros, Workspace& workspace,
+  Compiler(std::span<const Variable> columns, int64_t now_micros, Workbench& workbench,
            std::vector<std::unique_ptr<Node>>& nodes)
-      : columns_(columns), now_micros_(now_micros), workspace_(workspace), nodes_(nodes) {}
+      : columns_(columns), now_micros_(now_micros), workbench_(workbench), nodes_(nodes) {}
 
   Part Compile(const Expression& expression) {
     switch (expression.function) {
       case Function::kConstant:
-        return Constant(workspace_.Keep(expression.constant.view(), expression.constant_id));
+        return Constant(workbench_.Keep(expression.constant.view(), expression.constant_id));
       case Function::kVariable: {
         const std::optional<size_t> column = ColumnOf(expression);
         if (!column) return Constant(kUnbound);
-        return {Add(MakeColumnNode(workspace_, *column)), Dependence::kRow};
+        return {Add(MakeColumnNode(workbench_, *column)), Dependence::kRow};
       }
       case Function::kNow:
         return Constant(MomentId(Now()).value_or(kUnbound));
@@ -67,14 +67,14 @@ class Compiler {
   // Spares a part that depends on less than the row from being evaluated for each.
   Part Seal(const Part& part) {
     if (part.dependence == Dependence::kAnnotation) {
-      return {Computing(MakeAnnotationCacheNode(workspace_, part.column, *part.node)),
+      return {Computing(MakeAnnotationCacheNode(workbench_, part.column, *part.node)),
               Dependence::kRow, 0, part.is_condition};
     }
     if (part.dependence == Dependence::kRow || part.loaded) return part;
     constexpr uint32_t kOnlyRow = 0;
-    workspace_.Start({}, 0, 1);
-    const TermId loaded = workspace_.Keep(part.node->EvaluateAndLoad({&kOnlyRow, 1})[kOnlyRow]);
-    if (workspace_.Finish().ok()) return Constant(loaded);
+    workbench_.Start({}, 0, 1);
+    const TermId loaded = workbench_.Keep(part.node->EvaluateAndLoad({&kOnlyRow, 1})[kOnlyRow]);
+    if (workbench_.Finish().ok()) return Constant(loaded);
     // The failure must show only if a row comes to need this part.
     return {part.node, Dependence::kRow, 0, part.is_condition};
   }
@@ -84,7 +84,7 @@ class Compiler {
     const auto truth = [](Arguments arguments, Scratch&) {
       return BooleanOrError(EffectiveBoolean(arguments[0]));
     };
-    return Computing(MakeCallNode(workspace_, TruthKernel(), truth, true, {part.node}));
+    return Computing(MakeCallNode(workbench_, TruthKernel(), truth, true, {part.node}));
   }
 
   size_t computing_nodes() const { return computing_nodes_; }
@@ -99,7 +99,7 @@ class Compiler {
 
   Part Constant(TermId loaded) {
     Value spare;
-    const TermId id = IsHandle(loaded) ? workspace_.Get(loaded, spare).id : loaded;
+    const TermId id = IsHandle(loaded) ? workbench_.Get(loaded, spare).id : loaded;
     return {.node = Add(MakeConstantNode(id != kUnbound ? id : loaded, loaded)),
             .is_condition = TagOf(loaded) == Tag::kBoolean,
             .loaded = loaded};
@@ -123,7 +123,7 @@ class Compiler {
   Part CompileArgument(const Expression& call, const Expression& argument) {
     if (call.function == Function::kLang || call.function == Function::kDatatype) {
       if (const std::optional<size_t> column = ColumnOf(argument)) {
-        return {Computing(MakeLookalikeNode(workspace_, *column)), Dependence::kAnnotation,
+        return {Computing(MakeLookalikeNode(workbench_, *column)), Dependence::kAnnotation,
                 *column};
       }
     }
@@ -160,16 +160,16 @@ class Compiler {
     nodes.reserve(arguments.size());
     for (const Part& part : arguments) nodes.push_back(is_junction ? AsCondition(part) : part.node);
     if (is_junction) {
-      return MakeJunctionNode(workspace_, call.function == Function::kOr, std::move(nodes));
+      return MakeJunctionNode(workbench_, call.function == Function::kOr, std::move(nodes));
     }
-    if (call.function == Function::kCoalesce) return MakeCoalesceNode(workspace_, std::move(nodes));
+    if (call.function == Function::kCoalesce) return MakeCoalesceNode(workbench_, std::move(nodes));
     if (call.function == Function::kIn && !arguments.empty()) return MakeIn(arguments);
     if (call.function == Function::kIf && arguments.size() == 3) {
-      return MakeIfNode(workspace_, *AsCondition(arguments[0]), *nodes[1], *nodes[2]);
+      return MakeIfNode(workbench_, *AsCondition(arguments[0]), *nodes[1], *nodes[2]);
     }
     ScalarFunction function = MakeFunction(call);
     if (!function) return nullptr;
-    return MakeCallNode(workspace_, FindKernel(call), std::move(function), IsDeterministic(call),
+    return MakeCallNode(workbench_, FindKernel(call), std::move(function), IsDeterministic(call),
                         std::move(nodes));
   }
 
@@ -183,12 +183,12 @@ class Compiler {
         others.push_back(member.node);
       }
     }
-    return MakeInNode(workspace_, *arguments[0].node, constants, std::move(others));
+    return MakeInNode(workbench_, *arguments[0].node, constants, std::move(others));
   }
 
   std::span<const Variable> columns_;
   int64_t now_micros_;
-  Workspace& workspace_;
+  Workbench& workbench_;
   std::vector<std::unique_ptr<Node>>& nodes_;
   size_t computing_nodes_ = 0;
 };
@@ -197,8 +197,8 @@ class Compiler {
 
 Program::Program(const Expression& expression, std::span<const Variable> columns,
                  const ExpressionContext& context)
-    : workspace_(context) {
-  Compiler compiler(columns, context.now_micros, workspace_, nodes_);
+    : workbench_(context) {
+  Compiler compiler(columns, context.now_micros, workbench_, nodes_);
   const Part root = compiler.Seal(compiler.Compile(expression));
   value_ = root.node;
   condition_ = compiler.AsCondition(root);
@@ -212,9 +212,9 @@ absl::Status Program::Run(const Batch& batch, absl::FunctionRef<void(size_t, Row
       all_rows_.resize(rows);
       std::iota(all_rows_.begin(), all_rows_.end(), 0);
     }
-    workspace_.Start(batch.columns, first, rows);
-    if (workspace_.scratch().Running()) consume(first, {all_rows_.data(), rows});
-    RETURN_IF_ERROR(workspace_.Finish());
+    workbench_.Start(batch.columns, first, rows);
+    if (workbench_.scratch().Running()) consume(first, {all_rows_.data(), rows});
+    RETURN_IF_ERROR(workbench_.Finish());
   }
   return absl::OkStatus();
 }

@@ -24,10 +24,10 @@ class Program {
 
   Node& value() { return *value_; }
   Node& condition() { return *condition_; }  // The effective boolean value.
-  Workspace& workspace() { return workspace_; }
+  Workbench& workbench() { return workbench_; }
 
  private:
-  Workspace workspace_;
+  Workbench workbench_;
   std::vector<std::unique_ptr<Node>> nodes_;
   Node* value_ = nullptr;
   Node* condition_ = nullptr;

@@ -1,4 +1,4 @@
-#include "common/exec/expr/program/workspace.h"
+#include "common/exec/expr/program/workbench.h"
 
 namespace atl {
 namespace {
@@ -7,13 +7,13 @@ constexpr bool IsLoaded(TermId id) { return id == kUnbound || IsInline(id) || Is
 
 }  // namespace
 
-void Workspace::Start(std::span<const Column> columns, size_t first_row, size_t rows) {
+void Workbench::Start(std::span<const Column> columns, size_t first_row, size_t rows) {
   columns_ = columns;
   first_row_ = first_row;
   rows_ = rows;
 }
 
-absl::Status Workspace::Finish() {
+absl::Status Workbench::Finish() {
   absl::Status status = scratch_.status();
   scratch_.Clear();
   passing_.clear();
@@ -22,7 +22,7 @@ absl::Status Workspace::Finish() {
   return status;
 }
 
-Operand Workspace::LoadColumn(size_t column, Rows rows) {
+Operand Workbench::LoadColumn(size_t column, Rows rows) {
   if (loaded_columns_.size() <= column) loaded_columns_.resize(columns_.size());
   Column& loaded = loaded_columns_[column];
   if (loaded.empty()) {
@@ -33,7 +33,7 @@ Operand Workspace::LoadColumn(size_t column, Rows rows) {
   return Operand::OfColumn(loaded.data());
 }
 
-void Workspace::Load(TermId* ids, Rows rows) {
+void Workbench::Load(TermId* ids, Rows rows) {
   ids_.clear();
   for (const uint32_t row : rows) {
     if (IsLoaded(ids[row])) continue;
@@ -51,14 +51,14 @@ void Workspace::Load(TermId* ids, Rows rows) {
   for (size_t i = 0; i < ids_.size(); ++i) passing_.push_back(Value::Of(views_[i], ids_[i]));
 }
 
-TermId Workspace::Store(const Value& value) {
+TermId Workbench::Store(const Value& value) {
   if (value.is_error()) return kUnbound;
   if (const TermId id = KnownId(value); IsInline(id)) return id;
   passing_.push_back(value);
   return MakeId(kPassingTag, passing_.size() - 1);
 }
 
-TermId Workspace::Keep(const TermView& term, TermId id) {
+TermId Workbench::Keep(const TermView& term, TermId id) {
   if (!term.bound()) return kUnbound;
   if (IsInline(id)) return id;
   kept_.push_back(Value::Of({term.kind, kept_text_.Copy(term.value), kept_text_.Copy(term.datatype),
@@ -67,14 +67,14 @@ TermId Workspace::Keep(const TermView& term, TermId id) {
   return MakeId(kKeptTag, kept_.size() - 1);
 }
 
-TermId Workspace::Keep(TermId loaded) {
+TermId Workbench::Keep(TermId loaded) {
   if (TagOf(loaded) != kPassingTag) return loaded;
   const Value& value = passing_[PayloadOf(loaded)];
   if (!scratch_.Admits(kept_text_.bytes() + value.text.size())) return kUnbound;
   return Keep(Spell(value, scratch_.arena()), value.id);
 }
 
-void Workspace::Intern(std::span<TermId> ids) {
+void Workbench::Intern(std::span<TermId> ids) {
   std::vector<Value*> unknown;
   views_.clear();
   const auto value_of = [this](TermId id) -> Value& {

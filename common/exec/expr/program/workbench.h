@@ -2,7 +2,7 @@
 
 // Inside an expression every value is a TermId, so that most work never leaves the IDs. A value
 // that is not inline, and was computed or resolved, gets a handle: an ID with a tag of its own that
-// indexes the Workspace. An error is kUnbound. An ID is "loaded" if it is unbound, inline or a
+// indexes the Workbench. An error is kUnbound. An ID is "loaded" if it is unbound, inline or a
 // handle.
 
 #include <cstdint>
@@ -18,7 +18,7 @@
 namespace atl {
 
 inline constexpr Tag kPassingTag{12};  // A handle that lasts to the end of the slice.
-inline constexpr Tag kKeptTag{13};     // A handle that lasts as long as the Workspace.
+inline constexpr Tag kKeptTag{13};     // A handle that lasts as long as the Workbench.
 
 constexpr bool IsHandle(TermId id) { return TagOf(id) == kPassingTag || TagOf(id) == kKeptTag; }
 
@@ -42,9 +42,9 @@ class Operand {
 };
 
 // What the nodes of one expression share: a slice of a batch, and the values behind handles.
-class Workspace {
+class Workbench {
  public:
-  explicit Workspace(const ExpressionContext& context)
+  explicit Workbench(const ExpressionContext& context)
       : terms_(context.terms), scratch_(context.cancellation) {}
 
   void Start(std::span<const Column> columns, size_t first_row, size_t rows);
