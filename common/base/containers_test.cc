@@ -14,7 +14,8 @@ TEST(RadixSortTest, AgreesWithAStableSort) {
   std::mt19937_64 random(1);
   using Item = std::pair<uint64_t, size_t>;
   for (int round = 0; round < 100; ++round) {
-    const uint64_t mask = random() & random() & random();
+    uint64_t mask = random();
+    for (int thinning = round % 4; thinning > 0; --thinning) mask &= random();
     RawVector<Item> items(random() % 2000);
     for (size_t i = 0; i < items.size(); ++i) items[i] = {random() & mask, i};
     RawVector<Item> expected = items;

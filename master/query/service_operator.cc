@@ -67,7 +67,7 @@ class ServiceRun {
   absl::Status Ask(const TermView& endpoint, TermId endpoint_id) {
     Spool answer(execution_.workspace().scratch, execution_.workspace().budget,
                  execution_.operator_bytes());
-    const absl::Status status = Fetch(endpoint, answer);
+    absl::Status status = Fetch(endpoint, answer);
     const bool endpoints_fault = absl::IsAborted(status) || absl::IsPermissionDenied(status);
     if (!status.ok() && !(node_.service.silent && endpoints_fault)) return status;
     Batch batch;

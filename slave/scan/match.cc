@@ -40,8 +40,9 @@ class IndexJoin {
     gathered_.Append(batch);
     if (gathered_.rows < gather_rows_) return absl::OkStatus();
     // Growing by steps lets the first rows out early.
-    const size_t most =
-        fragment_.execution().operator_bytes() / 8 / (sizeof(TermId) * (columns_.size() + 4));
+    const size_t most = fragment_.execution().operator_bytes() /
+                        fragment_.execution().plan().nodes.size() /
+                        (sizeof(TermId) * (columns_.size() + 4));
     gather_rows_ =
         std::min({gather_rows_ * 4, fragment_.batch_rows() * kMostGatheredBatches, most});
     return Finish();

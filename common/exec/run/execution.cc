@@ -1,5 +1,6 @@
 #include "common/exec/run/execution.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "common/base/status.h"
@@ -7,9 +8,27 @@
 #include "common/exec/run/fragment.h"
 
 namespace atl {
+namespace {
+
+// Every operator holds a batch or two, and every exchange a window of them from each sender. A plan
+// that is long or wide gets smaller batches, so that these stay a small part of the budget.
+size_t FitBatchRows(const Execution::Setup& setup, const MemoryBudget& budget) {
+  constexpr size_t kFewestRows = 4;
+  size_t cells = 1;
+  for (const PlanNode& node : setup.plan.nodes) {
+    const size_t batches =
+        node.op == Operator::kExchange ? setup.shard_count * setup.tuning.credit_window : 2;
+    cells += (node.columns.size() + 1) * batches;
+  }
+  return std::min(setup.tuning.batch_rows,
+                  std::max(kFewestRows, budget.limit() / 4 / sizeof(TermId) / cells));
+}
+
+}  // namespace
 
 Execution::Execution(Setup setup, Workspace& workspace)
     : setup_(std::move(setup)), workspace_(workspace), states_(setup_.plan.nodes.size()) {
+  setup_.tuning.batch_rows = FitBatchRows(setup_, workspace.budget);
   for (NodeId id = 0; id < states_.size(); ++id) {
     const PlanNode& planned = node(id);
     if (planned.op == Operator::kExchange || planned.op == Operator::kClosure) {
