@@ -14,7 +14,10 @@ absl::Status ShardWriter::Admit(const node::Hello& hello, bool in_use) {
   }
   const node::Identity& wanted = hello.identity();
   const std::optional<node::Identity>& held = store_.identity();
-  if (held && held->SerializeAsString() == wanted.SerializeAsString()) return absl::OkStatus();
+  if (held && held->SerializeAsString() == wanted.SerializeAsString()) {
+    return in_use ? absl::UnavailableError("another master of this cluster is connected to it")
+                  : absl::OkStatus();
+  }
   const bool same_cluster = held && held->cluster() == wanted.cluster();
   if (store_.current()->number == 0 && !in_use) {
     if (hello.version() == 0) return store_.Adopt(wanted);

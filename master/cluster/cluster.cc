@@ -102,8 +102,9 @@ absl::Status Cluster::CatchUp(Link& link, uint64_t slave_version) {
     ASSIGN_OR_RETURN(std::optional<std::string> entry, catalog_.LogEntry(next));
     if (!entry) return mismatch("its");
     RETURN_IF_ERROR(link.Call(FrameKind::kApply, *std::move(entry))->Wait().status());
+    link.Queue({.kind = FrameKind::kRelease, .id = next - 1});
   }
-  return link.Call(FrameKind::kDiscard, {})->Wait().status();
+  return doubt_.ok() ? link.Call(FrameKind::kDiscard, {})->Wait().status() : absl::OkStatus();
 }
 
 void Cluster::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
@@ -158,7 +159,11 @@ absl::StatusOr<std::shared_ptr<const StoreVersion>> Cluster::Commit(const Prepar
     if (links[shard]->closed())
       return Blame(shard, absl::UnavailableError("the connection was lost"));
   }
-  ASSIGN_OR_RETURN(std::shared_ptr<const StoreVersion> version, catalog_.Commit(write));
+  absl::StatusOr<std::shared_ptr<const StoreVersion>> committed = catalog_.Commit(write);
+  if (!committed.ok())
+    return doubt_ = At("a commit failed; restart the master to learn whether it took effect",
+                       committed.status());
+  std::shared_ptr<const StoreVersion> version = *std::move(committed);
   node::LogEntry entry;
   entry.set_version(version->number());
   entry.set_write(write.id);
@@ -171,6 +176,11 @@ absl::StatusOr<std::shared_ptr<const StoreVersion>> Cluster::Commit(const Prepar
   }
   catalog_.Publish(version);
   return version;
+}
+
+absl::Status Cluster::CheckWritable() {
+  const std::lock_guard committing(committing_);
+  return doubt_;
 }
 
 void Cluster::Tend() {

@@ -43,6 +43,11 @@ class Cluster : private LinkHandler {
   absl::StatusOr<ShardLinks> Reach(const std::vector<bool>& wanted);
   absl::StatusOr<ShardLinks> ReachAll() { return Reach(std::vector<bool>(slaves_.size(), true)); }
 
+  // Fails once the master's own disk has failed a commit. Only a restart can tell whether that one
+  // took
+  // effect, and until then the slaves must keep what they staged for it.
+  absl::Status CheckWritable();
+
   // Commits a write that was staged over `links`, and publishes it once the slaves have applied it.
   // A slave that fails to is dropped, and applies it when it returns.
   absl::StatusOr<std::shared_ptr<const StoreVersion>> Commit(const PreparedWrite& write,
@@ -78,6 +83,7 @@ class Cluster : private LinkHandler {
   ClusterListener* listener_ = nullptr;
   std::vector<std::thread> supervisors_;
   std::mutex committing_;  // Keeps a slave's catching up apart from commits.
+  absl::Status doubt_;     // Guarded by committing_.
 
   mutable std::mutex mutex_;  // Guards the rest, except the slaves' addresses.
   std::condition_variable changed_;

@@ -87,6 +87,7 @@ void Analysis::Note(const Expression& expression, std::vector<Variable>& mention
   if (function == Function::kVariable) mentioned.push_back(expression.variable);
   if (function == Function::kExists) {
     facts.has_exists = true;
+    facts.varies = facts.varies || Of(query_.exists_patterns[expression.pattern]).varies;
     std::ranges::copy(Of(query_.exists_patterns[expression.pattern]).mentioned,
                       std::back_inserter(mentioned));
   }
@@ -97,15 +98,17 @@ void Analysis::Note(const Expression& expression, std::vector<Variable>& mention
 PatternFacts Analysis::Derive(const Pattern& pattern) {
   PatternFacts facts;
   std::vector<Variable> mentioned = NamedBy(pattern);
-  ExpressionFacts ignored;
+  ExpressionFacts own;
   ForEachExpression(pattern,
-                    [&](const Expression& expression) { Note(expression, mentioned, ignored); });
+                    [&](const Expression& expression) { Note(expression, mentioned, own); });
+  facts.varies = own.varies;
   size_t readers = 0;
   size_t tables = 0;
   for (const Pattern& child : pattern.children) {
     const PatternFacts& below = Of(child);
     std::ranges::copy(below.mentioned, std::back_inserter(mentioned));
     facts.needs_endpoint = facts.needs_endpoint || below.needs_endpoint;
+    facts.varies = facts.varies || below.varies;
     readers += below.reads_graph ? 1 : 0;
     tables += pattern.kind == Kind::kJoin && child.kind == Kind::kValues ? 1 : 0;
   }

@@ -20,6 +20,9 @@ struct PatternFacts {
 
   // It has a SERVICE whose endpoint is a variable.
   bool needs_endpoint = false;
+
+  // Two evaluations may differ, as with RAND.
+  bool varies = false;
 };
 
 struct ExpressionFacts {

@@ -30,11 +30,12 @@ std::optional<Lookup> Translator::AsLookup(const Relation& input, const Pattern&
   return Lookup{SlotsOf(pattern.triples[0]), scope.graphs};
 }
 
-Relation Translator::Correlate(Relation left, JoinSpec join,
+// If the right side `varies`, each solution that a weighted row stands for is joined on its own.
+Relation Translator::Correlate(Relation left, JoinSpec join, bool varies,
                                absl::FunctionRef<Relation(const Spooled&, Variable)> right_of) {
   const Variable row_id = builder_.NewVariable();
   const VariableSet known = left.certain;
-  const Spooled numbered = builder_.Spool(builder_.Number(std::move(left), row_id, false));
+  const Spooled numbered = builder_.Spool(builder_.Number(std::move(left), row_id, varies));
   Relation right = right_of(numbered, row_id);
   const VariableSet added = join.kind == JoinKind::kLeft ? right.possible - known : VariableSet();
   Relation joined =
@@ -72,14 +73,15 @@ Relation Translator::Optional(Relation left, const Pattern& left_join, const Sco
   }
   const VariableSet fed = analysis_.Of(right).possible | tested.mentioned |
                           analysis_.Of(right).mentioned | scope.carried;
-  return Correlate(
-      std::move(left), {JoinKind::kLeft}, [&](const Spooled& numbered, Variable row_id) {
-        Relation matches =
-            Join(builder_.ReplayOnce(numbered, fed | VariableSet{row_id}), right, scope, pending);
-        for (const Expression* condition : remaining())
-          matches = ApplyFilter(std::move(matches), *condition, scope);
-        return matches;
-      });
+  return Correlate(std::move(left), {JoinKind::kLeft}, tested.varies,
+                   [&](const Spooled& numbered, Variable row_id) {
+                     Relation matches =
+                         Join(builder_.ReplayOnce(numbered, fed | VariableSet{row_id}), right,
+                              scope, pending);
+                     for (const Expression* condition : remaining())
+                       matches = ApplyFilter(std::move(matches), *condition, scope);
+                     return matches;
+                   });
 }
 
 // A right row removes a left one only if both bind a variable, other than by the context.
@@ -96,7 +98,7 @@ Relation Translator::Minus(Relation left, const Pattern& minus, const Scope& sco
       return builder_.HashJoin(std::move(left), Evaluate(right, scope), {JoinKind::kAnti});
     }
     return Correlate(
-        std::move(left), {JoinKind::kAnti}, [&](const Spooled& numbered, Variable row_id) {
+        std::move(left), {JoinKind::kAnti}, false, [&](const Spooled& numbered, Variable row_id) {
           PendingFilters none;
           return Join(builder_.ReplayOnce(numbered, shared | scope.carried | VariableSet{row_id}),
                       right, scope, none);
@@ -133,7 +135,8 @@ Relation Translator::Exists(Relation input, const Pattern& pattern, JoinSpec joi
   Scope inner = {.graphs = scope.graphs};
   if (scope.graphs.variable) inner.carried = {*scope.graphs.variable};
   const VariableSet outer = analysis_.Of(pattern).mentioned & input.possible;
-  if (outer.empty() && inner.carried.empty()) {
+  const bool varies = analysis_.Of(pattern).varies;
+  if (outer.empty() && inner.carried.empty() && !varies) {
     Relation any =
         builder_.Slice(builder_.Restrict(Evaluate(pattern, inner), {}), 0, 1, std::nullopt);
     return builder_.HashJoin(std::move(input), std::move(any), join);
@@ -151,7 +154,7 @@ Relation Translator::Exists(Relation input, const Pattern& pattern, JoinSpec joi
     inner.carried.Add(copy);
   }
   Relation result =
-      Correlate(std::move(input), join, [&](const Spooled& numbered, Variable row_id) {
+      Correlate(std::move(input), join, varies, [&](const Spooled& numbered, Variable row_id) {
         inner.context = numbered;
         inner.context_id = row_id;
         inner.carried.Add(row_id);

@@ -91,9 +91,9 @@ Relation Translator::Unify(Relation input, Variable target, Variable value) {
            {Call(Function::kSameTerm, {given, computed}), ConstantOf(BooleanId(true))});
   input = builder_.Filter(std::move(input), {compatible});
   if (input.certain.Has(target)) return input;
-  return builder_.Extend(
-      std::move(input), target,
-      input.certain.Has(value) ? computed : Call(Function::kCoalesce, {given, computed}));
+  Expression merged =
+      input.certain.Has(value) ? computed : Call(Function::kCoalesce, {given, computed});
+  return builder_.Extend(std::move(input), target, std::move(merged));
 }
 
 // Gives constants their IDs, and adds to `input` the columns that stand in for EXISTS. Before a

@@ -108,7 +108,8 @@ Relation Translator::JoinAll(Input input, const Pattern& join, const Scope& scop
       const double rows = EstimateRows(*operand);
       const auto shared = [&](Variable variable) { return input->possible.Has(variable); };
       const bool product = input && rows > 1 && std::ranges::none_of(facts.possible, shared);
-      return std::tuple(facts.needs_endpoint, product, rows);
+      // One SERVICE may give the next its endpoint, so those keep their written order.
+      return facts.needs_endpoint ? std::tuple(true, false, 0.0) : std::tuple(false, product, rows);
     };
     const auto next = std::ranges::min_element(
         left.begin(), left.begin() + std::min<ptrdiff_t>(std::ssize(left), kWindow), {}, rank);
@@ -168,10 +169,15 @@ Relation Translator::JoinService(Input input, const Pattern& service, const Scop
         Cat("SERVICE ?", query_.variable_names[static_cast<size_t>(*endpoint)],
             ": no pattern before it binds the variable to an endpoint")));
   }
+  // A row with no endpoint must not meet the answers of every endpoint.
+  const Variable key = builder_.NewVariable();
+  rows = builder_.Extend(
+      std::move(rows), key,
+      Call(Function::kCoalesce, {VariableExpression(*endpoint), ConstantOf(BooleanId(false))}));
+  rows.certain.Add(key);
   const Spooled spooled = builder_.Spool(std::move(rows));
-  Relation endpoints =
-      builder_.Distinct(builder_.ReplayOnce(spooled, {*endpoint}), Reader::kMaster);
-  Relation answers = builder_.Service(std::move(endpoints), *endpoint, variables, std::move(call));
+  Relation endpoints = builder_.Distinct(builder_.ReplayOnce(spooled, {key}), Reader::kMaster);
+  Relation answers = builder_.Service(std::move(endpoints), key, variables, std::move(call));
   return builder_.HashJoin(builder_.Replay(spooled), std::move(answers));
 }
 

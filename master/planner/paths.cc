@@ -12,7 +12,38 @@ VariableSet WithGraph(VariableSet variables, const Scope& scope) {
 
 }  // namespace
 
+// EXISTS puts an outer term in its variable's place, and a path of no edges leads from a term to
+// itself even if the graph lacks it. Those solutions are made apart from the walk's.
 Relation Translator::JoinPath(Relation input, const sparql::PathPattern& path, const Scope& scope) {
+  const std::array ends = {SlotOf(path.subject), SlotOf(path.object)};
+  Expression outer = Call(Function::kCoalesce, {});
+  for (const Slot& end : ends) {
+    if (!scope.carried.Has(end.variable)) continue;
+    const auto copy = scope.outer_copies.find(end.variable);
+    outer.arguments.push_back(
+        VariableExpression(copy != scope.outer_copies.end() ? copy->second : end.variable));
+  }
+  if (outer.arguments.empty() || !std::ranges::all_of(ends, &Slot::is_variable) ||
+      !LeadsAnyTermToItself(path.path)) {
+    return WalkFrom(std::move(input), path, scope);
+  }
+  const Variable term = builder_.NewVariable();
+  const Spooled spooled = builder_.Spool(builder_.Extend(std::move(input), term, std::move(outer)));
+  const Expression given = Call(Function::kBound, {VariableExpression(term)});
+  const Expression stays = Call(Function::kSameTerm, {VariableExpression(ends[0].variable),
+                                                      VariableExpression(ends[1].variable)});
+  std::vector<Relation> branches;
+  branches.push_back(
+      builder_.Filter(WalkFrom(builder_.Replay(spooled), path, scope),
+                      {Call(Function::kNot, {Call(Function::kAnd, {given, stays})})}));
+  Relation unmoved = builder_.Filter(builder_.Replay(spooled), {given});
+  unmoved.certain.Add(term);
+  for (const Slot& end : ends) unmoved = Unify(std::move(unmoved), end.variable, term);
+  branches.push_back(std::move(unmoved));
+  return builder_.Union(std::move(branches));
+}
+
+Relation Translator::WalkFrom(Relation input, const sparql::PathPattern& path, const Scope& scope) {
   Slot from = SlotOf(path.subject);
   Slot to = SlotOf(path.object);
   const auto anchor = [&](const Slot& slot) {

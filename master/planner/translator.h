@@ -99,6 +99,7 @@ class Translator {
 
   // paths.cc
   Relation JoinPath(Relation input, const sparql::PathPattern& path, const Scope& scope);
+  Relation WalkFrom(Relation input, const sparql::PathPattern& path, const Scope& scope);
   Relation AllStarts(const Automaton& automaton, Variable start, const Scope& scope);
   Relation KeepGraphNodes(Relation starts, Variable start, const Scope& scope);
   Relation Walk(Relation starts, Automaton automaton, Variable start, Variable end,
@@ -114,7 +115,7 @@ class Translator {
   Relation Minus(Relation left, const Pattern& minus, const Scope& scope);
   Relation Exists(Relation input, const Pattern& pattern, JoinSpec join, const Scope& scope);
   std::optional<Lookup> AsLookup(const Relation& input, const Pattern& pattern, const Scope& scope);
-  Relation Correlate(Relation left, JoinSpec join,
+  Relation Correlate(Relation left, JoinSpec join, bool varies,
                      absl::FunctionRef<Relation(const Spooled&, Variable)> right_of);
 
   // expressions.cc

@@ -102,19 +102,12 @@ class ServiceRun {
     return absl::IsAborted(status) ? At(place, status) : status;
   }
 
-  // Joins the rows with the binding of the endpoint's variable.
   absl::Status Push(Batch& batch, TermId endpoint) {
     return projection_.Push(batch, [&](Batch& rows) {
       const std::optional<size_t> position =
           node_.marker ? FindColumn(node_.columns, *node_.marker) : std::nullopt;
-      if (!position) return sink_(rows);
-      Selection compatible;
-      for (uint32_t row = 0; row < rows.rows; ++row) {
-        const TermId given = std::exchange(rows.columns[*position][row], endpoint);
-        if (given == kUnbound || given == endpoint) compatible.push_back(row);
-      }
-      rows.Keep(compatible);
-      return rows.rows == 0 ? absl::OkStatus() : sink_(rows);
+      if (position) rows.columns[*position].assign(rows.rows, endpoint);
+      return sink_(rows);
     });
   }
 

@@ -38,14 +38,14 @@ Load::Load(const LoadRequest& request, Cancellation& cancellation, Catalog& cata
       spool_(workspace.scratch, workspace.budget) {}
 
 absl::StatusOr<LoadSummary> Load::Run() {
+  RETURN_IF_ERROR(cluster_.CheckWritable());
   RETURN_IF_ERROR(ChooseCover());
   ASSIGN_OR_RETURN(links_, cluster_.ReachAll());
   ASSIGN_OR_RETURN(
       terms_, DictionaryWriter::Open(catalog_.dictionary(), base_->dictionary, workspace_.budget));
   write_.terms = terms_.get();
   absl::StatusOr<LoadSummary> summary = Write();
-  // If the master's own disk failed the commit, only a restart can tell whether it took effect.
-  if (!summary.ok() && (!committing_ || absl::IsUnavailable(summary.status()))) Abandon();
+  if (!summary.ok() && cluster_.CheckWritable().ok()) Abandon();
   return summary;
 }
 
@@ -69,7 +69,7 @@ absl::StatusOr<LoadSummary> Load::Write() {
   RETURN_IF_ERROR(Prepare());
   RETURN_IF_ERROR(cancellation_.status());
   Report(Phase::kCommitting, 0);
-  committing_ = true;
+
   ASSIGN_OR_RETURN(const auto version, cluster_.Commit(write_, links_));
   if (statements_ >= kManyStatements) {
     const absl::Status flushed = catalog_.dictionary().database().Flush();

@@ -50,7 +50,7 @@ class Load : private Arrivals {
   std::unique_ptr<Cover> cover_;  // Null if quads are routed as they are read.
   std::unique_ptr<DictionaryWriter> terms_;
   PreparedWrite write_;
-  bool committing_ = false;
+
   std::atomic<uint64_t> statements_ = 0;
   std::vector<std::atomic<uint64_t>> indexed_;
 

@@ -71,7 +71,9 @@ QuadSorter::QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budge
       run_rows_(run_rows != 0
                     ? run_rows
                     : std::clamp(budget.limit() * 3 / 4 / kBytesARow, kFirstRows, kMostRunRows)),
-      spool_(scratch, budget) {}
+      spool_(scratch, budget) {
+  held_.reserve(std::min(kFirstRows, run_rows_));  // However busy the node is.
+}
 
 absl::Status QuadSorter::Add(const Batch& quads) {
   for (size_t row = 0; row < quads.rows; ++row) {
@@ -83,7 +85,7 @@ absl::Status QuadSorter::Add(const Batch& quads) {
 }
 
 bool QuadSorter::MakeRoom() {
-  const size_t rows = std::min(run_rows_, std::max(kFirstRows, held_.size() * 4));
+  const size_t rows = std::min(run_rows_, held_.size() * 4);
   if (rows <= held_.size() || !reservation_.Resize(rows * kBytesARow)) return false;
   scratch_ = RawVector<Key>();
   RawVector<Key> larger;

@@ -130,6 +130,13 @@ TEST_F(ShardStoreTest, OneCursorFindsPrefixesAndRangesInAnySequence) {
   }
 }
 
+TEST_F(ShardStoreTest, AWriteGoesOnWhileQueriesHoldAllOfTheMemory) {
+  Reservation queries(budget_);
+  ASSERT_TRUE(queries.Resize(budget_.limit()));
+  ASSERT_OK(store_->Apply(Stage(20'000, 1000, 512, quads_)));
+  ExpectHolds(*store_->current(), quads_);
+}
+
 TEST_F(ShardStoreTest, StatisticsCountEachPredicateExactly) {
   ASSERT_OK(store_->Apply(Stage(500, 40, 4, quads_)));
   ASSERT_OK_AND_ASSIGN(const node::ShardStatistics statistics, MeasureShard(*store_->current()));

@@ -57,6 +57,19 @@ TEST_F(LargeQuery, DeepNestingIsAnswered) {
   ExpectRows(1, Cat("?n :size ?size FILTER(?size", Repeat(900, " + 1"), " = 900)"));
 }
 
+TEST_F(LargeQuery, AnEstimateBeyondAnyNumberChangesNoAnswer) {
+  ExpectRows(1000, Cat("?n :size ?size OPTIONAL { ?a :p ?b . ", Repeat(14, "?a :p+ ?c# . "),
+                       "?c13 :p+ ?d }"));
+}
+
+TEST_F(LargeQuery, RandIsDrawnForEachSolutionThoughTheyLookAlike) {
+  for (const char* half : {"FILTER(RAND() < 0.5)", "FILTER EXISTS { FILTER(RAND() < 0.5) }",
+                           "OPTIONAL { VALUES ?z { 1 } FILTER(RAND() < 0.5) } FILTER BOUND(?z)"}) {
+    ExpectRows(1, Cat("{ SELECT (COUNT(*) AS ?count) { [] :size [] ", half,
+                      " } } FILTER(?count > 350 && ?count < 650)"));
+  }
+}
+
 TEST_F(LargeQuery, APlanPastALimitIsRefused) {
   constexpr auto kRefused = absl::StatusCode::kInvalidArgument;
   EXPECT_THAT(Select(Repeat(15'000, "?s :p ?o . ")), FailsWith(kRefused, "operators in a row"));

@@ -121,6 +121,20 @@ TEST_F(Recovery, AQueryThatLosesAFrameFailsAndTheNextOneWorks) {
   }
 }
 
+TEST_F(Recovery, ACopyOfTheMasterCannotTakeTheSlavesFromTheLiveOne) {
+  ASSERT_OK(LoadRing("ring"));
+  const std::filesystem::path copy = folder_.path() / "copy";
+  master_.reset();
+  std::filesystem::copy(folder_.path() / "master", copy, std::filesystem::copy_options::recursive);
+  Restart();
+  ASSERT_OK(master_->AwaitSlaves());
+  ASSERT_OK_AND_ASSIGN(
+      const auto twin,
+      Master::Start({.directory = copy, .slaves = {"sound", "shaky"}}, network_.MakeTransport()));
+  EXPECT_THAT(twin->AwaitSlaves(), FailsWith(absl::StatusCode::kUnavailable, "another master"));
+  ExpectRings(1, "ring");
+}
+
 TEST_F(Recovery, ASlaveFromAnOldCopyIsRefused) {
   const std::filesystem::path copy = folder_.path() / "copy";
   ASSERT_OK(LoadRing("first"));

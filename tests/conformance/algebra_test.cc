@@ -127,6 +127,26 @@ TEST_P(Algebra, AnEqualityBetweenUnconnectedPatternsComparesValues) {
          "?s { :b :c :d :e }");
 }
 
+TEST_P(Algebra, InExistsAnOuterTermReachesItselfThoughTheGraphLacksIt) {
+  Given(":a :p :b .");
+  Expect("SELECT ?p { :a ?p :b FILTER NOT EXISTS { ?p :sub* ?r } }", "?p { }");
+  Expect(
+      "SELECT ?x { VALUES ?x { :nowhere UNDEF } FILTER EXISTS { ?y :p? ?x FILTER(?y != :a && ?y != "
+      ":b) } }",
+      "?x { :nowhere }");
+}
+
+TEST_P(Algebra, EachRowCallsItsOwnEndpoint) {
+  const std::vector<Upload> remote = {{.documents = {TriG(":b :next :c . :a :size 1 .")}}};
+  Given({.endpoints = {{"http://example.org/b", remote}, {"http://example.org/c", remote}}});
+  Expect("SELECT * { VALUES ?e { :b UNDEF } SERVICE SILENT ?e { :b :next ?f } }",
+         "(?e ?f) { (:b :c) (UNDEF UNDEF) }");
+  Expect(
+      "SELECT ?n { VALUES (?s ?e) { (:a :b) } SERVICE ?e { :b :next ?f } SERVICE ?f { ?s :size ?n "
+      "} }",
+      "?n { 1 }");
+}
+
 TEST_P(Algebra, GraphEvaluatesItsPatternOnceForEachGraph) {
   Given(kLedgers);
   Expect("SELECT * { GRAPH ?g { SELECT (SUM(?n) AS ?sum) { ?fish :sold ?n } } }",

@@ -125,8 +125,8 @@ Solutions Operators::Bgp(const Pattern& pattern, const Scope& scope) {
   }
   for (const auto& [subject, path, object] : pattern.paths) {
     Solutions matches;
-    for (const auto& [start, end] :
-         MatchPath(graph, ValueOf(subject, empty), path, ValueOf(object, empty), context_)) {
+    for (const auto& [start, end] : MatchPath(graph, ValueOf(subject, scope.outer), path,
+                                              ValueOf(object, scope.outer), context_)) {
       AddMatch({{subject, start}, {object, end}}, matches);
     }
     solutions = Join(solutions, matches);

@@ -46,7 +46,7 @@ class JoinTable {
   };
 
   std::vector<Source> SourcesOf(std::span<const Variable> variables) const;
-  Index& IndexOn(size_t key_count, std::optional<Index>& index);
+  Index& IndexOn(size_t key_count, std::optional<Index>& slot);
   absl::Status ProbeLoosely(const Batch& left, std::span<uint8_t> matched);
   absl::Status Pair(const Index& index, const Batch& left, std::span<uint8_t> matched);
   bool Compatible(const Batch& left, uint32_t left_row, uint32_t right_row) const;

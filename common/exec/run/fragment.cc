@@ -32,6 +32,15 @@ absl::Status Fragment::Checkpoint() {
   return execution_.cancellation().status();
 }
 
+// The wait may be long. That matters if the rows in hand could end the query, as with ASK or a
+// LIMIT that no sort is under, and is worth more messages then.
+absl::Status Fragment::Idle() {
+  const PlanNode& root = execution_.plan().nodes.back();
+  const bool urgent = root.op == Operator::kSlice && node(root.inputs[0]).op != Operator::kSort &&
+                      node(root.inputs[0]).route != Route::kMerge;
+  return urgent && flush_ ? flush_() : FlushIfDue(Clock::now());
+}
+
 absl::Status Fragment::FlushIfDue(Clock::time_point now) {
   if (!flush_ || now - flushed_ < kFlushInterval) return absl::OkStatus();
   flushed_ = now;

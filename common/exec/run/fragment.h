@@ -29,7 +29,7 @@ class Fragment {
   void SetFlush(std::function<absl::Status()> flush) { flush_ = std::move(flush); }
 
   // The fragment is about to wait for input.
-  absl::Status Idle() { return FlushIfDue(Clock::now()); }
+  absl::Status Idle();
 
   Execution& execution() const { return execution_; }
   const PlanNode& node(NodeId id) const { return execution_.node(id); }

@@ -102,7 +102,7 @@ void PlanBuilder::Colocate(Relation& left, Relation& right, const VariableSet& k
   if (divider) {
     left = RouteBy(std::move(left), *divider);
     right = RouteBy(std::move(right), *divider);
-  } else if (copy_right <= copy_left) {
+  } else if (!symmetric || copy_right <= copy_left) {
     right = Gather(std::move(right), left.site);
   } else {
     left = Gather(std::move(left), right.site);

@@ -7,6 +7,7 @@ namespace atl {
 namespace {
 
 constexpr double kFilterSelectivity = 0.3;
+constexpr double kMostRows = 1e30;  // Keeps estimates finite.
 
 absl::Status TooLarge(size_t limit, std::string_view what) {
   return absl::InvalidArgumentError(
@@ -40,6 +41,7 @@ Relation PlanBuilder::Add(PlanNode node, Relation shape) {
   if (fragments_ > kMaxFragments) Fail(TooLarge(kMaxFragments, "fragments"));
   if (depth > kMaxDepth) Fail(TooLarge(kMaxDepth, "operators in a row"));
   if (columns_ > kMaxColumns) Fail(TooLarge(kMaxColumns, "columns over all its operators"));
+  shape.rows = std::min(shape.rows, kMostRows);
   node.site = shape.site;
   if (failed()) shape = {.site = shape.site};  // What is planned from here on is thrown away.
   node.columns = shape.possible.list();
