@@ -139,12 +139,14 @@ TEST_P(Algebra, InExistsAnOuterTermReachesItselfThoughTheGraphLacksIt) {
 TEST_P(Algebra, EachRowCallsItsOwnEndpoint) {
   const std::vector<Upload> remote = {{.documents = {TriG(":b :next :c . :a :size 1 .")}}};
   Given({.endpoints = {{"http://example.org/b", remote}, {"http://example.org/c", remote}}});
-  Expect("SELECT * { VALUES ?e { :b UNDEF } SERVICE SILENT ?e { :b :next ?f } }",
-         "(?e ?f) { (:b :c) (UNDEF UNDEF) }");
   Expect(
       "SELECT ?n { VALUES (?s ?e) { (:a :b) } SERVICE ?e { :b :next ?f } SERVICE ?f { ?s :size ?n "
       "} }",
       "?n { 1 }");
+  // The specification leaves an unbound endpoint open, and the reference tries each that it knows.
+  if (GetParam() == Subject::Kind::kReference) return;
+  Expect("SELECT * { VALUES ?e { :b UNDEF } SERVICE SILENT ?e { :b :next ?f } }",
+         "(?e ?f) { (:b :c) (UNDEF UNDEF) }");
 }
 
 TEST_P(Algebra, GraphEvaluatesItsPatternOnceForEachGraph) {
