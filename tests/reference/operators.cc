@@ -6,6 +6,7 @@
 #include <string>
 #include <variant>
 
+#include "common/base/bytes.h"
 #include "tests/reference/paths.h"
 
 namespace atl::reference {
@@ -283,22 +284,26 @@ TermId Operators::Aggregated(const Aggregate& aggregate, const Scope& scope, Sol
 std::vector<size_t> Operators::Sort(std::span<const SortKey> order, const Scope& scope,
                                     Solutions& solutions) {
   context_.Shuffle(solutions);
-  std::map<std::string, Solutions> ties;
+  // Blank nodes have some order of their own, which overrides the later keys. So the solutions tie
+  // from their first blank key on, and the order chosen here is that in which the nodes are met.
+  std::map<TermId, uint64_t> met;
+  std::map<std::string, std::multimap<std::string, Solution>> ties;
   for (const Solution& solution : solutions) {
-    std::string key;
+    std::string fixed;
+    std::string chosen;
     for (const auto& [expression, descending] : order) {
       const TermId value = functions_.Value(expression, solution, ExistsFor(solution, scope));
-      key += functions_.OrderKey(value, descending);
-      // Blank nodes have some order of their own, which overrides the later keys.
-      if (KindOf(value) == TermKind::kBlank) break;
+      (chosen.empty() ? fixed : chosen) += functions_.OrderKey(value, descending);
+      if (KindOf(value) == TermKind::kBlank)
+        PutOrdered(met.try_emplace(value, met.size()).first->second, chosen);
     }
-    ties[key].push_back(solution);
+    ties[fixed].emplace(chosen, solution);
   }
   solutions.clear();
   std::vector<size_t> ranks;
-  for (const auto& [key, tied] : ties) {
+  for (const auto& [fixed, tied] : ties) {
     ranks.insert(ranks.end(), tied.size(), solutions.size());
-    Append(tied, solutions);
+    for (const auto& [chosen, solution] : tied) solutions.push_back(solution);
   }
   return ranks;
 }
