@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "common/base/bytes.h"
 #include "common/rdf/term_source.h"
 #include "tests/reference/reference.h"
 #include "tests/support/memory_terms.h"
@@ -41,6 +42,12 @@ class Context {
   template <typename T>
   void Shuffle(std::vector<T>& items) {
     std::shuffle(items.begin(), items.end(), random_);
+  }
+
+  // An engine may well choose alike in every group, which shuffles seldom do. So under half of the
+  // seeds, terms have a fixed rank that decides before their order does.
+  uint64_t Rank(TermId id) const {
+    return options_.seed % 2 == 0 ? 0 : Mix(Bits(id) ^ Mix(options_.seed));
   }
 
  private:

@@ -77,8 +77,10 @@ TermId Functions::Fold(const Aggregate& aggregate, const std::vector<TermId>& va
         return false;
     }
   };
-  const auto chosen = std::ranges::find_if(values, would_do);
-  return chosen == values.end() ? results[0] : *chosen;
+  std::vector<TermId> choices;
+  std::ranges::copy_if(values, std::back_inserter(choices), would_do);
+  if (choices.empty()) return results[0];
+  return std::ranges::min(choices, {}, [this](TermId value) { return context_.Rank(value); });
 }
 
 Functions::Prepared& Functions::Prepare(const Expression& expression) {
