@@ -11,6 +11,7 @@ import time
 from harness.process import PATIENCE_SECONDS
 
 CTRL_C, CTRL_D, UP = "\x03", "\x04", "\x1b[A"
+LOCAL_MODES = 3  # Their place among a terminal's attributes.
 
 
 class Terminal:
@@ -32,6 +33,12 @@ class Terminal:
         os.close(self._screen)
 
     def type(self, keys):
+        # A line editor shows its prompt just before it takes the terminal over. Until then the
+        # terminal itself would act on Ctrl-D.
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while CTRL_D in keys and termios.tcgetattr(self._screen)[LOCAL_MODES] & termios.ICANON:
+            assert time.monotonic() < deadline, "no line editor took the terminal over"
+            os.sched_yield()
         os.write(self._screen, keys.encode())
 
     def read_through(self, pattern):
