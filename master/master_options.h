@@ -22,6 +22,9 @@ struct MasterOptions {
   std::map<std::string, std::string> service_endpoints;
   absl::Duration service_timeout = absl::Seconds(60);
 
+  // The URL prefixes that LOAD may fetch from.
+  std::vector<std::string> load_sources;
+
   Tuning tuning;
 };
 

@@ -10,6 +10,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "common/base/cancellation.h"
+#include "common/rdf/graph_set.h"
 #include "common/rdf/read/document.h"
 #include "common/rdf/write/result_sink.h"
 #include "partition/cover_kind.h"
@@ -28,6 +29,17 @@ struct QueryRequest {
   absl::Duration timeout = absl::InfiniteDuration();
 };
 
+// Its graphs stand for USING and USING NAMED, and are refused beside those or WITH. Its timeout
+// counts until the commit begins.
+struct UpdateRequest : QueryRequest {};
+
+// Each operation counts for itself, and removes before it adds.
+struct UpdateSummary {
+  uint64_t added = 0;    // Statements that the store lacked.
+  uint64_t removed = 0;  // Statements that it had.
+  uint64_t triples = 0;  // In the store now.
+};
+
 struct Document {
   DocumentInfo info;
   std::unique_ptr<ByteSource> bytes;
@@ -42,8 +54,21 @@ struct LoadProgress {
 };
 
 struct LoadRequest {
+  // What becomes of the store's statements, in the same transaction.
+  enum class Existing {
+    kKeep,
+    kReplaceGraph,  // Those of `graph` go.
+    kReplaceAll,
+    kRefuse,  // A store that has any is FailedPrecondition.
+  };
   std::optional<CoverKind> cover;
   std::string graph;  // Takes the statements that name no graph. Empty for the default graph.
+
+  bool one_graph = false;  // Refuses a statement that names another graph than `graph`.
+  Existing existing = Existing::kKeep;
+
+  // If set, statements with a fault go here, and the rest are loaded.
+  SkipHandler skip;
 
   // Gives each document once the one before it is read, then nothing. A failure aborts the load.
   std::function<absl::StatusOr<std::optional<Document>>()> next_document;
@@ -56,6 +81,8 @@ struct LoadSummary {
   uint64_t statements = 0;  // Read, duplicates included.
   uint64_t added = 0;       // New to the store.
   uint64_t triples = 0;     // In the store now.
+  uint64_t removed = 0;     // By a replacement, before anything was added.
+  uint64_t skipped = 0;
 };
 
 struct SlaveStatus {
@@ -81,7 +108,8 @@ struct StoreStatus {
 //   FailedPrecondition  the store's state forbids it
 //   PermissionDenied    the server's settings forbid it
 //   Unavailable         a slave cannot be reached; the message names it
-//   Aborted             a SERVICE endpoint failed
+//   Aborted             a SERVICE endpoint or the source of a LOAD failed
+//   DataLoss            a stored file is damaged
 //   DeadlineExceeded    the timeout passed
 //   ResourceExhausted   memory or disk ran out
 //   Cancelled           by the caller
@@ -96,6 +124,17 @@ class Service {
   // Adds all of the documents, or nothing.
   virtual absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                            Cancellation& cancellation) = 0;
+
+  // One transaction, which is durable and visible when this returns.
+  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest&, Cancellation&) {
+    return absl::UnimplementedError("update");
+  }
+
+  // Gives `sink` the graphs' statements as of one version: a kGraph for one graph, else a kDataset.
+  // No timeout applies.
+  virtual absl::Status Dump(const GraphSet&, Cancellation&, ResultSink&) {
+    return absl::UnimplementedError("dump");
+  }
 
   virtual absl::StatusOr<StoreStatus> GetStatus() = 0;
 };

@@ -91,6 +91,7 @@ struct Pattern {
 struct Dataset {
   std::vector<std::string> default_graphs;
   std::vector<std::string> named_graphs;
+  bool all_named = false;  // Every named graph of the store, in place of named_graphs.
 };
 
 struct Query {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -26,5 +27,13 @@ struct DocumentInfo {
   std::string location;  // The document's own IRI: the base of last resort, where a format has one.
   std::string encoding;  // Empty for UTF-8, or what a byte-order mark says.
 };
+
+struct SkippedStatement {
+  std::string problem;  // "name:line:column: cause", on one line.
+  std::string text;     // As the document has it, and so perhaps not UTF-8. A long one is cut.
+};
+
+// Called from any thread, one call at a time, in the document's order. Its failure stops the read.
+using SkipHandler = std::function<absl::Status(const SkippedStatement&)>;
 
 }  // namespace atl

@@ -2,29 +2,27 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <span>
 
 #include "absl/status/status.h"
+#include "common/rdf/quad.h"
 #include "common/rdf/read/document.h"
-#include "common/rdf/term.h"
 
 namespace atl {
-
-struct QuadView {
-  TermView subject;
-  TermView predicate;
-  TermView object;
-  TermView graph;  // Unbound for the default graph.
-};
 
 // Takes the statements that one thread parses.
 class QuadSink {
  public:
   virtual ~QuadSink() = default;
 
-  // The views are valid during the call. Within one ReadDocument, and across its sinks, two blank
+  // The views are valid during the call. Within one member, and across the sinks, two blank
   // nodes have the same label exactly when they are the same node.
   virtual absl::Status Add(std::span<const QuadView> quads) = 0;
+
+  // Every sink hears this before each member of an archive, with a number that is new within the
+  // ReadDocument and never 0. A document that is no archive is one member, and brings no call.
+  virtual void StartMember(uint64_t /*number*/) {}
 };
 
 struct ReadOptions {
@@ -34,6 +32,12 @@ struct ReadOptions {
   size_t max_term_bytes = 256 << 20;
   size_t max_statement_bytes = 512 << 20;  // A statement is held in memory whole.
   size_t max_nesting = 100'000;            // Of [ ] and ( ), or of XML elements.
+
+  // If set, a statement with a fault goes here instead of failing the document.
+  SkipHandler skip;
+
+  // For a zip archive, whose index comes last. Empty for the system's temporary folder.
+  std::filesystem::path scratch;
 };
 
 // Parses a document on as many threads as there are sinks, one thread to a sink, the caller's among

@@ -10,7 +10,7 @@
 
 namespace atl {
 
-enum class ResultKind { kSolutions, kBoolean, kGraph };
+enum class ResultKind { kSolutions, kBoolean, kGraph, kDataset };
 
 struct ResultHeader {
   ResultKind kind = ResultKind::kSolutions;
@@ -18,6 +18,7 @@ struct ResultHeader {
 };
 
 // Rows of a result, column by column. A graph has three columns: subject, predicate and object.
+// A dataset has a fourth, the graph, which is unbound for the default graph.
 struct ResultRows {
   size_t size = 0;
   std::vector<std::span<const TermView>> columns;
