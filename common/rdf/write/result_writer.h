@@ -10,13 +10,14 @@
 
 namespace atl {
 
-enum class ResultFormat { kJson, kXml, kCsv, kTsv, kNTriples, kTurtle, kRdfXml };
+enum class ResultFormat { kJson, kXml, kCsv, kTsv, kNTriples, kTurtle, kRdfXml, kNQuads, kTriG };
 
 inline constexpr std::array kResultFormats = {
-    ResultFormat::kJson,     ResultFormat::kXml,    ResultFormat::kCsv,   ResultFormat::kTsv,
-    ResultFormat::kNTriples, ResultFormat::kTurtle, ResultFormat::kRdfXml};
+    ResultFormat::kJson,   ResultFormat::kXml,      ResultFormat::kCsv,
+    ResultFormat::kTsv,    ResultFormat::kNTriples, ResultFormat::kTurtle,
+    ResultFormat::kRdfXml, ResultFormat::kNQuads,   ResultFormat::kTriG};
 
-// The name that users type: json, xml, csv, tsv, nt, ttl or rdfxml.
+// The name that users type: json, xml, csv, tsv, nt, ttl, rdfxml, nq or trig.
 std::string_view ResultFormatName(ResultFormat format);
 
 // The inverse of ResultFormatName, in either case.
@@ -25,7 +26,8 @@ std::optional<ResultFormat> ParseResultFormat(std::string_view name);
 // The registered media type, without parameters.
 std::string_view MediaType(ResultFormat format);
 
-// N-Triples, Turtle and RDF/XML carry graphs. The others carry solutions and booleans.
+// N-Triples, Turtle and RDF/XML carry graphs. N-Quads and TriG carry datasets, and a graph as their
+// default graph. The others carry solutions and booleans.
 bool CanCarry(ResultFormat format, ResultKind kind);
 
 // Fails with FailedPrecondition, and lists the formats that would do, unless CanCarry.

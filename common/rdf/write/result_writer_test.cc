@@ -1,6 +1,7 @@
 #include "common/rdf/write/result_writer.h"
 
 #include <algorithm>
+#include <map>
 #include <random>
 #include <string>
 #include <tuple>
@@ -35,7 +36,8 @@ Term Literal(std::string_view text, std::string_view datatype = "",
 // Solutions bind ?a, ?b and so on.
 absl::StatusOr<std::string> Written(ResultFormat format, const Table& table,
                                     const std::vector<uint64_t>& repeats = {}) {
-  ResultHeader header{ResultKind::kGraph};
+  const bool quads = !table.empty() && table[0].size() == 4;
+  ResultHeader header{quads ? ResultKind::kDataset : ResultKind::kGraph};
   if (CanCarry(format, ResultKind::kSolutions)) {
     header.kind = ResultKind::kSolutions;
     for (size_t i = 0; !table.empty() && i < table[0].size(); ++i) {
@@ -112,8 +114,32 @@ _:1 <x:p> "<\n"@en .
 )"}});
 }
 
+TEST(ResultWriterTest, WritesDatasetsAsSpecified) {
+  ExpectDocuments({{Iri("x:s"), Iri("x:p"), Literal("1"), Iri("x:g")},
+                   {Iri("x:s"), Iri("x:p"), Literal("2"), Iri("x:g")},
+                   {Iri("x:s"), Iri("x:q"), Literal("3"), Iri("x:g")},
+                   {Iri("x:s"), Iri("x:q"), Literal("4"), Term()},
+                   {Iri("x:s"), Iri("x:q"), Literal("5"), Blank("g")}},
+                  {{kNQuads, R"(<x:s> <x:p> "1" <x:g> .
+<x:s> <x:p> "2" <x:g> .
+<x:s> <x:q> "3" <x:g> .
+<x:s> <x:q> "4" .
+<x:s> <x:q> "5" _:g .
+)"},
+                   {kTriG, R"(<x:g> {
+  <x:s> <x:p> "1" ,
+          "2" ;
+      <x:q> "3" .
+}
+<x:s> <x:q> "4" .
+_:g {
+  <x:s> <x:q> "5" .
+}
+)"}});
+}
+
 TEST(ResultWriterTest, WritesEmptyResultsAndEmptySolutions) {
-  ExpectDocuments({}, {{kCsv, "\r\n"}, {kTsv, "\n"}, {kNTriples, ""}, {kTurtle, ""}});
+  ExpectDocuments({}, {{kCsv, "\r\n"}, {kTsv, "\n"}, {kNTriples, ""}, {kTurtle, ""}, {kTriG, ""}});
   ExpectDocuments(Table(1),
                   {{kCsv, "\r\n\r\n"},
                    {kJson, "{\"head\":{\"vars\":[]},\"results\":{\"bindings\":[\n{}\n]}}\n"}});
@@ -173,16 +199,41 @@ TEST(ResultWriterTest, EscapesEveryAsciiByteAtEveryOffset) {
   }
 }
 
-struct TripleCollector final : QuadSink {
+struct QuadCollector final : QuadSink {
   absl::Status Add(std::span<const QuadView> quads) override {
     for (const QuadView& quad : quads) {
-      table.push_back({Term(quad.subject), Term(quad.predicate), Term(quad.object)});
+      table.push_back(
+          {Term(quad.subject), Term(quad.predicate), Term(quad.object), Term(quad.graph)});
     }
     return absl::OkStatus();
   }
 
   Table table;
 };
+
+// Each row on a line, with blank nodes numbered as they first occur.
+std::string Spelled(const Table& table) {
+  std::map<std::string, size_t> numbers;
+  std::string text;
+  for (const std::vector<Term>& row : table) {
+    for (const Term& term : row) {
+      text += term.kind == TermKind::kBlank
+                  ? Cat("_:", numbers.emplace(term.value, numbers.size()).first->second)
+                  : ToNTriples(term.view());
+    }
+    text += "\n";
+  }
+  return text;
+}
+
+void ExpectToReadBack(const Table& table, ResultFormat format, RdfFormat syntax) {
+  ASSERT_OK_AND_ASSIGN(const std::string text, Written(format, table));
+  StringSource source(text);
+  QuadCollector collector;
+  QuadSink* const sinks[] = {&collector};
+  ASSERT_OK(ReadDocument({"result", syntax}, source, sinks));
+  EXPECT_EQ(Spelled(collector.table), Spelled(table)) << text;
+}
 
 Table RandomGraph(std::mt19937& random) {
   const auto iri = [&] {
@@ -200,20 +251,36 @@ Table RandomGraph(std::mt19937& random) {
 }
 
 TEST(ResultWriterTest, WritesGraphsThatReadBackTheSame) {
-  const std::pair<ResultFormat, RdfFormat> formats[] = {{kNTriples, RdfFormat::kNTriples},
-                                                        {kTurtle, RdfFormat::kTurtle},
-                                                        {kRdfXml, RdfFormat::kRdfXml}};
   for (unsigned seed = 0; seed < 50; ++seed) {
+    SCOPED_TRACE(seed);
     std::mt19937 random(seed);
     const Table table = RandomGraph(random);
-    for (const auto& [format, syntax] : formats) {
-      ASSERT_OK_AND_ASSIGN(const std::string text, Written(format, table));
-      StringSource source(text);
-      TripleCollector collector;
-      QuadSink* const sinks[] = {&collector};
-      ASSERT_OK(ReadDocument({"result", syntax}, source, sinks));
-      EXPECT_TRUE(collector.table == table) << "seed " << seed << "\n" << text;
+    ExpectToReadBack(table, kNTriples, RdfFormat::kNTriples);
+    ExpectToReadBack(table, kTurtle, RdfFormat::kTurtle);
+    ExpectToReadBack(table, kRdfXml, RdfFormat::kRdfXml);
+    ExpectToReadBack(table, kNQuads, RdfFormat::kNQuads);
+    ExpectToReadBack(table, kTriG, RdfFormat::kTriG);
+  }
+}
+
+TEST(ResultWriterTest, WritesDatasetsThatReadBackTheSame) {
+  // The second blank node is spelled like an IRI.
+  const Term resources[] = {Iri("x:g"), Blank("x:g"), Blank("b1"), Iri("x:{|}^`\\\"\x7f/../é")};
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(seed);
+    const auto resource = [&] { return resources[random() % std::size(resources)]; };
+    Table table = RandomGraph(random);
+    Term graph;
+    for (std::vector<Term>& row : table) {
+      if (random() % 3 == 0) graph = random() % 4 == 0 ? Term() : resource();
+      if (random() % 2 == 0) row[0] = resource();
+      if (random() % 4 == 0) row[2] = resource();
+      if (random() % 8 == 0) row[2] = Literal(std::string(1, static_cast<char>(random() % 32)));
+      row.push_back(graph);
     }
+    ExpectToReadBack(table, kNQuads, RdfFormat::kNQuads);
+    ExpectToReadBack(table, kTriG, RdfFormat::kTriG);
   }
 }
 
@@ -288,6 +355,8 @@ TEST(ResultWriterTest, RefusesTheWrongKindOfResultAndListsTheFormatsForIt) {
   StringByteSink out;
   EXPECT_THAT(MakeResultWriter(kCsv, out)->Begin({ResultKind::kGraph}),
               FailsWith(kCannotCarry, "nt, ttl, rdfxml"));
+  EXPECT_THAT(MakeResultWriter(kTurtle, out)->Begin({ResultKind::kDataset}),
+              FailsWith(kCannotCarry, "one of nq, trig"));
   EXPECT_THAT(MakeResultWriter(kTurtle, out)->Begin({ResultKind::kBoolean}),
               FailsWith(kCannotCarry, "json, xml, csv, tsv"));
 }

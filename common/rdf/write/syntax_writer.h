@@ -97,5 +97,7 @@ std::unique_ptr<ResultSink> MakeTsvWriter(ByteSink& out);
 std::unique_ptr<ResultSink> MakeNTriplesWriter(ByteSink& out);
 std::unique_ptr<ResultSink> MakeTurtleWriter(ByteSink& out);
 std::unique_ptr<ResultSink> MakeRdfXmlWriter(ByteSink& out);
+std::unique_ptr<ResultSink> MakeNQuadsWriter(ByteSink& out);
+std::unique_ptr<ResultSink> MakeTriGWriter(ByteSink& out);
 
 }  // namespace atl
