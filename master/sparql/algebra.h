@@ -12,8 +12,7 @@
 // The SPARQL algebra: https://www.w3.org/TR/sparql11-query/#sparqlAlgebra
 namespace atl::sparql {
 
-// A blank node in a pattern is a variable with no name. Only a CONSTRUCT template holds blank
-// terms.
+// A blank node in a pattern is a variable with no name. Only a template holds blank terms.
 using Node = std::variant<Variable, Term>;
 
 struct TriplePattern {

@@ -1,6 +1,7 @@
 #include "master/sparql/normalize.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 namespace atl::sparql {
@@ -76,12 +77,15 @@ void Flatten(Pattern& pattern) {
 
 }  // namespace
 
-void RenumberVariables(std::span<const Variable> numbers, Query& query) {
-  Renumbering(numbers).ApplyToAll(query.pattern, query.exists_patterns, query.selected,
-                                  query.construct_template, query.described);
-}
-
-void FlattenLists(Query& query) {
+void Normalize(Context& context, Query& query) {
+  query.exists_patterns = std::exchange(context.exists_patterns, {});
+  Scope::Numbering numbering = context.scope.Finish();
+  if (!numbering.numbers.empty()) {
+    Renumbering(numbering.numbers)
+        .ApplyToAll(query.pattern, query.exists_patterns, query.selected, query.construct_template,
+                    query.described);
+  }
+  query.variable_names = std::move(numbering.names);
   Flatten(query.pattern);
   for (Pattern& pattern : query.exists_patterns) Flatten(pattern);
 }

@@ -1,16 +1,14 @@
 #pragma once
 
-#include <span>
-
 #include "master/sparql/algebra.h"
+#include "master/sparql/grammar/context.h"
 
-// Passes over a whole query. Made while parsing, they would repeat at each level of nesting.
 namespace atl::sparql {
 
-// Replaces each variable v with numbers[v].
-void RenumberVariables(std::span<const Variable> numbers, Query& query);
-
-// Splices each join inside a join, and each union inside a union, into its parent.
-void FlattenLists(Query& query);
+// Completes a query that parsed, with the passes that would otherwise repeat at each level of
+// nesting: gives it the context's EXISTS patterns and its variables' final numbers and names, and
+// splices each join inside a join, and each union inside a union, into its parent. The variables
+// that were named before any subquery keep their numbers.
+void Normalize(Context& context, Query& query);
 
 }  // namespace atl::sparql

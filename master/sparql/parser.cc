@@ -12,18 +12,13 @@
 #include "master/sparql/grammar/triples.h"
 #include "master/sparql/limits.h"
 #include "master/sparql/normalize.h"
-#include "master/sparql/text/source.h"
+#include "master/sparql/request.h"
 
 namespace atl::sparql {
 namespace {
 
 void ParseDataset(Context& context, Query& query) {
-  while (context.tokens.Accept("FROM")) {
-    Dataset& dataset = query.dataset ? *query.dataset : query.dataset.emplace();
-    auto& graphs = context.tokens.Accept("NAMED") ? dataset.named_graphs : dataset.default_graphs;
-    graphs.push_back(ParseIri(context));
-    context.Spend(Resource::kOperands);
-  }
+  while (context.tokens.Accept("FROM")) ParseDatasetClause(context, query.dataset);
 }
 
 void ParseBody(Context& context, QueryLevel& level, Query& query) {
@@ -108,31 +103,14 @@ absl::StatusOr<Query> ParseQueryUnit(Context& context) {
   }
   if (!tokens.At(TokenKind::kEnd)) tokens.FailExpecting("the end of the query");
   RETURN_IF_ERROR(tokens.status());
-
-  query.exists_patterns = std::move(context.exists_patterns);
-  Scope::Numbering numbering = context.scope.Finish();
-  if (!numbering.numbers.empty()) RenumberVariables(numbering.numbers, query);
-  query.variable_names = std::move(numbering.names);
-  FlattenLists(query);
+  Normalize(context, query);
   return query;
 }
 
 }  // namespace
 
 absl::StatusOr<Query> ParseQuery(std::string_view text, std::string_view base) {
-  if (text.size() > kMaxQueryBytes) {
-    return absl::InvalidArgumentError(
-        Cat("the query is longer than the limit of ", kMaxQueryBytes >> 20, " MiB"));
-  }
-  ASSIGN_OR_RETURN(text, CheckEncoding(text));
-  Context context(text, base);
-  absl::StatusOr<Query> query = ParseQueryUnit(context);
-  if (query.ok() || !context.tokens.StoppedAtCodePointEscape()) return query;
-
-  // SPARQL 1.1 allows \u anywhere. Outside strings and IRIs it is rare enough to cost a second try.
-  const std::string decoded = DecodeCodePointEscapes(text);
-  Context decoded_context(decoded, base);
-  return ParseQueryUnit(decoded_context);
+  return ParseRequest(text, base, "query", kMaxQueryBytes, ParseQueryUnit);
 }
 
 }  // namespace atl::sparql

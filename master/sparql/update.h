@@ -15,7 +15,8 @@
 // The operations of SPARQL 1.1 Update: https://www.w3.org/TR/sparql11-update/#formalModel
 namespace atl::sparql {
 
-// The text of these two is in Update::text. A blank node's label names one node in a request.
+// The text of these two is in Update::text. A blank node's label names one node in a request, and
+// only InsertData holds any. No subject is a literal: the parser refuses such data.
 struct InsertData {
   std::vector<QuadView> quads;
 };
@@ -23,7 +24,8 @@ struct DeleteData {
   std::vector<QuadView> quads;
 };
 
-// Only an INSERT template holds blank terms.
+// Only an INSERT template holds blank terms, whose labels mean nothing outside it. A subject may be
+// a literal, and a variable may be one that the WHERE does not select: these give no statement.
 struct QuadPattern {
   TriplePattern triple;
   std::optional<Node> graph;  // None for the default graph. WITH is written in.

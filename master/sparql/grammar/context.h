@@ -31,7 +31,18 @@ using ParsedPath = Measured<Path>;
 using ParsedPattern = Measured<Pattern>;
 
 // What limits.h bounds in total.
-enum class Resource : uint8_t { kTriplePatterns, kGroups, kOperands, kValues, kExpandedBytes };
+enum class Resource : uint8_t {
+  kOperations,
+  kDataStatements,
+  kTriplePatterns,
+  kGroups,
+  kOperands,
+  kValues,
+  kExpandedBytes
+};
+
+// What the limits of one query apply to.
+enum class Unit : uint8_t { kQuery, kOperation, kData };
 
 struct Prologue {
   std::string base;
@@ -49,6 +60,9 @@ class Context {
   // `text` must be valid UTF-8, and outlive the context.
   Context(std::string_view text, std::string_view base);
 
+  // Starts an operation of an update, or the declarations before one, with limits of its own.
+  void BeginUnit(Unit unit);
+
   // These fail the parse at a limit.
   void Spend(Resource resource, size_t amount = 1);
   void PlaceAbove(size_t& parent_depth, size_t child_depth);
@@ -61,14 +75,20 @@ class Context {
   std::vector<Pattern> exists_patterns;
   absl::flat_hash_map<std::string_view, BlankLabel> blank_labels;
   uint32_t bgp_count = 0;
+  uint32_t first_bgp_of_unit = 0;
   Aggregates* aggregates = nullptr;  // Null where the grammar allows none.
 
  private:
   friend class Nesting;
 
-  Variable CheckVariableLimit(Variable variable);
+  using Amounts = std::array<size_t, static_cast<size_t>(Resource::kExpandedBytes) + 1>;
 
-  std::array<size_t, static_cast<size_t>(Resource::kExpandedBytes) + 1> spent_{};
+  Variable CheckVariableLimit(Variable variable);
+  void FailAtLimit(size_t most, std::string_view what);
+
+  Unit unit_ = Unit::kQuery;
+  Amounts spent_in_unit_{};
+  Amounts spent_in_all_{};
   size_t nesting_ = 0;
 };
 

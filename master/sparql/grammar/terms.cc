@@ -119,6 +119,13 @@ std::string WritePrologue(const Prologue& prologue) {
   return text;
 }
 
+void ParseDatasetClause(Context& context, std::optional<Dataset>& dataset) {
+  if (!dataset) dataset.emplace();
+  auto& graphs = context.tokens.Accept("NAMED") ? dataset->named_graphs : dataset->default_graphs;
+  graphs.push_back(ParseIri(context));
+  context.Spend(Resource::kOperands);
+}
+
 bool AtIri(const TokenStream& tokens) {
   return tokens.At(TokenKind::kPrefixedName) || tokens.At(TokenKind::kIri);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,6 +13,9 @@ void ParsePrologue(Context& context);
 
 // Declarations that give another parser the same base and prefixes.
 std::string WritePrologue(const Prologue& prologue);
+
+// What follows a FROM or a USING.
+void ParseDatasetClause(Context& context, std::optional<Dataset>& dataset);
 
 bool AtIri(const TokenStream& tokens);
 bool AtLiteral(const TokenStream& tokens);

@@ -1,6 +1,5 @@
 #include "master/sparql/grammar/triples.h"
 
-#include <optional>
 #include <string>
 #include <utility>
 
@@ -9,14 +8,10 @@
 #include "common/rdf/vocabulary.h"
 #include "master/sparql/grammar/paths.h"
 #include "master/sparql/grammar/terms.h"
+#include "master/sparql/text/hints.h"
 
 namespace atl::sparql {
 namespace {
-
-size_t TextBytes(const Node& node) {
-  const Term* term = std::get_if<Term>(&node);
-  return term == nullptr ? 0 : term->value.size() + term->datatype.size() + term->language.size();
-}
 
 void SpendOnCopy(Context& context, const Path& path) {
   context.Spend(Resource::kOperands, 1 + path.iris.size());
@@ -31,12 +26,14 @@ bool AtVerb(const TokenStream& tokens) {
 // Writes out the abbreviations of https://www.w3.org/TR/sparql11-query/#QSynTriples as triples.
 class TriplesParser {
  public:
-  // With no `bgp_number`, the triples are a template.
-  TriplesParser(Context& context, std::optional<uint32_t> bgp_number, ParsedPattern& out)
-      : context_(context), tokens_(context.tokens), bgp_number_(bgp_number), out_(out) {}
+  TriplesParser(Context& context, uint32_t bgp_number, ParsedPattern& bgp)
+      : context_(context), tokens_(context.tokens), bgp_number_(bgp_number), bgp_(&bgp) {}
+  TriplesParser(Context& context, const TemplateRules& rules, const TripleHandler& handler)
+      : context_(context), tokens_(context.tokens), rules_(&rules), handler_(&handler) {}
 
   void ParseBlock() {
     while (AtGraphNode(tokens_)) {
+      if (in_data() && AtLiteral(tokens_)) tokens_.Fail("a literal cannot be a subject in RDF");
       const size_t count_before = count_;
       const Node subject = ParseNode();
       const bool stands_alone = count_ != count_before;  // As "[ :p :o ]" and "(1 2)" can.
@@ -48,7 +45,8 @@ class TriplesParser {
   }
 
  private:
-  bool in_template() const { return !bgp_number_.has_value(); }
+  bool in_template() const { return rules_ != nullptr; }
+  bool in_data() const { return in_template() && rules_->is_data; }
 
   void ParsePropertyList(const Node& subject) {
     bool more = true;
@@ -71,9 +69,12 @@ class TriplesParser {
   }
 
   void ParsePathAndObjects(const Node& subject) {
-    if (in_template()) tokens_.Fail("a template cannot hold a property path");
+    if (in_template()) {
+      tokens_.Fail(Cat(rules_->name, " cannot hold a property path"));
+      return;
+    }
     const ParsedPath path = ParsePath(context_);
-    context_.PlaceAbove(out_.depth, path.depth);
+    context_.PlaceAbove(bgp_->depth, path.depth);
     do {
       AddPath(subject, path.tree, ParseNode());
     } while (tokens_.Accept(","));
@@ -86,9 +87,18 @@ class TriplesParser {
   }
 
   Node ParseNode() {
+    if (in_template() && rules_->blanks == nullptr) RefuseBlankNode();
     if (tokens_.Accept("[")) return ParseBlankNodePropertyList();
     if (tokens_.Accept("(")) return ParseCollection();
     return ParseVariableOrTerm();
+  }
+
+  // After the failure no token is left that could make one.
+  void RefuseBlankNode() {
+    const bool at_list = tokens_.At("(") && !tokens_.PeekNext().Is(")");
+    if (!at_list && !tokens_.At("[") && !tokens_.At(TokenKind::kBlankLabel)) return;
+    tokens_.Fail(Cat(rules_->name, " cannot hold a blank node", at_list ? ", as a list does" : "",
+                     "; match it with a variable", in_data() ? ", in DELETE WHERE" : ""));
   }
 
   Node ParseVariableOrTerm() {
@@ -100,6 +110,7 @@ class TriplesParser {
   }
 
   Variable ParseBoundVariable() {
+    if (in_data()) tokens_.Fail(ExplainVariableInData(rules_->name));
     const Variable variable = ParseVariable(context_);
     if (!in_template()) context_.scope.Bind(variable);
     return variable;
@@ -139,21 +150,28 @@ class TriplesParser {
   Node ParseLabelledBlank() {
     const Token token = tokens_.Take();
     if (in_template()) {
-      const auto [place, is_new] = template_labels_.try_emplace(token.text, template_blanks_);
+      TemplateBlanks& blanks = *rules_->blanks;
+      const auto [place, is_new] = blanks.numbers.try_emplace(token.text, blanks.count);
+      if (place->second < blanks.closed) FailAtReusedLabel(token, true);
       return is_new ? NewBlank() : TemplateBlank(place->second);
     }
     const auto [place, is_new] = context_.blank_labels.try_emplace(token.text);
-    if (is_new) place->second = {context_.NewHiddenVariable(), *bgp_number_};
-    if (place->second.bgp != bgp_number_) {
-      tokens_.FailAt(token.offset, Cat("blank node ", QuoteForMessage(token.text),
-                                       " is already used in another basic graph pattern; use a "
-                                       "variable to join the two"));
-    }
-    return place->second.variable;
+    if (is_new) place->second = {context_.NewHiddenVariable(), bgp_number_};
+    const BlankLabel& label = place->second;
+    if (label.bgp != bgp_number_) FailAtReusedLabel(token, label.bgp < context_.first_bgp_of_unit);
+    return label.variable;
+  }
+
+  void FailAtReusedLabel(const Token& token, bool in_earlier_operation) {
+    tokens_.FailAt(token.offset,
+                   Cat("blank node ", QuoteForMessage(token.text), " is already used in ",
+                       in_earlier_operation
+                           ? "an earlier operation; give it another label, or make the two one"
+                           : "another basic graph pattern; use a variable to join the two"));
   }
 
   Node NewBlank() {
-    if (in_template()) return TemplateBlank(template_blanks_++);
+    if (in_template()) return TemplateBlank(rules_->blanks->count++);
     return context_.NewHiddenVariable();
   }
 
@@ -176,7 +194,7 @@ class TriplesParser {
       default:
         Count(TextBytes(subject) + TextBytes(object));
         SpendOnCopy(context_, path);
-        out_.tree.paths.push_back({subject, path, object});
+        bgp_->tree.paths.push_back({subject, path, object});
     }
   }
 
@@ -197,27 +215,40 @@ class TriplesParser {
   void AddTriple(const Node& subject, const Node& predicate, Node&& object) {
     constexpr size_t kUsualTriples = 8;
     Count(TextBytes(subject) + TextBytes(predicate) + TextBytes(object));
-    std::vector<TriplePattern>& triples = out_.tree.triples;
+    if (in_template()) {
+      if (!tokens_.failed()) (*handler_)(subject, predicate, std::move(object));
+      return;
+    }
+    std::vector<TriplePattern>& triples = bgp_->tree.triples;
     if (triples.empty() && !tokens_.At("}")) triples.reserve(kUsualTriples);
     triples.push_back({subject, predicate, std::move(object)});
   }
 
   void Count(size_t text_bytes) {
     ++count_;
-    context_.Spend(Resource::kTriplePatterns);
+    context_.Spend(in_data() ? Resource::kDataStatements : Resource::kTriplePatterns);
     context_.Spend(Resource::kExpandedBytes, text_bytes);
   }
 
   Context& context_;
   TokenStream& tokens_;
-  const std::optional<uint32_t> bgp_number_;
-  ParsedPattern& out_;
   size_t count_ = 0;
-  size_t template_blanks_ = 0;
-  absl::flat_hash_map<std::string_view, size_t> template_labels_;
+
+  // For a pattern.
+  const uint32_t bgp_number_ = 0;
+  ParsedPattern* const bgp_ = nullptr;
+
+  // For a template.
+  const TemplateRules* const rules_ = nullptr;
+  const TripleHandler* const handler_ = nullptr;
 };
 
 }  // namespace
+
+size_t TextBytes(const Node& node) {
+  const Term* term = std::get_if<Term>(&node);
+  return term == nullptr ? 0 : term->value.size() + term->datatype.size() + term->language.size();
+}
 
 bool AtGraphNode(const TokenStream& tokens) {
   return tokens.At(TokenKind::kVariable) || AtIri(tokens) || tokens.At(TokenKind::kBlankLabel) ||
@@ -228,12 +259,26 @@ void ParseTriplesBlock(Context& context, uint32_t bgp_number, ParsedPattern& bgp
   TriplesParser(context, bgp_number, bgp).ParseBlock();
 }
 
+void ParseTemplateBlock(Context& context, const TemplateRules& rules,
+                        const TripleHandler& handler) {
+  TriplesParser(context, rules, handler).ParseBlock();
+}
+
+std::vector<TriplePattern> ParseTemplateBlock(Context& context, const TemplateRules& rules) {
+  std::vector<TriplePattern> triples;
+  ParseTemplateBlock(context, rules,
+                     [&](const Node& subject, const Node& predicate, Node&& object) {
+                       triples.push_back({subject, predicate, std::move(object)});
+                     });
+  return triples;
+}
+
 std::vector<TriplePattern> ParseTemplate(Context& context) {
-  ParsedPattern block;
+  TemplateBlanks blanks;
   context.tokens.Expect("{");
-  TriplesParser(context, std::nullopt, block).ParseBlock();
+  std::vector<TriplePattern> triples = ParseTemplateBlock(context, {.blanks = &blanks});
   if (!context.tokens.Accept("}")) context.tokens.FailExpecting(R"(a triple or "}")");
-  return std::move(block.tree.triples);
+  return triples;
 }
 
 ParsedPattern TemplateToPattern(Context& context, std::span<const TriplePattern> triples) {

@@ -101,4 +101,9 @@ std::string ExplainUndeclaredPrefix(std::string_view prefix) {
   return cause;
 }
 
+std::string ExplainVariableInData(std::string_view operation) {
+  return Cat(operation,
+             " cannot hold a variable; leave out DATA, and add WHERE { ... } to bind it");
+}
+
 }  // namespace atl::sparql

@@ -14,4 +14,7 @@ std::string ExplainUnexpected(std::string_view text, const Token& token, std::st
 // `prefix` has no colon.
 std::string ExplainUndeclaredPrefix(std::string_view prefix);
 
+// `operation` is "INSERT DATA" or "DELETE DATA".
+std::string ExplainVariableInData(std::string_view operation);
+
 }  // namespace atl::sparql
