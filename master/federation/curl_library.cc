@@ -40,7 +40,7 @@ absl::StatusOr<const CurlLibrary*> CurlLibrary::Get() {
   static const bool kLoaded = Load(curl);
   if (kLoaded) return &curl;
   return absl::FailedPreconditionError(
-      "SERVICE needs libcurl; install the package libcurl3-gnutls and restart the master");
+      "SERVICE and LOAD need libcurl; install the package libcurl3-gnutls and restart the master");
 }
 
 }  // namespace atl
