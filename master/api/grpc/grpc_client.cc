@@ -9,6 +9,7 @@
 #include <thread>
 #include <utility>
 
+#include "absl/synchronization/notification.h"
 #include "atoll/v1/atoll.grpc.pb.h"
 #include "common/base/status.h"
 #include "master/api/grpc/fields.h"
@@ -63,7 +64,12 @@ absl::Status Outcome(const grpc::Status& status, const grpc::ClientContext& cont
   const auto code = static_cast<absl::StatusCode>(status.error_code());
   if (Answered(context)) return {code, status.error_message()};
   if (code == absl::StatusCode::kUnimplemented) {
-    return {code, Cat("the server at ", address.ToString(), " is not an Atoll master")};
+    return {code, Cat("the server at ", address.ToString(),
+                      " is not an Atoll master, or is too old for this call")};
+  }
+  if (code == absl::StatusCode::kCancelled) {
+    return {code, Cat("the server at ", address.ToString(),
+                      " ended the call, as it does when it stops or when the client stalls")};
   }
   return {code, Cat("the connection to ", address.ToString(), " failed: ", status.error_message())};
 }
@@ -82,19 +88,27 @@ class RawCall {
   ~RawCall() { cancellation_.SetListener(nullptr); }
 
   RawStream& stream() { return *stream_; }
-  const grpc::ClientContext& context() const { return context_; }
 
-  // Ends the call for a failure on this side, which Finish then returns.
+  // Ends the call for a failure on this side, which Finish then returns. Thread-safe.
   void Abandon(absl::Status failure) {
-    error_ = std::move(failure);
+    error_.Cancel(std::move(failure));
     context_.TryCancel();
   }
 
   absl::Status Finish(const Address& address) {
     const grpc::Status status = stream_->Finish();
-    RETURN_IF_ERROR(error_);
+    RETURN_IF_ERROR(error_.status());
     if (!status.ok()) RETURN_IF_ERROR(cancellation_.status());
     return Outcome(status, context_, address);
+  }
+
+  // For a call that has asked for a commit. Only the server's own answer says how that went.
+  absl::Status FinishWrite(const Address& address) {
+    absl::Status status = Finish(address);
+    if (status.ok() || Answered(context_) || absl::IsUnimplemented(status)) return status;
+    return {status.code(), Cat(status.message(),
+                               "; the write may or may not have been committed: "
+                               "the store holds all of it or none")};
   }
 
  private:
@@ -102,8 +116,15 @@ class RawCall {
   Cancellation& cancellation_;
   grpc::ClientContext context_;
   std::unique_ptr<RawStream> stream_;
-  absl::Status error_;
+  Cancellation error_;
 };
+
+template <typename Message>
+absl::StatusOr<grpc::ByteBuffer> SerializeRequest(const Message& message) {
+  if (message.ByteSizeLong() <= api::kMaxRequestBytes) return api::Serialize(message);
+  return absl::InvalidArgumentError(Cat("the request is larger than ", api::kMaxRequestBytes >> 20,
+                                        " MiB; `atoll load` takes data of any size"));
+}
 
 // These two return false if the server has ended the call.
 absl::StatusOr<bool> SendChunks(ByteSource& bytes, RawStream& stream) {
@@ -119,33 +140,85 @@ absl::StatusOr<bool> SendChunks(ByteSource& bytes, RawStream& stream) {
   }
 }
 
-absl::StatusOr<bool> SendLoad(const LoadRequest& request, RawStream& stream) {
+absl::StatusOr<bool> SendDocuments(const LoadRequest& request, RawStream& stream) {
   v1::LoadRequest message;
   *message.mutable_options() = api::ToMessage(request);
   if (!stream.Write(api::Serialize(message))) return false;
   while (true) {
     ASSIGN_OR_RETURN(const std::optional<Document> document, request.next_document());
-    if (!document) break;
+    if (!document) return true;
     *message.mutable_document() = api::ToMessage(document->info);
     if (!stream.Write(api::Serialize(message))) return false;
     ASSIGN_OR_RETURN(const bool sent, SendChunks(*document->bytes, stream));
     if (!sent) return false;
   }
-  message.mutable_commit();
-  return stream.Write(api::Serialize(message), grpc::WriteOptions().set_last_message());
 }
 
-std::optional<LoadSummary> ReceiveLoadResponses(const LoadRequest& request, RawStream& stream) {
-  std::optional<LoadSummary> summary;
-  for (grpc::ByteBuffer buffer; stream.Read(&buffer);) {
-    v1::LoadResponse response;
-    if (!api::Parse(buffer, response)) continue;
-    if (response.has_summary()) summary = api::FromMessage(response.summary());
-    if (response.has_progress() && request.progress) {
-      request.progress(api::FromMessage(response.progress()));
-    }
+// Reads a load's responses on a thread of its own.
+class LoadReceiver {
+ public:
+  LoadReceiver(const LoadRequest& request, RawCall& call) : request_(request), call_(call) {}
+
+  // Whether the barrier came back, and so every skipped statement has been handled.
+  bool AwaitBarrier() {
+    barrier_or_end_.WaitForNotification();
+    return barrier_came_;
   }
-  return summary;
+
+  // Waits for the end of the responses.
+  std::optional<LoadSummary> Join() {
+    thread_.join();
+    return summary_;
+  }
+
+ private:
+  void Receive() {
+    absl::Status status;
+    for (grpc::ByteBuffer buffer; status.ok() && call_.stream().Read(&buffer);) {
+      v1::LoadResponse response;
+      status = api::Parse(buffer, response) ? Take(response) : api::MalformedResponse();
+    }
+    if (!status.ok()) call_.Abandon(status);
+    if (!barrier_came_) barrier_or_end_.Notify();
+  }
+
+  absl::Status Take(const v1::LoadResponse& response) {
+    if (response.has_summary()) summary_ = api::FromMessage(response.summary());
+    if (response.has_progress() && request_.progress) {
+      request_.progress(api::FromMessage(response.progress()));
+    }
+    for (const v1::SkippedStatement& statement : response.skipped().statements()) {
+      if (!request_.skip) return api::MalformedResponse();
+      RETURN_IF_ERROR(request_.skip({statement.problem(), statement.text()}));
+    }
+    if (response.has_barrier() && !barrier_came_) {
+      barrier_came_ = true;
+      barrier_or_end_.Notify();
+    }
+    return absl::OkStatus();
+  }
+
+  const LoadRequest& request_;
+  RawCall& call_;
+  std::optional<LoadSummary> summary_;
+  bool barrier_came_ = false;
+  absl::Notification barrier_or_end_;
+  std::thread thread_{[this] { Receive(); }};
+};
+
+// Returns whether it asked for the commit. It does not if a skipped statement went unrecorded.
+bool SendLoad(const LoadRequest& request, RawCall& call, LoadReceiver& receiver) {
+  const absl::StatusOr<bool> sent = SendDocuments(request, call.stream());
+  if (!sent.ok()) call.Abandon(sent.status());
+  if (!sent.value_or(false)) return false;
+  v1::LoadRequest message;
+  if (request.skip) {
+    message.mutable_barrier();
+    if (!call.stream().Write(api::Serialize(message)) || !receiver.AwaitBarrier()) return false;
+  }
+  message.mutable_commit();
+  call.stream().WriteLast(api::Serialize(message), {});
+  return true;
 }
 
 class GrpcClient final : public Service {
@@ -162,13 +235,57 @@ class GrpcClient final : public Service {
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                      ResultSink& sink) override {
-    const grpc::ByteBuffer question = api::Serialize(api::ToMessage(request));
-    if (question.Length() > api::kMaxRequestBytes) {
-      return absl::InvalidArgumentError(
-          Cat("the query is larger than ", api::kMaxRequestBytes >> 20, " MiB"));
-    }
+    return ReceiveResult("/atoll.v1.Atoll/Query", api::ToMessage(request), cancellation, sink);
+  }
+
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(graphs), cancellation, sink);
+  }
+
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
+                                       Cancellation& cancellation) override {
+    ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(api::ToMessage(request)));
     ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), "/atoll.v1.Atoll/Query", cancellation);
+    RawCall call(std::move(channel), "/atoll.v1.Atoll/Update", cancellation);
+    call.stream().WriteLast(question, {});
+    grpc::ByteBuffer buffer;
+    v1::UpdateResponse response;
+    const bool committed = call.stream().Read(&buffer) && api::Parse(buffer, response);
+    const absl::Status status = call.FinishWrite(address_);
+    if (committed) return api::FromMessage(response);
+    return status.ok() ? api::MalformedResponse() : status;
+  }
+
+  absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
+                                   Cancellation& cancellation) override {
+    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
+    RawCall call(std::move(channel), "/atoll.v1.Atoll/Load", cancellation);
+    LoadReceiver receiver(request, call);
+    const bool asked_to_commit = SendLoad(request, call, receiver);
+    const std::optional<LoadSummary> summary = receiver.Join();
+    const absl::Status status =
+        asked_to_commit ? call.FinishWrite(address_) : call.Finish(address_);
+    if (summary) return *summary;
+    return status.ok() ? api::MalformedResponse() : status;
+  }
+
+  absl::StatusOr<StoreStatus> GetStatus() override {
+    ASSIGN_OR_RETURN(const auto channel, Connect(Cancellation()));
+    grpc::ClientContext context;
+    context.set_deadline(Clock::now() + kStatusTimeout);
+    v1::StatusResponse response;
+    const grpc::Status status = v1::Atoll::NewStub(channel)->Status(&context, {}, &response);
+    RETURN_IF_ERROR(Outcome(status, context, address_));
+    return api::FromMessage(response);
+  }
+
+ private:
+  template <typename Message>
+  absl::Status ReceiveResult(const char* path, const Message& request, Cancellation& cancellation,
+                             ResultSink& sink) {
+    ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));
+    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
+    RawCall call(std::move(channel), path, cancellation);
     call.stream().WriteLast(question, {});
     api::ResultDecoder decoder(sink);
     std::string message;
@@ -184,36 +301,6 @@ class GrpcClient final : public Service {
     return decoder.Finish();
   }
 
-  absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
-                                   Cancellation& cancellation) override {
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), "/atoll.v1.Atoll/Load", cancellation);
-    std::optional<LoadSummary> summary;
-    std::thread receiver([&] { summary = ReceiveLoadResponses(request, call.stream()); });
-    const absl::StatusOr<bool> committed = SendLoad(request, call.stream());
-    if (!committed.ok()) call.Abandon(committed.status());
-    receiver.join();
-
-    const absl::Status status = call.Finish(address_);
-    if (summary) return *summary;
-    if (status.ok()) return absl::DataLossError("the server ended the load without a summary");
-    if (!committed.value_or(false) || Answered(call.context())) return status;
-    return absl::Status(
-        status.code(),
-        Cat(status.message(), "; all data had been sent, so the store holds all of it or none"));
-  }
-
-  absl::StatusOr<StoreStatus> GetStatus() override {
-    ASSIGN_OR_RETURN(const auto channel, Connect(Cancellation()));
-    grpc::ClientContext context;
-    context.set_deadline(Clock::now() + kStatusTimeout);
-    v1::StatusResponse response;
-    const grpc::Status status = v1::Atoll::NewStub(channel)->Status(&context, {}, &response);
-    RETURN_IF_ERROR(Outcome(status, context, address_));
-    return api::FromMessage(response);
-  }
-
- private:
   const Address address_;
   std::mutex mutex_;
   std::shared_ptr<grpc::Channel> channel_;  // Guarded by mutex_.

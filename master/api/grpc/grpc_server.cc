@@ -8,15 +8,13 @@
 
 #include <algorithm>
 #include <chrono>
-#include <condition_variable>
-#include <list>
-#include <mutex>
 #include <thread>
 
 #include "absl/synchronization/notification.h"
 #include "atoll/v1/atoll.grpc.pb.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
+#include "master/api/grpc/call_watcher.h"
 #include "master/api/grpc/load_stream.h"
 #include "master/api/grpc/messages.h"
 #include "master/api/grpc/port_check.h"
@@ -26,17 +24,13 @@
 namespace atl {
 namespace {
 
-using Clock = std::chrono::steady_clock;
 using RawStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
 constexpr int kMaxThreads = 1024;
-constexpr auto kWatchInterval = std::chrono::milliseconds(20);
-constexpr auto kProgressInterval = std::chrono::milliseconds(100);
 constexpr absl::Duration kHealthInterval = absl::Milliseconds(250);
 
 // How long a cancelled call may take to tell its client why.
 constexpr auto kShutdownGrace = std::chrono::milliseconds(500);
-constexpr auto kStallGrace = std::chrono::seconds(10);
 
 // Clients drop metadata of more than 8 KiB, and a byte of the message may take three there.
 constexpr size_t kMaxErrorBytes = 2400;
@@ -52,98 +46,32 @@ grpc::Status EndCall(grpc::ServerContext& context, const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), message};
 }
 
-absl::Status ClientLeft() { return absl::CancelledError("the client has left"); }
+template <typename Message>
+absl::StatusOr<Message> ReadRequest(RawStream& stream) {
+  Message message;
+  if (grpc::ByteBuffer buffer; stream.Read(&buffer) && api::Parse(buffer, message)) return message;
+  return absl::InvalidArgumentError("the request is missing, malformed or not UTF-8");
+}
 
-// Cancels the calls whose client has left or whose deadline has passed. gRPC tells a blocking
-// handler of that only when asked, and a handler may be deep in a query that has nothing to send.
-class CallWatcher {
- public:
-  ~CallWatcher() {
-    CancelAll();
-    thread_.join();
-  }
-
-  // Runs `work` on this thread, with a cancellation that follows the call.
-  absl::Status Run(grpc::ServerContext& context,
-                   const std::function<absl::Status(Cancellation&)>& work) {
-    std::unique_lock lock(mutex_);
-    if (stopping_) return Stopping();
-    const auto call = calls_.emplace(calls_.end(), context);
-    if (idle_) changed_.notify_one();
-    lock.unlock();
-    absl::Status status = work(call->cancellation);
-    lock.lock();
-    calls_.erase(call);
-    return status;
-  }
-
-  // Cancels the running calls, and refuses later ones.
-  void CancelAll() {
-    const std::lock_guard lock(mutex_);
-    stopping_ = true;
-    for (Call& call : calls_) call.cancellation.Cancel(Stopping());
-    changed_.notify_one();
-  }
-
- private:
-  struct Call {
-    explicit Call(grpc::ServerContext& call_context) : context(call_context) {}
-
-    grpc::ServerContext& context;
-    Cancellation cancellation;
-    Clock::time_point last_seen_live = Clock::now();
-  };
-
-  static absl::Status Stopping() { return absl::UnavailableError("the server is stopping"); }
-
-  static void Check(Call& call) {
-    if (call.context.IsCancelled()) {
-      call.cancellation.Cancel(ClientLeft());
-    } else if (!call.cancellation.cancelled()) {
-      call.last_seen_live = Clock::now();
-    } else if (Clock::now() - call.last_seen_live > kStallGrace) {
-      // The query timed out, and its thread waits for a client that does not read.
-      call.context.TryCancel();
-    }
-  }
-
-  void Watch() {
-    std::unique_lock lock(mutex_);
-    while (!stopping_) {
-      idle_ = calls_.empty();
-      changed_.wait(lock, [this] { return stopping_ || !calls_.empty(); });
-      idle_ = false;
-      changed_.wait_for(lock, kWatchInterval, [this] { return stopping_; });
-      for (Call& call : calls_) Check(call);
-    }
-  }
-
-  std::mutex mutex_;  // Guards all but thread_.
-  std::condition_variable changed_;
-  std::list<Call> calls_;
-  bool idle_ = false;
-  bool stopping_ = false;
-  std::thread thread_{[this] { Watch(); }};
-};
-
-// Sends the first report of each phase, and a few more a second.
-std::function<void(const LoadProgress&)> ProgressSender(RawStream& stream) {
-  return [&stream, phase = LoadProgress::Phase::kReading,
-          due = Clock::now()](const LoadProgress& progress) mutable {
-    if (progress.phase == phase && Clock::now() < due) return;
-    phase = progress.phase;
-    due = Clock::now() + kProgressInterval;
-    v1::LoadResponse response;
-    *response.mutable_progress() = api::ToMessage(progress);
-    stream.Write(api::Serialize(response));
-  };
+absl::StatusOr<std::unique_ptr<ResultSink>> ResultSender(v1::ResultFormat wanted, RawStream& stream,
+                                                         const Cancellation& cancellation) {
+  ASSIGN_OR_RETURN(const auto format, api::FromMessage(wanted));
+  return api::MakeResultEncoder(format, [&](std::string_view head, std::string_view body) {
+    // One row may repeat without end, and then the query never gets to look at its timeout.
+    RETURN_IF_ERROR(cancellation.status());
+    const bool sent = stream.Write(api::JoinSlices(api::CopyToSlice(head), api::CopyToSlice(body)));
+    return sent ? absl::OkStatus() : api::ClientLeft();
+  });
 }
 
 class Handlers final : public v1::Atoll::Service {
  public:
-  explicit Handlers(atl::Service& service) : service_(service) {
+  Handlers(atl::Service& service, absl::Duration load_patience)
+      : service_(service), watcher_(load_patience) {
     HandleRaw("Query", &Handlers::RunQuery);
     HandleRaw("Load", &Handlers::RunLoad);
+    HandleRaw("Update", &Handlers::RunUpdate);
+    HandleRaw("Dump", &Handlers::RunDump);
   }
 
   grpc::Status Status(grpc::ServerContext* context, const v1::StatusRequest* /*request*/,
@@ -156,14 +84,15 @@ class Handlers final : public v1::Atoll::Service {
   void CancelAll() { watcher_.CancelAll(); }
 
  private:
-  using RawMethod = absl::Status (Handlers::*)(RawStream&, Cancellation&);
+  using RawMethod = absl::Status (Handlers::*)(RawStream&, api::WatchedCall&);
 
   // Gives a method its messages as bytes. Generated code offers that only to asynchronous servers.
   void HandleRaw(const std::string& name, RawMethod method) {
     const auto handle = [method](Handlers* self, grpc::ServerContext* context, RawStream* stream) {
-      return EndCall(*context, self->watcher_.Run(*context, [&](Cancellation& cancellation) {
-        return (self->*method)(*stream, cancellation);
-      }));
+      const auto run = [&](api::WatchedCall& call) { return (self->*method)(*stream, call); };
+      return EndCall(*context, self->watcher_.Run({[context] { return context->IsCancelled(); },
+                                                   [context] { context->TryCancel(); }},
+                                                  run));
     };
     const auto* service = v1::QueryRequest::descriptor()->file()->FindServiceByName("Atoll");
     MarkMethodStreamed(
@@ -172,48 +101,57 @@ class Handlers final : public v1::Atoll::Service {
             handle, this));
   }
 
-  absl::Status RunQuery(RawStream& stream, Cancellation& cancellation) {
-    v1::QueryRequest message;
-    if (grpc::ByteBuffer buffer; !stream.Read(&buffer) || !api::Parse(buffer, message)) {
-      return absl::InvalidArgumentError("the request is missing, malformed or not UTF-8");
-    }
+  absl::Status RunQuery(RawStream& stream, api::WatchedCall& call) {
+    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::QueryRequest>(stream));
     ASSIGN_OR_RETURN(const QueryRequest request, api::FromMessage(message));
-    ASSIGN_OR_RETURN(const auto format, api::FromMessage(message.format()));
-    const auto send = [&](std::string_view head, std::string_view body) {
-      // One row may repeat without end, and then the query never gets to look at its timeout.
-      RETURN_IF_ERROR(cancellation.status());
-      const bool sent =
-          stream.Write(api::JoinSlices(api::CopyToSlice(head), api::CopyToSlice(body)));
-      return sent ? absl::OkStatus() : ClientLeft();
-    };
-    return service_.Query(request, cancellation, *api::MakeResultEncoder(format, send));
+    ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
+    return service_.Query(request, call.cancellation(), *sink);
   }
 
-  absl::Status RunLoad(RawStream& stream, Cancellation& cancellation) {
+  absl::Status RunDump(RawStream& stream, api::WatchedCall& call) {
+    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(stream));
+    ASSIGN_OR_RETURN(const GraphSet graphs, api::FromMessage(message));
+    ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
+    return service_.Dump(graphs, call.cancellation(), *sink);
+  }
+
+  absl::Status RunUpdate(RawStream& stream, api::WatchedCall& call) {
+    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::UpdateRequest>(stream));
+    ASSIGN_OR_RETURN(const UpdateRequest request, api::FromMessage(message));
+    ASSIGN_OR_RETURN(const UpdateSummary summary, service_.Update(request, call.cancellation()));
+    stream.WriteLast(api::Serialize(api::ToMessage(summary)), {});  // It leaves with the status.
+    return absl::OkStatus();
+  }
+
+  absl::Status RunLoad(RawStream& stream, api::WatchedCall& call) {
+    api::LoadResponses responses([&](const v1::LoadResponse& response) {
+      return call.AwaitWrite([&] { return stream.Write(api::Serialize(response)); });
+    });
+    bool loading = false;
     std::vector<grpc::Slice> slices;
-    api::LoadStream documents([&](std::vector<std::string_view>& pieces) {
+    const auto receive = [&](std::vector<std::string_view>& pieces) {
       pieces.clear();
       slices.clear();
       grpc::ByteBuffer buffer;
-      if (!stream.Read(&buffer) || !buffer.Dump(&slices).ok()) return false;
+      const auto read = [&] { return stream.Read(&buffer); };
+      if (!(loading ? call.AwaitRead(read) : read()) || !buffer.Dump(&slices).ok()) return false;
       for (const grpc::Slice& slice : slices) pieces.push_back(api::View(slice));
       return true;
-    });
-    ASSIGN_OR_RETURN(LoadRequest request, documents.Open());
-    request.progress = ProgressSender(stream);
-    ASSIGN_OR_RETURN(const LoadSummary summary, service_.Load(request, cancellation));
-    v1::LoadResponse response;
-    *response.mutable_summary() = api::ToMessage(summary);
-    return stream.Write(api::Serialize(response)) ? absl::OkStatus() : ClientLeft();
+    };
+    api::LoadStream documents(receive, responses);
+    ASSIGN_OR_RETURN(const LoadRequest request, documents.Open());
+    loading = true;
+    return responses.Finish(service_.Load(request, call.cancellation()));
   }
 
   atl::Service& service_;
-  CallWatcher watcher_;
+  api::CallWatcher watcher_;
 };
 
 class RunningGrpcServer final : public GrpcServer {
  public:
-  explicit RunningGrpcServer(Service& service) : service_(service), handlers_(service) {}
+  RunningGrpcServer(Service& service, absl::Duration load_patience)
+      : service_(service), handlers_(service, load_patience) {}
 
   ~RunningGrpcServer() override {
     if (!server_) return;
@@ -269,8 +207,9 @@ class RunningGrpcServer final : public GrpcServer {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Address& address,
-                                                              Service& service) {
-  auto server = std::make_unique<RunningGrpcServer>(service);
+                                                              Service& service,
+                                                              absl::Duration load_patience) {
+  auto server = std::make_unique<RunningGrpcServer>(service, load_patience);
   RETURN_IF_ERROR(server->Listen(address));
   return server;
 }

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "common/base/address.h"
 #include "master/service/service.h"
 
@@ -13,9 +14,10 @@ namespace atl {
 // thread for each running call.
 class GrpcServer {
  public:
-  // Returns once the port takes connections. `service` must outlive the server.
-  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(const Address& address,
-                                                           Service& service);
+  // Returns once the port takes connections. `service` must outlive the server. A load
+  // keeps other writes waiting, so it ends if its client stalls for `load_patience`.
+  static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(
+      const Address& address, Service& service, absl::Duration load_patience = absl::Seconds(60));
 
   // Stops accepting, cancels the running calls and joins every thread.
   virtual ~GrpcServer() = default;

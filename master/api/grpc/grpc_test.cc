@@ -4,6 +4,7 @@
 #include <atomic>
 #include <random>
 #include <thread>
+#include <utility>
 
 #include "absl/synchronization/notification.h"
 #include "atoll/v1/atoll.grpc.pb.h"
@@ -18,54 +19,6 @@ namespace {
 
 using Code = absl::StatusCode;
 using ::testing::ElementsAre;
-
-// Answers queries as a test tells it to, and keeps what is loaded.
-class FakeStore final : public Service {
- public:
-  absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
-                     ResultSink& sink) override {
-    last_query = request;
-    return answer(cancellation, sink);
-  }
-
-  absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
-                                   Cancellation& /*cancellation*/) override {
-    last_cover = request.cover;
-    last_graph = request.graph;
-    load_outcome = ReadDocuments(request);
-    load_ended.Notify();
-    RETURN_IF_ERROR(load_outcome);
-    request.progress({.phase = LoadProgress::Phase::kIndexing, .statements = 7, .fraction = 0.5});
-    return LoadSummary{.statements = 7, .added = 5, .triples = 9};
-  }
-
-  absl::StatusOr<StoreStatus> GetStatus() override {
-    return StoreStatus{9, 4, 2, CoverKind::kMinCut, {{"a:1", true, "", 6}, {"b:2", up, "gone", 3}}};
-  }
-
-  std::function<absl::Status(Cancellation&, ResultSink&)> answer;
-  std::atomic<bool> up = true;
-  QueryRequest last_query;
-  std::optional<CoverKind> last_cover;
-  std::string last_graph;
-  std::vector<std::pair<DocumentInfo, std::string>> documents;
-  absl::Status load_outcome;
-  absl::Notification load_ended;
-
- private:
-  absl::Status ReadDocuments(const LoadRequest& request) {
-    std::string buffer(100'000, 0);
-    while (true) {
-      ASSIGN_OR_RETURN(const std::optional<Document> document, request.next_document());
-      if (!document) return absl::OkStatus();
-      if (document->info.name == "bad") return absl::InvalidArgumentError("bad:1:1: no");
-      std::string& bytes = documents.emplace_back(document->info, "").second;
-      for (size_t size = 1; size > 0; bytes.append(buffer, 0, size)) {
-        ASSIGN_OR_RETURN(size, document->bytes->Read(buffer.data(), buffer.size()));
-      }
-    }
-  }
-};
 
 // Keeps a line for each call and row.
 class Transcript final : public ResultSink {
@@ -96,6 +49,70 @@ class Transcript final : public ResultSink {
   absl::Status rows_outcome;
 };
 
+// Answers queries as a test tells it to, and keeps what is loaded.
+class FakeStore final : public Service {
+ public:
+  absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
+                     ResultSink& sink) override {
+    last_query = request;
+    return answer(cancellation, sink);
+  }
+
+  absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
+                                   Cancellation& /*cancellation*/) override {
+    last_load = request;
+    load_outcome = ReadDocuments(request);
+    load_ended.Notify();
+    RETURN_IF_ERROR(load_outcome);
+    request.progress({.phase = LoadProgress::Phase::kIndexing, .statements = 7, .fraction = 0.5});
+    return LoadSummary{.statements = 7, .added = 5, .triples = 9, .removed = 2, .skipped = 1};
+  }
+
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
+                                       Cancellation& cancellation) override {
+    last_query = request;
+    Transcript unused;
+    if (answer) RETURN_IF_ERROR(answer(cancellation, unused));
+    return UpdateSummary{.added = 3, .removed = 2, .triples = 1};
+  }
+
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    last_dump = graphs;
+    return answer(cancellation, sink);
+  }
+
+  absl::StatusOr<StoreStatus> GetStatus() override {
+    return StoreStatus{9, 4, 2, CoverKind::kMinCut, {{"a:1", true, "", 6}, {"b:2", up, "gone", 3}}};
+  }
+
+  std::function<absl::Status(Cancellation&, ResultSink&)> answer;
+  std::atomic<bool> up = true;
+  QueryRequest last_query;
+  GraphSet last_dump;
+  LoadRequest last_load;
+  int statements_to_skip = 0;  // After each document.
+  std::vector<std::pair<DocumentInfo, std::string>> documents;
+  absl::Status load_outcome;
+  absl::Notification load_ended;
+
+ private:
+  absl::Status ReadDocuments(const LoadRequest& request) {
+    std::string buffer(100'000, 0);
+    while (true) {
+      ASSIGN_OR_RETURN(const std::optional<Document> document, request.next_document());
+      if (!document) return absl::OkStatus();
+      if (document->info.name == "bad") return absl::InvalidArgumentError("bad:1:1: no");
+      std::string& bytes = documents.emplace_back(document->info, "").second;
+      for (size_t size = 1; size > 0; bytes.append(buffer, 0, size)) {
+        ASSIGN_OR_RETURN(size, document->bytes->Read(buffer.data(), buffer.size()));
+      }
+      for (int i = 0; i < statements_to_skip; ++i) {
+        RETURN_IF_ERROR(request.skip({Cat(i), "caf\xe9" + std::string(1000, '.')}));
+      }
+    }
+  }
+};
+
 class EndlessSource final : public ByteSource {
  public:
   absl::StatusOr<size_t> Read(char* buffer, size_t capacity) override {
@@ -103,6 +120,13 @@ class EndlessSource final : public ByteSource {
     return capacity;
   }
 };
+
+LoadRequest LoadOf(std::string_view bytes) {
+  return {.next_document = [bytes, given = false]() mutable -> std::optional<Document> {
+    if (std::exchange(given, true)) return std::nullopt;
+    return Document{{"a.nt"}, std::make_unique<StringSource>(bytes)};
+  }};
+}
 
 absl::Status SendRepeated(const TermView& term, uint64_t repeats, ResultSink& sink) {
   RETURN_IF_ERROR(sink.Begin({.variables = {"x"}}));
@@ -146,7 +170,7 @@ absl::Status SendRandomResult(uint32_t seed, ResultSink& sink) {
 class Grpc : public ::testing::Test {
  protected:
   void SetUp() override {
-    ASSERT_OK_AND_ASSIGN(server_, GrpcServer::Start(address_, store_));
+    ASSERT_OK_AND_ASSIGN(server_, GrpcServer::Start(address_, store_, load_patience_));
     address_.port = server_->port();
     ASSERT_OK_AND_ASSIGN(client_, ConnectToMaster(address_, cancellation_));
     grpc::ChannelArguments arguments;
@@ -194,6 +218,7 @@ class Grpc : public ::testing::Test {
   absl::Notification query_started_;
   absl::Notification query_cancelled_;
   FakeStore store_;
+  absl::Duration load_patience_ = absl::Minutes(10);
   Address address_{"127.0.0.1", 0};
   Cancellation cancellation_;
   Transcript transcript_;
@@ -348,17 +373,23 @@ TEST_F(Grpc, ALoadCarriesItsDocumentsAndBringsBackProgressAndASummary) {
                        std::make_unique<StringSource>(large)});
   size_t next = 0;
   LoadProgress progress;
-  const LoadRequest request{CoverKind::kHierarchical, "x:graph",
-                            [&]() -> std::optional<Document> {
+  const LoadRequest request{.cover = CoverKind::kHierarchical,
+                            .graph = "x:graph",
+                            .one_graph = true,
+                            .existing = LoadRequest::Existing::kReplaceAll,
+                            .next_document = [&]() -> std::optional<Document> {
                               if (next == documents.size()) return std::nullopt;
                               return std::move(documents[next++]);
                             },
-                            [&](const LoadProgress& latest) { progress = latest; }};
+                            .progress = [&](const LoadProgress& latest) { progress = latest; }};
   ASSERT_OK_AND_ASSIGN(const LoadSummary summary, client_->Load(request, cancellation_));
-  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9));
+  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1));
   EXPECT_THAT(progress, ::testing::FieldsAre(LoadProgress::Phase::kIndexing, 7, 0.5));
-  EXPECT_EQ(store_.last_cover, CoverKind::kHierarchical);
-  EXPECT_EQ(store_.last_graph, "x:graph");
+  EXPECT_EQ(store_.last_load.cover, CoverKind::kHierarchical);
+  EXPECT_EQ(store_.last_load.graph, "x:graph");
+  EXPECT_TRUE(store_.last_load.one_graph);
+  EXPECT_EQ(store_.last_load.existing, LoadRequest::Existing::kReplaceAll);
+  EXPECT_FALSE(store_.last_load.skip);
   ASSERT_EQ(store_.documents.size(), 2);
   EXPECT_EQ(store_.documents[0].second, "");
   EXPECT_THAT(store_.documents[1].first, ::testing::FieldsAre("a.trig", RdfFormat::kTriG, "x:base",
@@ -384,6 +415,106 @@ TEST_F(Grpc, ALoadThatFailsOnTheClientIsNotCommitted) {
   EXPECT_THAT(client_->Load(request, cancellation_), FailsWith(Code::kNotFound, "b.nt is gone"));
   store_.load_ended.WaitForNotification();
   EXPECT_THAT(store_.load_outcome, FailsWith(Code::kCancelled, "without a commit"));
+}
+
+TEST_F(Grpc, SkippedStatementsComeBackInOrderThoughTheyExceedTheWindow) {
+  store_.statements_to_skip = 20'000;
+  int seen = 0;
+  LoadRequest request = LoadOf("dirty");
+  request.skip = [&](const SkippedStatement& statement) {
+    const bool expected =
+        statement.problem == Cat(seen++) && statement.text.starts_with("caf\xe9.");
+    return expected ? absl::OkStatus() : absl::InternalError(statement.problem);
+  };
+  EXPECT_OK(client_->Load(request, cancellation_));
+  EXPECT_EQ(seen, store_.statements_to_skip);
+}
+
+TEST_F(Grpc, ALoadIsNotCommittedIfItsLastSkippedStatementCannotBeRecorded) {
+  store_.statements_to_skip = 1;
+  LoadRequest request = LoadOf("dirty");
+  request.skip = [](const SkippedStatement&) { return absl::ResourceExhaustedError("disk full"); };
+  EXPECT_EQ(client_->Load(request, cancellation_).status(),
+            absl::ResourceExhaustedError("disk full"));
+  store_.load_ended.WaitForNotification();
+  EXPECT_THAT(store_.load_outcome, FailsWith(Code::kCancelled, "without a commit"));
+}
+
+class ImpatientGrpc : public Grpc {
+ protected:
+  ImpatientGrpc() { load_patience_ = absl::Milliseconds(50); }
+};
+
+TEST_F(ImpatientGrpc, ALoadWhoseClientStallsIsEnded) {
+  const auto stream = stub_->Load(&context_);
+  v1::LoadRequest message;
+  message.mutable_document();
+  ASSERT_TRUE(stream->Write(message));
+  message.set_chunk("<x:a> ");
+  ASSERT_TRUE(stream->Write(message));
+  store_.load_ended.WaitForNotification();
+  EXPECT_THAT(store_.load_outcome, FailsWith(Code::kCancelled, "nothing was stored"));
+  EXPECT_EQ(stream->Finish().error_code(), grpc::CANCELLED);
+}
+
+TEST_F(Grpc, AHundredMegabyteUpdateArrivesWithItsDatasetAndBringsBackASummary) {
+  const UpdateRequest request = {
+      {std::string(size_t{100} << 20, 'a'), "x:", {"x:a"}, {"x:b"}, absl::Seconds(2)}};
+  ASSERT_OK_AND_ASSIGN(const UpdateSummary summary, client_->Update(request, cancellation_));
+  EXPECT_THAT(summary, ::testing::FieldsAre(3, 2, 1));
+  EXPECT_TRUE(std::exchange(store_.last_query.text, "") == request.text);
+  EXPECT_THAT(store_.last_query, ::testing::FieldsAre("", "x:", ElementsAre("x:a"),
+                                                      ElementsAre("x:b"), absl::Seconds(2)));
+
+  v1::UpdateResponse response;
+  EXPECT_TRUE(stub_->Update(&context_, {}, &response).ok());
+  EXPECT_EQ(response.added(), 3);
+}
+
+TEST_F(Grpc, OnlyAnUnansweredWriteIsSaidToBeInDoubt) {
+  const absl::Status refusal = absl::UnavailableError("slave b:2 is down");
+  store_.answer = [&](Cancellation&, ResultSink&) { return refusal; };
+  EXPECT_EQ(client_->Update({}, cancellation_).status(), refusal);
+
+  absl::Notification client_gave_up;
+  store_.answer = [&](Cancellation&, ResultSink&) {
+    query_started_.Notify();
+    client_gave_up.WaitForNotification();
+    return absl::OkStatus();
+  };
+  const std::jthread stopper([this] {
+    query_started_.WaitForNotification();
+    server_.reset();
+  });
+  EXPECT_THAT(client_->Update({}, cancellation_).status().ToString(),
+              ::testing::HasSubstr("may or may not have been committed"));
+  client_gave_up.Notify();
+}
+
+TEST_F(Grpc, ADumpCarriesItsChoiceOfGraphsAndFourColumns) {
+  store_.answer = [](Cancellation&, ResultSink& sink) {
+    const std::array terms = {TermView::Iri("x:a"), TermView::Iri("x:b")};
+    const std::array graphs = {TermView::Iri("x:g"), TermView()};
+    RETURN_IF_ERROR(sink.Begin({ResultKind::kDataset}));
+    RETURN_IF_ERROR(sink.Rows({.size = 2, .columns = {terms, terms, terms, graphs}}));
+    return sink.End();
+  };
+  for (const GraphSet& graphs : {GraphSet(), GraphSet::Only(""), GraphSet::Only("x:g"),
+                                 GraphSet{GraphSet::Kind::kAllNamed}}) {
+    transcript_.lines.clear();
+    ASSERT_OK(client_->Dump(graphs, cancellation_, transcript_));
+    EXPECT_THAT(store_.last_dump, ::testing::FieldsAre(graphs.kind, graphs.iri));
+    EXPECT_THAT(transcript_.lines,
+                ElementsAre("kind 3", "<x:a>|<x:a>|<x:a>|<x:g>|", "<x:b>|<x:b>|<x:b>||", "end"));
+  }
+
+  v1::DumpRequest request;
+  request.set_format(v1::RESULT_FORMAT_N_QUADS);
+  const auto reader = stub_->Dump(&context_, request);
+  std::string document;
+  for (v1::QueryResponse response; reader->Read(&response);) document += response.chunk();
+  EXPECT_TRUE(reader->Finish().ok());
+  EXPECT_EQ(document, "<x:a> <x:a> <x:a> <x:g> .\n<x:b> <x:b> <x:b> .\n");
 }
 
 TEST_F(Grpc, StatusAndHealthFollowTheSlaves) {

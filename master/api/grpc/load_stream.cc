@@ -15,7 +15,7 @@ namespace {
 
 absl::Status OutOfOrder() {
   return absl::InvalidArgumentError(
-      "a load's messages must come in this order: options? (document chunk*)* commit");
+      "a load's messages must come in this order: options? (document chunk*)* barrier? commit");
 }
 
 }  // namespace
@@ -34,24 +34,41 @@ class LoadStream::DocumentBytes final : public ByteSource {
   size_t number_;
 };
 
-LoadStream::LoadStream(ReceiveMessage receive) : receive_(std::move(receive)) {}
+LoadStream::LoadStream(ReceiveMessage receive, LoadResponses& responses)
+    : receive_(std::move(receive)), responses_(responses) {}
 
 absl::StatusOr<LoadRequest> LoadStream::Open() {
   RETURN_IF_ERROR(Receive());
   LoadRequest request;
   if (content_ == v1::LoadRequest::kOptions) {
     ASSIGN_OR_RETURN(request, FromMessage(parsed_.options()));
+    if (parsed_.options().skip_invalid()) {
+      request.skip = [this](const SkippedStatement& statement) {
+        return responses_.Skipped(statement);
+      };
+    }
     RETURN_IF_ERROR(Receive());
   }
   if (content_ == v1::LoadRequest::kChunk) return OutOfOrder();
+  if (content_ == v1::LoadRequest::kDocument) {
+    ASSIGN_OR_RETURN(first_, NextDocument());
+    RETURN_IF_ERROR(Receive());
+  }
   request.next_document = [this] { return NextDocument(); };
+  request.progress = [this](const LoadProgress& progress) { responses_.Progress(progress); };
   return request;
 }
 
 absl::StatusOr<std::optional<Document>> LoadStream::NextDocument() {
   RETURN_IF_ERROR(error_);
+  if (first_) return std::exchange(first_, std::nullopt);
   // A reader may stop before a document's last byte, as at the padding of an archive.
   while (content_ == v1::LoadRequest::kChunk) RETURN_IF_ERROR(Receive());
+  if (content_ == v1::LoadRequest::kBarrier) {
+    RETURN_IF_ERROR(responses_.Barrier());
+    RETURN_IF_ERROR(Receive());
+    if (content_ != v1::LoadRequest::kCommit) return OutOfOrder();
+  }
   if (content_ == v1::LoadRequest::kCommit) return std::nullopt;
   if (content_ != v1::LoadRequest::kDocument) return OutOfOrder();
 

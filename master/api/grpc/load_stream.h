@@ -8,6 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "atoll/v1/atoll.pb.h"
+#include "master/api/grpc/load_responses.h"
 #include "master/service/service.h"
 
 namespace atl::api {
@@ -20,10 +21,11 @@ using ReceiveMessage = std::function<bool(std::vector<std::string_view>& pieces)
 // time, and copies a chunk's bytes once: into the buffer of whoever reads the document.
 class LoadStream {
  public:
-  explicit LoadStream(ReceiveMessage receive);
+  LoadStream(ReceiveMessage receive, LoadResponses& responses);
 
-  // Reads the options. The request's documents end at the commit message, and fail if the stream
-  // ends without it. They must not outlive this.
+  // Reads the options, and waits for the first data, so that a slow start keeps no other write
+  // waiting. The request's documents end at the commit message, and fail if the stream ends without
+  // it. The request must not outlive this.
   absl::StatusOr<LoadRequest> Open();
 
  private:
@@ -38,7 +40,9 @@ class LoadStream {
   size_t TakeBytes(char* buffer, size_t capacity);
 
   ReceiveMessage receive_;
+  LoadResponses& responses_;
   absl::Status error_;
+  std::optional<Document> first_;  // Until it is asked for.
   size_t documents_ = 0;
 
   // The latest message. If it is a chunk, its unread bytes are the pieces from next_piece_ on.

@@ -12,18 +12,27 @@ namespace {
 
 // Each table lists our values in the order of the API's numbers, which start at 1.
 constexpr std::array kCovers = {CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut};
-constexpr std::array kKinds = {ResultKind::kSolutions, ResultKind::kBoolean, ResultKind::kGraph};
+constexpr std::array kKinds = {ResultKind::kSolutions, ResultKind::kBoolean, ResultKind::kGraph,
+                               ResultKind::kDataset};
 constexpr std::array kPhases = {LoadProgress::Phase::kReading, LoadProgress::Phase::kPlacing,
                                 LoadProgress::Phase::kIndexing, LoadProgress::Phase::kCommitting};
 constexpr std::array kInputFormats = {RdfFormat::kNTriples, RdfFormat::kTurtle, RdfFormat::kNQuads,
                                       RdfFormat::kTriG, RdfFormat::kRdfXml};
 constexpr std::array kOutputFormats = {
-    ResultFormat::kJson,     ResultFormat::kXml,    ResultFormat::kCsv,   ResultFormat::kTsv,
-    ResultFormat::kNTriples, ResultFormat::kTurtle, ResultFormat::kRdfXml};
+    ResultFormat::kJson,   ResultFormat::kXml,      ResultFormat::kCsv,
+    ResultFormat::kTsv,    ResultFormat::kNTriples, ResultFormat::kTurtle,
+    ResultFormat::kRdfXml, ResultFormat::kNQuads,   ResultFormat::kTriG};
 
+constexpr std::array kReplacements = {LoadRequest::Existing::kReplaceGraph,
+                                      LoadRequest::Existing::kReplaceAll,
+                                      LoadRequest::Existing::kRefuse};
+constexpr std::array kScopes = {GraphSet::Kind::kDefault, GraphSet::Kind::kAllNamed};
+
+// 0 for a value that the table lacks.
 template <typename Number, typename Value, size_t kSize>
 Number NumberOf(const std::array<Value, kSize>& table, Value value) {
-  return static_cast<Number>(std::find(table.begin(), table.end(), value) - table.begin() + 1);
+  const auto found = std::find(table.begin(), table.end(), value);
+  return static_cast<Number>(found == table.end() ? 0 : found - table.begin() + 1);
 }
 
 template <typename Value, size_t kSize>
@@ -40,6 +49,19 @@ absl::StatusOr<std::optional<Value>> RequestedValue(const std::array<Value, kSiz
   return absl::InvalidArgumentError(Cat("this server knows no ", field, " number ", number));
 }
 
+// On the wire, 0 means no timeout.
+double ToSeconds(absl::Duration timeout) {
+  if (timeout == absl::InfiniteDuration()) return 0;
+  return absl::ToDoubleSeconds(std::max(timeout, absl::Nanoseconds(1)));
+}
+
+absl::StatusOr<absl::Duration> ToTimeout(double seconds) {
+  if (std::isnan(seconds) || seconds < 0) {
+    return absl::InvalidArgumentError("timeout_seconds must be 0 or more");
+  }
+  return seconds == 0 ? absl::InfiniteDuration() : absl::Seconds(seconds);
+}
+
 }  // namespace
 
 v1::QueryRequest ToMessage(const QueryRequest& request) {
@@ -48,25 +70,18 @@ v1::QueryRequest ToMessage(const QueryRequest& request) {
   message.set_base(request.base);
   for (const std::string& graph : request.default_graphs) message.add_default_graphs(graph);
   for (const std::string& graph : request.named_graphs) message.add_named_graphs(graph);
-  if (request.timeout != absl::InfiniteDuration()) {
-    // On the wire, 0 means no timeout.
-    const absl::Duration timeout = std::max(request.timeout, absl::Nanoseconds(1));
-    message.set_timeout_seconds(absl::ToDoubleSeconds(timeout));
-  }
+  message.set_timeout_seconds(ToSeconds(request.timeout));
   return message;
 }
 
 absl::StatusOr<QueryRequest> FromMessage(const v1::QueryRequest& message) {
-  const double seconds = message.timeout_seconds();
-  if (std::isnan(seconds) || seconds < 0) {
-    return absl::InvalidArgumentError("timeout_seconds must be 0 or more");
-  }
+  ASSIGN_OR_RETURN(const absl::Duration timeout, ToTimeout(message.timeout_seconds()));
   return QueryRequest{
       .text = message.query(),
       .base = message.base(),
       .default_graphs = {message.default_graphs().begin(), message.default_graphs().end()},
       .named_graphs = {message.named_graphs().begin(), message.named_graphs().end()},
-      .timeout = seconds == 0 ? absl::InfiniteDuration() : absl::Seconds(seconds)};
+      .timeout = timeout};
 }
 
 absl::StatusOr<std::optional<ResultFormat>> FromMessage(v1::ResultFormat format) {
@@ -85,15 +100,68 @@ ResultHeader FromMessage(const v1::ResultHeader& message) {
           .variables = {message.variables().begin(), message.variables().end()}};
 }
 
+v1::UpdateRequest ToMessage(const UpdateRequest& request) {
+  v1::UpdateRequest message;
+  message.set_update(request.text);
+  message.set_base(request.base);
+  for (const std::string& graph : request.default_graphs) message.add_using_graphs(graph);
+  for (const std::string& graph : request.named_graphs) message.add_using_named_graphs(graph);
+  message.set_timeout_seconds(ToSeconds(request.timeout));
+  return message;
+}
+
+absl::StatusOr<UpdateRequest> FromMessage(const v1::UpdateRequest& message) {
+  UpdateRequest request;
+  request.text = message.update();
+  request.base = message.base();
+  request.default_graphs.assign(message.using_graphs().begin(), message.using_graphs().end());
+  request.named_graphs.assign(message.using_named_graphs().begin(),
+                              message.using_named_graphs().end());
+  ASSIGN_OR_RETURN(request.timeout, ToTimeout(message.timeout_seconds()));
+  return request;
+}
+
+v1::UpdateResponse ToMessage(const UpdateSummary& summary) {
+  v1::UpdateResponse message;
+  message.set_added(summary.added);
+  message.set_removed(summary.removed);
+  message.set_triples(summary.triples);
+  return message;
+}
+
+UpdateSummary FromMessage(const v1::UpdateResponse& message) {
+  return {.added = message.added(), .removed = message.removed(), .triples = message.triples()};
+}
+
+v1::DumpRequest ToMessage(const GraphSet& graphs) {
+  v1::DumpRequest message;
+  message.set_graph(graphs.iri);
+  message.set_scope(NumberOf<v1::DumpRequest::Scope>(kScopes, graphs.kind));
+  return message;
+}
+
+absl::StatusOr<GraphSet> FromMessage(const v1::DumpRequest& message) {
+  ASSIGN_OR_RETURN(const auto scope, RequestedValue(kScopes, message.scope(), "scope"));
+  if (message.graph().empty()) return GraphSet{.kind = scope.value_or(GraphSet::Kind::kAll)};
+  if (scope) return absl::InvalidArgumentError("a dump takes a graph or a scope, not both");
+  return GraphSet::Only(message.graph());
+}
+
 v1::LoadOptions ToMessage(const LoadRequest& request) {
   v1::LoadOptions message;
   if (request.cover) message.set_cover(NumberOf<v1::Cover>(kCovers, *request.cover));
   message.set_graph(request.graph);
+  message.set_existing(NumberOf<v1::LoadOptions::Existing>(kReplacements, request.existing));
+  message.set_one_graph(request.one_graph);
+  message.set_skip_invalid(request.skip != nullptr);
   return message;
 }
 
 absl::StatusOr<LoadRequest> FromMessage(const v1::LoadOptions& message) {
-  LoadRequest request{.graph = message.graph()};
+  LoadRequest request{.graph = message.graph(), .one_graph = message.one_graph()};
+  ASSIGN_OR_RETURN(const auto existing,
+                   RequestedValue(kReplacements, message.existing(), "`existing`"));
+  request.existing = existing.value_or(LoadRequest::Existing::kKeep);
   ASSIGN_OR_RETURN(request.cover, RequestedValue(kCovers, message.cover(), "cover"));
   return request;
 }
@@ -136,12 +204,17 @@ v1::LoadSummary ToMessage(const LoadSummary& summary) {
   message.set_statements(summary.statements);
   message.set_added(summary.added);
   message.set_triples(summary.triples);
+  message.set_removed(summary.removed);
+  message.set_skipped(summary.skipped);
   return message;
 }
 
 LoadSummary FromMessage(const v1::LoadSummary& message) {
-  return {
-      .statements = message.statements(), .added = message.added(), .triples = message.triples()};
+  return {.statements = message.statements(),
+          .added = message.added(),
+          .triples = message.triples(),
+          .removed = message.removed(),
+          .skipped = message.skipped()};
 }
 
 v1::StatusResponse ToMessage(const StoreStatus& status) {

@@ -18,7 +18,16 @@ absl::StatusOr<std::optional<ResultFormat>> FromMessage(v1::ResultFormat format)
 v1::ResultHeader ToMessage(const ResultHeader& header);
 ResultHeader FromMessage(const v1::ResultHeader& message);
 
-// These carry the cover and the graph alone.
+v1::UpdateRequest ToMessage(const UpdateRequest& request);
+absl::StatusOr<UpdateRequest> FromMessage(const v1::UpdateRequest& message);
+
+v1::UpdateResponse ToMessage(const UpdateSummary& summary);
+UpdateSummary FromMessage(const v1::UpdateResponse& message);
+
+v1::DumpRequest ToMessage(const GraphSet& graphs);
+absl::StatusOr<GraphSet> FromMessage(const v1::DumpRequest& message);
+
+// The request that comes from a message has none of its functions.
 v1::LoadOptions ToMessage(const LoadRequest& request);
 absl::StatusOr<LoadRequest> FromMessage(const v1::LoadOptions& message);
 

@@ -141,9 +141,11 @@ class ChunkEncoder final : public ResultSink, private ByteSink {
   std::unique_ptr<ResultSink> writer_;
 };
 
-absl::Status Malformed() { return absl::DataLossError("the server sent a malformed result"); }
-
 }  // namespace
+
+absl::Status MalformedResponse() {
+  return absl::DataLossError("the server sent a malformed response");
+}
 
 std::unique_ptr<ResultSink> MakeResultEncoder(std::optional<ResultFormat> format,
                                               SendMessage send) {
@@ -159,35 +161,37 @@ absl::Status ResultDecoder::Add(std::string_view message) {
     } else if (field.tag == SizedTag(v1::QueryResponse::kRowsFieldNumber)) {
       RETURN_IF_ERROR(AddRows(field.bytes));
     } else if (field.tag == VarintTag(v1::QueryResponse::kBooleanFieldNumber)) {
-      if (kind_ != ResultKind::kBoolean) return Malformed();
+      if (kind_ != ResultKind::kBoolean) return MalformedResponse();
       RETURN_IF_ERROR(sink_.Boolean(field.value != 0));
     }
   }
-  return reader.ok() ? absl::OkStatus() : Malformed();
+  return reader.ok() ? absl::OkStatus() : MalformedResponse();
 }
 
-absl::Status ResultDecoder::Finish() { return kind_ ? sink_.End() : Malformed(); }
+absl::Status ResultDecoder::Finish() { return kind_ ? sink_.End() : MalformedResponse(); }
 
 absl::Status ResultDecoder::AddHeader(std::string_view bytes) {
   v1::ResultHeader message;
-  if (kind_ || !message.ParseFromString(std::string(bytes))) return Malformed();
+  if (kind_ || !message.ParseFromString(std::string(bytes))) return MalformedResponse();
   const ResultHeader header = FromMessage(message);
   kind_ = header.kind;
-  columns_.resize(header.kind == ResultKind::kGraph ? 3 : header.variables.size());
+  columns_.resize(header.variables.size());
+  if (header.kind == ResultKind::kGraph) columns_.resize(3);
+  if (header.kind == ResultKind::kDataset) columns_.resize(4);
   return sink_.Begin(header);
 }
 
 absl::Status ResultDecoder::AddRows(std::string_view bytes) {
-  if (!kind_ || kind_ == ResultKind::kBoolean) return Malformed();
+  if (!kind_ || kind_ == ResultKind::kBoolean) return MalformedResponse();
   for (std::vector<TermView>& column : columns_) column.clear();
   ResultRows rows;
   ByteReader reader(bytes);
   for (Field field; ReadField(reader, field);) {
     if (field.tag != SizedTag(v1::Rows::kRowsFieldNumber)) continue;
-    if (!ReadRow(field.bytes)) return Malformed();
+    if (!ReadRow(field.bytes)) return MalformedResponse();
     ++rows.size;
   }
-  if (!reader.ok()) return Malformed();
+  if (!reader.ok()) return MalformedResponse();
   rows.columns.assign(columns_.begin(), columns_.end());
   RETURN_IF_ERROR(sink_.Rows(rows));
   return sink_.Flush();

@@ -10,7 +10,7 @@
 #include "common/rdf/write/result_sink.h"
 #include "common/rdf/write/result_writer.h"
 
-// A query's result as a stream of serialised v1::QueryResponse messages.
+// A query's result, or a dump, as a stream of serialised v1::QueryResponse messages.
 namespace atl::api {
 
 // Sends one message: `head`, then `body`.
@@ -18,6 +18,8 @@ using SendMessage = std::function<absl::Status(std::string_view head, std::strin
 
 // Sends a result as terms, or as chunks of `format`.
 std::unique_ptr<ResultSink> MakeResultEncoder(std::optional<ResultFormat> format, SendMessage send);
+
+absl::Status MalformedResponse();
 
 // Passes a result that was sent as terms on to a sink. A stream that breaks the API's rules is
 // DataLoss.

@@ -40,7 +40,8 @@ std::string Commit() {
 // Gives "name=bytes;" for each document. Messages arrive, and bytes are read, in random pieces.
 absl::StatusOr<std::string> ReadLoad(const Messages& messages, std::mt19937 random = {}) {
   size_t next = 0;
-  LoadStream stream([&](std::vector<std::string_view>& pieces) {
+  LoadResponses responses([](const v1::LoadResponse&) { return true; });
+  const auto receive = [&](std::vector<std::string_view>& pieces) {
     pieces.clear();
     if (next == messages.size()) return false;
     for (std::string_view rest = messages[next++]; !rest.empty();) {
@@ -48,7 +49,8 @@ absl::StatusOr<std::string> ReadLoad(const Messages& messages, std::mt19937 rand
       rest.remove_prefix(pieces.back().size());
     }
     return true;
-  });
+  };
+  LoadStream stream(receive, responses);
   ASSIGN_OR_RETURN(const LoadRequest request, stream.Open());
   std::string seen;
   while (true) {
