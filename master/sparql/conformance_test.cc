@@ -6,6 +6,7 @@
 #include "common/base/status.h"
 #include "common/rdf/read/iri.h"
 #include "master/sparql/parser.h"
+#include "master/sparql/update.h"
 #include "tests/support/folders.h"
 #include "tests/support/status_matchers.h"
 #include "tests/w3c/manifest.h"
@@ -16,7 +17,8 @@ namespace {
 void ExpectVerdict(const std::filesystem::path& file, bool is_valid) {
   SCOPED_TRACE(file.string());
   ASSERT_OK_AND_ASSIGN(const std::string text, ReadWholeFile(file));
-  const absl::Status status = ParseQuery(text, FileIri(file)).status();
+  const absl::Status status = file.extension() == ".ru" ? ParseUpdate(text, FileIri(file)).status()
+                                                        : ParseQuery(text, FileIri(file)).status();
   EXPECT_EQ(status.code(), is_valid ? absl::StatusCode::kOk : absl::StatusCode::kInvalidArgument)
       << status;
 }
@@ -26,14 +28,16 @@ struct Counts {
   size_t invalid = 0;
 };
 
-void CheckManifest(std::string_view manifest, Counts& counts) {
+// Checks the tests whose requests' files end in `extension`.
+void CheckManifest(std::string_view manifest, std::string_view extension, Counts& counts) {
   ASSERT_OK_AND_ASSIGN(const auto entries, ReadManifest(SharedPath(manifest)));
   for (const ManifestEntry& entry : entries) {
     const bool is_syntax_test = entry.type.find("SyntaxTest") != std::string::npos;
-    const GraphNode query = is_syntax_test ? entry.action : entry.action.Get("query");
-    if (!query.value().ends_with(".rq")) continue;
+    const GraphNode request =
+        is_syntax_test ? entry.action : entry.action.Get(extension == ".ru" ? "request" : "query");
+    if (!request.value().ends_with(extension)) continue;
     const bool is_valid = !entry.type.starts_with("Negative");
-    ExpectVerdict(query.path(), is_valid);
+    ExpectVerdict(request.path(), is_valid);
     ++(is_valid ? counts.valid : counts.invalid);
   }
 }
@@ -41,10 +45,18 @@ void CheckManifest(std::string_view manifest, Counts& counts) {
 TEST(ConformanceTest, AcceptsAndRefusesWhatTheW3cSuitesSay) {
   REQUIRE_SHARED("w3c");
   Counts counts;
-  CheckManifest("w3c/sparql10/manifest.ttl", counts);
-  CheckManifest("w3c/sparql11/manifest-all.ttl", counts);
+  CheckManifest("w3c/sparql10/manifest.ttl", ".rq", counts);
+  CheckManifest("w3c/sparql11/manifest-all.ttl", ".rq", counts);
   EXPECT_GE(counts.valid, 800);
   EXPECT_GE(counts.invalid, 90);
+}
+
+TEST(ConformanceTest, AcceptsAndRefusesTheUpdatesThatTheW3cSuitesSay) {
+  REQUIRE_SHARED("w3c");
+  Counts counts;
+  CheckManifest("w3c/sparql11/manifest-sparql11-update.ttl", ".ru", counts);
+  EXPECT_GE(counts.valid, 130);
+  EXPECT_GE(counts.invalid, 20);
 }
 
 TEST(ConformanceTest, AcceptsEveryWorkloadQuery) {

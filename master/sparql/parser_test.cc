@@ -6,13 +6,16 @@
 #include <array>
 #include <initializer_list>
 #include <random>
+#include <span>
 #include <string>
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "common/rdf/vocabulary.h"
 #include "master/sparql/limits.h"
+#include "master/sparql/update.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl::sparql {
@@ -21,6 +24,9 @@ namespace {
 constexpr std::string_view kPrologue = "PREFIX : <http://e/> ";
 
 absl::StatusOr<Query> Parse(std::string_view text) { return ParseQuery(Cat(kPrologue, text)); }
+absl::StatusOr<Update> ParseAsUpdate(std::string_view text) {
+  return ParseUpdate(Cat(kPrologue, text));
+}
 
 std::string MessageFor(std::string_view text) {
   return std::string(ParseQuery(text).status().message());
@@ -45,10 +51,12 @@ struct Mistake {
   std::string_view cause;
 };
 
-void ExpectErrors(std::initializer_list<Mistake> mistakes) {
+template <typename Request = Query>
+void ExpectErrors(std::initializer_list<Mistake> mistakes,
+                  absl::StatusOr<Request> (*parse)(std::string_view) = Parse) {
   for (const auto& [marked, cause] : mistakes) {
     const size_t column = kPrologue.size() + marked.find("§") + 1;
-    const absl::Status status = Parse(absl::StrReplaceAll(ToAbsl(marked), {{"§", ""}})).status();
+    const absl::Status status = parse(absl::StrReplaceAll(ToAbsl(marked), {{"§", ""}})).status();
     EXPECT_THAT(status, IsRefused(Cat("line 1, column ", column, ": "))) << marked;
     EXPECT_THAT(status, IsRefused(std::string(cause))) << marked;
   }
@@ -155,6 +163,58 @@ TEST(SyntaxErrorTest, EnforcesTheRulesBesideTheGrammar) {
   });
 }
 
+TEST(SyntaxErrorTest, EnforcesTheRulesOfUpdates) {
+  ExpectErrors(
+      {
+          {"INSERT DATA { :s :p §?o }", "INSERT DATA cannot hold a variable"},
+          {"DELETE DATA { :s §?p :o }", "DELETE DATA cannot hold a variable"},
+          {"INSERT DATA { GRAPH §?g {} }", "cannot hold a variable"},
+          {"INSERT DATA { :s :p 1 . §'s' :p 1 }", "a literal cannot be a subject"},
+          {"DELETE DATA { GRAPH :g { §true :p 1 } }", "a literal cannot be a subject"},
+          {"INSERT DATA { :s §'p' 1 }", "expected a predicate"},
+          {"INSERT DATA { GRAPH §_:g {} }", "expected an IRI"},
+          {"INSERT DATA { :s §:p+ 1 }", "INSERT DATA cannot hold a property path"},
+          {"DELETE WHERE { ?s §^:p ?o }", "DELETE WHERE cannot hold a property path"},
+          {"DELETE WHERE { ?s :p ?o §FILTER(?o) }", "expected a triple, GRAPH or"},
+          {"DELETE DATA { §_:a :p 1 }", "DELETE DATA cannot hold a blank node"},
+          {"DELETE DATA { :s :p §(1) }", "as a list does"},
+          {"DELETE WHERE { ?s :p §[] }", "DELETE WHERE cannot hold a blank node"},
+          {"DELETE { ?s :p §[ :q 1 ] } WHERE {}", "a DELETE template cannot hold a blank node"},
+          {"INSERT DATA { _:a :p 1 } ; INSERT DATA { _:b :p §_:a }", "an earlier operation"},
+          {"INSERT {} WHERE { _:a :p 1 } ; INSERT {} WHERE { §_:a :p 1 }", "an earlier operation"},
+          {"DROP ALL ; INSERT {} WHERE { _:a :p 1 { §_:a :p 1 } }", "another basic graph pattern"},
+          {"INSERT DATA { GRAPH :g { §GRAPH :h {} } }", "inside another"},
+          {"INSERT {} WHERE { ?s :p ?o BIND(1 AS §?o) }", "already in scope"},
+      },
+      ParseAsUpdate);
+}
+
+TEST(SyntaxErrorTest, AdvisesOnCommonMistakesInUpdates) {
+  ExpectErrors(
+      {
+          {"§select * {}", "SELECT begins a query, not an update"},
+          {"DROP ALL ; §ASK {}", "ASK begins a query"},
+          {"DROP ALL §DROP ALL", R"(expected ";" or the end of the update)"},
+          {"DROP ALL ; §;", "expected INSERT, DELETE"},
+          {"INSERT { :s :p 1 }§", "only INSERT DATA and DELETE DATA go without"},
+          {"INSERT {} §{}", "expected WHERE"},
+          {"INSERT {} §DELETE {} WHERE {}", "expected WHERE"},
+          {"INSERT {} WHERE {} §LIMIT 1", "the end of the update"},
+          {"INSERT DATA §INTO :g { :s :p 1 }", "inside the braces"},
+          {"DELETE §FROM :g { ?s :p 1 } WHERE {}", "inside the braces"},
+          {"DELETE {} §FROM :g WHERE {}", "USING, not FROM"},
+          {"WITH :g §INSERT DATA {}", "WITH needs a template"},
+          {"WITH :g §DELETE WHERE {}", "WITH needs a template"},
+          {"WITH :g §WHERE {}", "expected DELETE or INSERT"},
+          {"CLEAR §:g", "GRAPH <...>, DEFAULT, NAMED or ALL"},
+          {"LOAD :a INTO §:g", R"(expected "GRAPH")"},
+          {"COPY §ALL TO :g", "an IRI or DEFAULT"},
+          {"INSERT DATA { §<s> :p 1 }", "add BASE"},
+          {"INSERT DATA { §<< :s :p :o >> :q 1 }", "SPARQL 1.2"},
+      },
+      ParseAsUpdate);
+}
+
 // The query `start`, then `opening` and `closing` as often as asked around `core`, then `end`.
 struct Shape {
   std::string_view start, opening, core, closing, end;
@@ -244,6 +304,62 @@ TEST(LimitsTest, ShortTextCannotExpandWithoutBound) {
   EXPECT_THAT(ParseQuery(std::string(kMaxQueryBytes + 1, ' ')), IsRefused("limit of 64 MiB"));
 }
 
+TEST(LimitsTest, DataTakesAMillionStatementsAndSharesTheirText) {
+  constexpr size_t kSubjects = 1'000;
+  const std::string objects = Cat(Repeat("%,", 999), "999");
+  ASSERT_OK_AND_ASSIGN(
+      const Update update,
+      ParseAsUpdate(Cat("INSERT DATA { GRAPH :g {",
+                        Repeat(Cat(":s% :p ", objects, " . "), kSubjects), "} }")));
+  const std::vector<QuadView>& quads = std::get<InsertData>(update.operations.at(0)).quads;
+  ASSERT_EQ(quads.size(), 1'000'000);
+  EXPECT_EQ(quads.back().subject.value, "http://e/s999");
+  EXPECT_EQ(quads.back().object, TermView::Typed("999", xsd::kInteger));
+  EXPECT_LT(update.text.bytes(), 4 * quads.size());
+}
+
+TEST(LimitsTest, DataNestsNoDeeperThanAQuery) {
+  const auto nested = [](size_t depth) {
+    return ParseAsUpdate(
+        Cat("INSERT DATA { :s :p ", Repeat("[ :p ", depth), "1", Repeat("]", depth), "}"));
+  };
+  EXPECT_OK(nested(kMaxDepth));
+  EXPECT_THAT(nested(100 * kMaxDepth), IsRefused("the operation passes the limit of 1000 levels"));
+}
+
+TEST(LimitsTest, EachOperationHasTheLimitsOfAQuery) {
+  const auto deleting = [](size_t count) {
+    return Cat("DELETE WHERE { ?s :p ?o", Repeat(",?o", count - 1), "};");
+  };
+  EXPECT_OK(ParseAsUpdate(Repeat(deleting(kMaxTriplePatterns), 2)));
+  EXPECT_THAT(ParseAsUpdate(deleting(kMaxTriplePatterns + 1)),
+              IsRefused("the operation passes the limit of 20000 triple patterns"));
+
+  constexpr size_t kOperations = kMaxGroups + 1;
+  ASSERT_OK_AND_ASSIGN(
+      const Update update,
+      ParseAsUpdate(
+          Repeat("PREFIX p%: <a:> INSERT { ?s% p%:p ?o% } WHERE { _:b% :p ?o% };", kOperations)));
+  ASSERT_EQ(update.operations.size(), kOperations);
+  EXPECT_EQ(std::get<Modify>(update.operations.back()).where.variable_names.size(), 3);
+}
+
+TEST(LimitsTest, AnUpdateIsBoundedAsAWhole) {
+  const std::string groups = Cat("INSERT {} WHERE {", Repeat("{}", kMaxGroups - 1), "};");
+  EXPECT_OK(ParseAsUpdate(Repeat(groups, kMaxUpdateGroups / kMaxGroups)));
+  EXPECT_THAT(ParseAsUpdate(Repeat(groups, kMaxUpdateGroups / kMaxGroups + 1)),
+              IsRefused("the update passes the limit of 250000 groups"));
+
+  const std::string iri = Cat("<http://e/", std::string(kMaxUpdateExpandedBytes / 1000, 'x'), ">");
+  const std::string objects = Cat(" :p 0", Repeat(", 1", 1001));
+  for (const std::string& text : {Cat("INSERT DATA { ", iri, objects, "}"),
+                                  Cat("DELETE DATA { GRAPH ", iri, "{ :s", objects, "} }"),
+                                  Cat("WITH ", iri, " INSERT { :s", objects, "} WHERE {}")}) {
+    EXPECT_THAT(ParseAsUpdate(text), IsRefused("written out"));
+  }
+  EXPECT_THAT(ParseUpdate(std::string(kMaxUpdateBytes + 1, ' ')), IsRefused("limit of 256 MiB"));
+}
+
 void ExpectWellFormed(const Query& query, const Expression& expression) {
   if (expression.function == Function::kVariable) {
     EXPECT_LT(static_cast<size_t>(expression.variable), query.variable_names.size());
@@ -272,7 +388,30 @@ void ExpectWellFormed(const Query& query, const Pattern& pattern) {
   }
 }
 
-constexpr auto kSeeds = std::to_array<std::string_view>({
+void ExpectWellFormed(const Query& query) {
+  ExpectWellFormed(query, query.pattern);
+  for (const Pattern& pattern : query.exists_patterns) ExpectWellFormed(query, pattern);
+}
+
+void ExpectGround(const std::vector<QuadView>& quads, bool may_be_blank) {
+  for (const auto& [subject, predicate, object, graph] : quads) {
+    EXPECT_TRUE(subject.kind == TermKind::kIri ||
+                (may_be_blank && subject.kind == TermKind::kBlank));
+    EXPECT_EQ(predicate.kind, TermKind::kIri);
+    EXPECT_TRUE(object.bound() && (may_be_blank || object.kind != TermKind::kBlank));
+    EXPECT_TRUE(!graph.bound() || graph.kind == TermKind::kIri);
+  }
+}
+
+void ExpectWellFormed(const Update& update) {
+  for (const Operation& operation : update.operations) {
+    if (const auto* data = std::get_if<InsertData>(&operation)) ExpectGround(data->quads, true);
+    if (const auto* data = std::get_if<DeleteData>(&operation)) ExpectGround(data->quads, false);
+    if (const auto* modify = std::get_if<Modify>(&operation)) ExpectWellFormed(modify->where);
+  }
+}
+
+constexpr auto kQuerySeeds = std::to_array<std::string_view>({
     "SELECT DISTINCT ?s ( GROUP_CONCAT ( ?o ; SEPARATOR = ',' ) AS ?n ) FROM :g { ?s :p ?o "
     "OPTIONAL { ?o a [ :q ( 1 _:b ) ] FILTER ( ?o + -2.5 IN ( 1 , 'é'@fr ) ) } } GROUP BY ?s ( STR "
     "( ?o ) AS ?k ) HAVING ( COUNT ( * ) > 1 ) ORDER BY DESC ( ?n ) ?o LIMIT 5 VALUES ?s { :a }",
@@ -283,10 +422,19 @@ constexpr auto kSeeds = std::to_array<std::string_view>({
     "CONSTRUCT WHERE { ?s :p ( ?o [ :q _:b ] ) . } OFFSET 1",
 });
 
-std::string Mutate(std::mt19937& random) {
+constexpr auto kUpdateSeeds = std::to_array<std::string_view>({
+    "INSERT DATA { :s :p [ :q ( 1 _:b ) ] , 'é'@fr ; a :C . GRAPH :g { _:b :p 2.5 } } ; PREFIX p: "
+    "<http://p/> DELETE DATA { GRAPH p:g { :s :p ( ) } . :s :p true }",
+    "WITH :g DELETE { ?s :p ?o GRAPH ?g { ?s ?p 1 } } INSERT { [ ] :p ?o } USING :a USING NAMED :b "
+    "WHERE { ?s :p / :q * ?o FILTER EXISTS { { SELECT ?s { ?s ?p _:b } } } } ;",
+    "DELETE WHERE { ?s :p ?o . GRAPH ?g { ?o :q 1 } } ; LOAD SILENT :a INTO GRAPH :g ; CLEAR NAMED "
+    "; CREATE GRAPH :g ; MOVE DEFAULT TO GRAPH :g",
+});
+
+std::string Mutate(std::span<const std::string_view> seeds, std::mt19937& random) {
   const auto pick = [&](size_t count) { return random() % count; };
   const auto pick_words = [&]() -> std::vector<std::string> {
-    return absl::StrSplit(ToAbsl(kSeeds[pick(kSeeds.size())]), ' ');
+    return absl::StrSplit(ToAbsl(seeds[pick(seeds.size())]), ' ');
   };
   std::vector<std::string> words = pick_words();
   const std::vector<std::string> donor = pick_words();
@@ -311,25 +459,34 @@ std::string Mutate(std::mt19937& random) {
   return pick(10) == 0 ? text.substr(0, pick(text.size())) : text;
 }
 
-TEST(MutationTest, AnyTextGivesAWellFormedQueryOrAPlacedError) {
-  for (std::string_view seed : kSeeds) ASSERT_OK(Parse(seed));
+template <typename Request>
+void ParseMutations(std::span<const std::string_view> seeds,
+                    absl::StatusOr<Request> (*parse)(std::string_view)) {
+  for (std::string_view seed : seeds) ASSERT_OK(parse(seed));
   std::mt19937 random(18);
   size_t accepted = 0;
-  for (int i = 0; i < 20'000 && !HasFailure(); ++i) {
-    const std::string text = Mutate(random);
+  for (int i = 0; i < 20'000 && !testing::Test::HasFailure(); ++i) {
+    const std::string text = Mutate(seeds, random);
     SCOPED_TRACE(text);
-    const absl::StatusOr<Query> query = Parse(text);
-    if (query.ok()) {
+    const absl::StatusOr<Request> request = parse(text);
+    if (request.ok()) {
       ++accepted;
-      ExpectWellFormed(*query, query->pattern);
-      for (const Pattern& pattern : query->exists_patterns) ExpectWellFormed(*query, pattern);
+      ExpectWellFormed(*request);
       continue;
     }
-    const std::string_view message = ToStd(query.status().message());
+    const std::string_view message = ToStd(request.status().message());
     EXPECT_TRUE(message.starts_with("line ") && message.ends_with('^') && IsValidUtf8(message));
     EXPECT_EQ(std::count(message.begin(), message.end(), '\n'), 2) << message;
   }
   EXPECT_GT(accepted, 100);
+}
+
+TEST(MutationTest, AnyTextGivesAWellFormedQueryOrAPlacedError) {
+  ParseMutations(kQuerySeeds, Parse);
+}
+
+TEST(MutationTest, AnyTextGivesAWellFormedUpdateOrAPlacedError) {
+  ParseMutations(kUpdateSeeds, ParseAsUpdate);
 }
 
 }  // namespace

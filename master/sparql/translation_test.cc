@@ -1,145 +1,15 @@
 #include <gtest/gtest.h>
 
-#include <algorithm>
-#include <array>
 #include <initializer_list>
 #include <string>
 
 #include "common/base/status.h"
-#include "common/rdf/vocabulary.h"
 #include "master/sparql/parser.h"
+#include "master/sparql/test_printer.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl::sparql {
 namespace {
-
-constexpr std::string_view kNamespace = "http://e/";
-
-// Writes the algebra on one line. Hidden variables are ?1, ?2 and so on, in the order printed, and
-// a variable gets a ' for each other of its name that was printed before it.
-class Printer {
- public:
-  explicit Printer(const Query& query) : query_(query) {}
-
-  template <typename Item>
-  std::string Text(const std::vector<Item>& items, std::string_view separator = " ") {
-    std::string text;
-    for (const Item& item : items) text += Cat(text.empty() ? "" : separator, Text(item));
-    return text;
-  }
-
-  std::string Text(const Pattern& pattern) {
-    constexpr auto kNames = std::to_array<std::string_view>(
-        {"bgp", "values", "join", "union", "leftjoin", "minus", "filter", "extend", "graph",
-         "service", "group", "order", "project", "distinct", "reduced", "slice"});
-    return Call(
-        kNames[static_cast<size_t>(pattern.kind)],
-        {Text(pattern.children), Header(pattern), Text(pattern.variables), Text(pattern.triples),
-         Text(pattern.paths), Text(pattern.rows, ", "), Text(pattern.conditions),
-         Text(pattern.bindings), Text(pattern.aggregates), Text(pattern.order)});
-  }
-
- private:
-  static std::string Call(std::string_view name, std::initializer_list<std::string> parts) {
-    std::string text;
-    for (const std::string& part : parts) {
-      if (!part.empty()) text += Cat(text.empty() ? "" : " ", part);
-    }
-    return Cat(name, "(", text, ")");
-  }
-
-  std::string Header(const Pattern& pattern) {
-    if (pattern.kind == Pattern::Kind::kSlice) {
-      return Cat(pattern.offset, " ", pattern.limit ? Cat(*pattern.limit) : "all");
-    }
-    if (pattern.kind != Pattern::Kind::kGraph && pattern.kind != Pattern::Kind::kService) return "";
-    return Cat(pattern.silent ? "silent " : "", Text(pattern.name));
-  }
-
-  std::string Text(Variable variable) {
-    const auto name_of = [&](Variable of) {
-      return query_.variable_names.at(static_cast<size_t>(of));
-    };
-    auto place = std::find(seen_.begin(), seen_.end(), variable);
-    if (place == seen_.end()) place = seen_.insert(place, variable);
-    const std::string name = name_of(variable);
-    const size_t namesakes =
-        std::count_if(seen_.begin(), place, [&](Variable other) { return name_of(other) == name; });
-    return name.empty() ? Cat("?", namesakes + 1) : Cat("?", name, std::string(namesakes, '\''));
-  }
-
-  static std::string Text(const std::string& iri) {
-    if (iri.starts_with(kNamespace)) return Cat(":", iri.substr(kNamespace.size()));
-    if (iri.starts_with(rdf::kNamespace)) return Cat("rdf:", iri.substr(rdf::kNamespace.size()));
-    if (iri.starts_with(xsd::kNamespace)) return iri.substr(xsd::kNamespace.size());
-    return Cat("<", iri, ">");
-  }
-
-  static std::string Text(const Term& term) {
-    if (term.kind == TermKind::kUnbound) return "undef";
-    if (term.kind == TermKind::kIri) return Text(term.value);
-    if (term.datatype.empty()) return ToNTriples(term.view());
-    return term.datatype == xsd::kInteger ? term.value : Cat(term.value, "^", Text(term.datatype));
-  }
-
-  std::string Text(const Node& node) {
-    return std::visit([&](const auto& held) { return Text(held); }, node);
-  }
-
-  std::string Text(const TriplePattern& triple) {
-    return Call("", {Text(triple.subject), Text(triple.predicate), Text(triple.object)});
-  }
-
-  std::string Text(const PathPattern& path) {
-    return Call("", {Text(path.subject), Text(path.path), Text(path.object)});
-  }
-
-  std::string Text(const Path& path) {
-    constexpr auto kNames =
-        std::to_array<std::string_view>({"", "!", "^", "/", "|", "?", "*", "+"});
-    if (path.kind == Path::Kind::kLink) return Text(path.iris);
-    return Call(kNames[static_cast<size_t>(path.kind)], {Text(path.iris), Text(path.children)});
-  }
-
-  std::string Text(const Expression& expression) {
-    constexpr auto kNames = std::to_array<std::string_view>(
-        {"",      "",        "",          "call",      "||",    "&&",   "!",        "=",
-         "!=",    "<",       "<=",        ">",         ">=",    "in",   "+",        "-",
-         "*",     "/",       "plus",      "minus",     "bound", "if",   "coalesce", "sameterm",
-         "isiri", "isblank", "isliteral", "isnumeric", "str",   "lang", "datatype", "iri"});
-    if (expression.function == Function::kConstant) return Text(expression.constant);
-    if (expression.function == Function::kVariable) return Text(expression.variable);
-    if (expression.function == Function::kExists) {
-      return Call("exists", {Text(query_.exists_patterns.at(expression.pattern))});
-    }
-    return Call(kNames.at(static_cast<size_t>(expression.function)),
-                {expression.constant.view().bound() ? Text(expression.constant) : "",
-                 Text(expression.arguments)});
-  }
-
-  std::string Text(const Binding& binding) {
-    const std::string target = Text(binding.variable);
-    return Cat(target, "=", Text(binding.expression));
-  }
-
-  std::string Text(const Aggregate& aggregate) {
-    constexpr auto kNames = std::to_array<std::string_view>(
-        {"rows", "count", "sum", "avg", "min", "max", "sample", "concat"});
-    const bool concatenates = aggregate.function == AggregateFunction::kGroupConcat;
-    return Call(
-        Cat(Text(aggregate.result), "=", kNames[static_cast<size_t>(aggregate.function)]),
-        {aggregate.distinct ? "distinct" : "",
-         aggregate.function == AggregateFunction::kCountRows ? "" : Text(aggregate.argument),
-         concatenates ? Cat("'", aggregate.separator, "'") : ""});
-  }
-
-  std::string Text(const SortKey& key) {
-    return Cat(key.descending ? "desc " : "", Text(key.expression));
-  }
-
-  const Query& query_;
-  std::vector<Variable> seen_;
-};
 
 absl::StatusOr<Query> Parse(std::string_view text) {
   return ParseQuery(Cat("PREFIX : <", kNamespace, "> ", text));
@@ -394,6 +264,80 @@ TEST(TranslationTest, ServiceCarriesAQueryThatStandsAlone) {
   EXPECT_EQ(Printer(query).Text(query.pattern), "service(bgp((?s :b/q#p :b/o)) silent :x)");
   ASSERT_OK_AND_ASSIGN(const Query remote, ParseQuery(query.pattern.service_query));
   EXPECT_EQ(Printer(remote).Text(remote.pattern), "project(bgp((?s :b/q#p :b/o)) ?s)");
+}
+
+void ExpectUpdates(std::initializer_list<Case> cases) {
+  for (const auto& [text, algebra] : cases) {
+    SCOPED_TRACE(text);
+    ASSERT_OK_AND_ASSIGN(const Update update,
+                         ParseUpdate(Cat("PREFIX : <", kNamespace, "> ", text)));
+    EXPECT_EQ(Printer::Text(update), algebra);
+  }
+}
+
+TEST(UpdateTranslationTest, DataBecomesQuads) {
+  ExpectUpdates({
+      {"INSERT DATA { :s a :C; :p 1, 'a'@en GRAPH :g { :s :p 1 . } . :s :p 'a' GRAPH :h {} }",
+       R"(insert((:s rdf:type :C) (:s :p 1) (:s :p "a"@en) (:s :p 1 :g) (:s :p "a")))"},
+      {"delete # all of\n data { :s :p (), '' }", R"(delete((:s :p rdf:nil) (:s :p "")))"},
+      {"INSERT DATA { _:x :p (1) GRAPH :g { _:x :p [] } } ; INSERT DATA { [] :p _:y }",
+       "insert((_:b1 rdf:first 1) (_:b1 rdf:rest rdf:nil) (_:b0 :p _:b1) (_:b0 :p _:b2 :g)); "
+       "insert((_:b3 :p _:b4))"},
+      {R"(\u0049NSERT DATA { :s :p '\u00e9' })", R"(insert((:s :p "é")))"},
+  });
+}
+
+TEST(UpdateTranslationTest, WhereSelectsTheTemplatesVariablesThatAreInScope) {
+  ExpectUpdates({
+      {"DELETE { ?s :p ?x } INSERT { GRAPH ?g { ?s :q ?o } } WHERE { ?s ?p ?o MINUS { ?s :r ?x } }",
+       "modify(-((?s :p ?x)) +((?s :q ?o ?g)) "
+       "select(?s ?o project(minus(bgp((?s ?p ?o)) bgp((?s :r ?x))) ?s ?o)))"},
+      {"INSERT { ?s :p ?o } WHERE { { SELECT ?s { ?s ?p ?o } } }",
+       "modify(-() +((?s :p ?o)) select(?s project(project(bgp((?s ?p ?o')) ?s) ?s)))"},
+      {"INSERT { _:a :p [] GRAPH :g { _:a :p 1 } } WHERE { _:a :p 2 } ; INSERT { _:a :p 3 } WHERE "
+       "{}",
+       "modify(-() +((_:b0 :p _:b1) (_:b0 :p 1 :g)) select(project(bgp((?1 :p 2))))); "
+       "modify(-() +((_:b0 :p 3)) select(project(bgp())))"},
+      {"DELETE WHERE { ?s :p ?o GRAPH ?g { ?o :q 1 } GRAPH :h {} }",
+       "modify(-((?s :p ?o) (?o :q 1 ?g)) +() select(?s ?o ?g project(join(bgp((?s :p ?o)) "
+       "graph(bgp((?o :q 1)) ?g) graph(bgp() :h)) ?s ?o ?g)))"},
+  });
+}
+
+TEST(UpdateTranslationTest, WithNamesTheGraphOfTemplatesAndYieldsToUsing) {
+  ExpectUpdates({
+      {"WITH :g DELETE { :s :p 1 GRAPH :h { :s :p 2 } } INSERT { :s :p 3 } WHERE {}",
+       "modify(-((:s :p 1 :g) (:s :p 2 :h)) +((:s :p 3 :g)) select(from(:g named(*)) "
+       "project(bgp())))"},
+      {"WITH :g INSERT { :s :p 1 } USING NAMED :n WHERE {}",
+       "modify(-() +((:s :p 1 :g)) select(from(named(:n)) project(bgp())))"},
+      {"DELETE {} USING :a USING NAMED :n USING :b WHERE {} ; DELETE {} WHERE {}",
+       "modify(-() +() select(from(:a :b named(:n)) project(bgp()))); modify(-() +() "
+       "select(project(bgp())))"},
+  });
+}
+
+TEST(UpdateTranslationTest, GraphOperationsNameTheirGraphs) {
+  ExpectUpdates({
+      {"LOAD :a ; LOAD SILENT :a INTO GRAPH :g", "load(:a default); load(silent :a :g)"},
+      {"CLEAR ALL ; DROP SILENT NAMED ; CLEAR DEFAULT ; DROP GRAPH :g",
+       "clear(all); clear(named); clear(default); clear(:g)"},
+      {"CREATE GRAPH :g ; CREATE SILENT GRAPH :g", "create(:g); create(silent :g)"},
+      {"ADD :g TO DEFAULT ; COPY SILENT DEFAULT TO GRAPH :g ; MOVE GRAPH :g TO :h ;",
+       "add(:g default); copy(silent default :g); move(:g :h)"},
+  });
+}
+
+TEST(UpdateTranslationTest, DeclarationsHoldForTheOperationsThatFollow) {
+  ExpectUpdates({
+      {"# nothing", ""},
+      {"LOAD :a ; PREFIX : <urn:> BASE <http://e/> LOAD :a ; LOAD <b> ; PREFIX p: <c>",
+       "load(:a default); load(<urn:a> default); load(:b default)"},
+  });
+  ASSERT_OK_AND_ASSIGN(const Update update, ParseUpdate("\xEF\xBB\xBF"
+                                                        "CREATE\r\nGRAPH <g>",
+                                                        kNamespace));
+  EXPECT_EQ(Printer::Text(update), "create(:g)");
 }
 
 }  // namespace
