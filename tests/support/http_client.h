@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 #include <gtest/gtest.h>
+#include <poll.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -45,6 +46,11 @@ class HttpClient {
   }
 
   void FinishSending() const { shutdown(socket_, SHUT_WR); }
+
+  bool HasInputWithin(int milliseconds) const {
+    pollfd wanted{socket_, POLLIN, 0};
+    return !unread_.empty() || poll(&wanted, 1, milliseconds) > 0;
+  }
 
   // Waits for `text` to arrive, and leaves it unread. False if the connection ends first.
   bool Await(std::string_view text) {

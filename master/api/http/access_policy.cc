@@ -44,6 +44,22 @@ bool IsOwnOrigin(std::string_view origin, std::string_view host) {
          absl::EqualsIgnoreCase(rest, ToAbsl(host));
 }
 
+bool IsIpAddress(std::string_view host) {
+  return host.find(':') != host.npos || host.find_first_not_of("0123456789.") == host.npos;
+}
+
+// The origin of the page behind a request, or nothing if there is none. Old browsers and some
+// privacy tools send a form without Origin.
+std::string_view PageOrigin(const HttpRequest& request) {
+  if (const std::string_view origin = request.Header("origin"); !origin.empty()) return origin;
+  const std::string_view referrer = request.Header("referer");
+  if (const size_t scheme_end = referrer.find("://"); scheme_end != referrer.npos) {
+    return referrer.substr(0, referrer.find('/', scheme_end + 3));
+  }
+  const std::string_view site = request.Header("sec-fetch-site");
+  return site == "cross-site" || site == "same-site" ? "null" : "";
+}
+
 }  // namespace
 
 absl::StatusOr<AccessPolicy> AccessPolicy::Make(const HttpOptions& options, const Address& named,
@@ -89,6 +105,7 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
   if (origin.empty()) return absl::OkStatus();
   if (Lists(origins_, origin)) {
     exchange.AddHeader("Access-Control-Allow-Origin", origin);
+    exchange.AddHeader("Access-Control-Expose-Headers", "Location, Atoll-Added, Atoll-Removed");
   } else if (Lists(origins_, "*")) {
     exchange.AddHeader("Access-Control-Allow-Origin", "*");
   } else if (!IsOwnOrigin(origin, request.Header("host"))) {
@@ -97,6 +114,23 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
             " may not call this server; add that origin to its CORS origins"));
   }
   return absl::OkStatus();
+}
+
+absl::Status AccessPolicy::AdmitWrite(const HttpRequest& request) const {
+  const std::string_view origin = PageOrigin(request);
+  if (origin.empty() || (origin != "*" && Lists(origins_, origin))) return absl::OkStatus();
+  if (!IsOwnOrigin(origin, request.Header("host"))) {
+    return absl::PermissionDeniedError(Cat(
+        "pages from ", QuoteForMessage(origin),
+        " may not write; name that origin with --cors-origin, where \"*\" allows only reading"));
+  }
+  // Beyond loopback, CheckHost lets any name pass.
+  ASSIGN_OR_RETURN(const Address address, ParseAuthority(request.Header("host")));
+  if (IsLoopback(address.host) || IsIpAddress(address.host) || Lists(hosts_, address.host)) {
+    return absl::OkStatus();
+  }
+  return absl::PermissionDeniedError(Cat("pages under the name ", QuoteForMessage(address.host),
+                                         " may not write; add that name with --allow-host"));
 }
 
 }  // namespace atl

@@ -21,6 +21,10 @@ class AccessPolicy {
   // Checks Host and Origin, and adds the CORS headers. Once this passes, Host is safe in an IRI.
   absl::Status Admit(Exchange& exchange) const;
 
+  // For a request that Admit has passed. A page may write if its origin is named, not by "*", or if
+  // it is this server's own under a name that no stranger can hold.
+  absl::Status AdmitWrite(const HttpRequest& request) const;
+
  private:
   absl::Status CheckHost(const HttpRequest& request) const;
 

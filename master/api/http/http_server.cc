@@ -31,7 +31,8 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const HttpOptions&
   RETURN_IF_ERROR(At(Cat("cannot serve HTTP on ", options.address), socket.status()));
   ASSIGN_OR_RETURN(AccessPolicy policy, AccessPolicy::Make(options, address, socket->address));
 
-  const Router router(service, std::move(policy), socket->address, options.max_body_bytes);
+  const Router router(service, std::move(policy), socket->address,
+                      {options.max_body_bytes, options.idle_timeout});
   const TransportLimits limits = {options.max_connections, options.max_header_bytes,
                                   options.idle_timeout, options.stall_timeout};
   ASSIGN_OR_RETURN(auto listener, Listener::Start(std::move(socket->descriptor), limits,

@@ -18,7 +18,8 @@ const std::vector<Representation>& Offers() {
   static const auto* const kOffers = [] {
     using enum ResultFormat;
     auto* offers = new std::vector<Representation>();
-    for (const ResultFormat format : {kJson, kXml, kCsv, kTsv, kTurtle, kNTriples, kRdfXml}) {
+    for (const ResultFormat format :
+         {kJson, kXml, kCsv, kTsv, kTurtle, kNTriples, kRdfXml, kNQuads, kTriG}) {
       offers->push_back({MediaType(format), format});
     }
     offers->insert(offers->end(), {{"application/json", kJson},
@@ -28,11 +29,12 @@ const std::vector<Representation>& Offers() {
                                    {"application/turtle", kTurtle},
                                    {"application/x-turtle", kTurtle},
                                    {"text/n3", kTurtle},
-                                   {"application/trig", kTurtle},
-                                   {"application/n-quads", kNTriples},
                                    {"text/plain", kNTriples},
                                    {"application/xml", kRdfXml},
-                                   {"text/xml", kRdfXml}});
+                                   {"text/xml", kRdfXml},
+                                   {"text/plain", kNQuads},
+                                   {"text/x-nquads", kNQuads},
+                                   {"application/x-trig", kTriG}});
     return offers;
   }();
   return *kOffers;

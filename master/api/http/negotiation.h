@@ -13,8 +13,8 @@ struct Representation {
 };
 
 // The best answer to an Accept header, which may be empty (RFC 9110, 12.5.1). Between equal
-// qualities a named type beats a wildcard, and then the client's order decides. JSON and Turtle are
-// the defaults. Fails with 406, and lists what there is.
+// qualities a named type beats a wildcard, and then the client's order decides. JSON, Turtle and
+// N-Quads are the defaults. Fails with 406, and lists what there is.
 absl::StatusOr<Representation> Negotiate(std::string_view accept, ResultKind kind);
 
 }  // namespace atl

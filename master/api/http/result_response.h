@@ -21,9 +21,9 @@ class ResultResponse final : public ResultSink, private ByteSink {
   absl::Status Flush() override;
   absl::Status End() override { return Keep(writer_->End()); }
 
-  // This sink's first failure, with its HTTP status, which may not survive a trip through the
-  // query.
-  const absl::Status& status() const { return status_; }
+  // What to answer once the service has returned `status`. This sink's own first failure comes
+  // before it, since an HTTP status may not survive a trip through the query.
+  absl::Status Outcome(const absl::Status& status) const { return status_.ok() ? status : status_; }
 
  private:
   absl::Status Write(std::string_view bytes) override { return exchange_.Write(bytes); }

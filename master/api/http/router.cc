@@ -8,6 +8,7 @@
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/http/sparql_route.h"
+#include "master/api/http/store_route.h"
 
 namespace atl {
 namespace {
@@ -20,7 +21,8 @@ constexpr std::string_view kIndexPage = R"(<!doctype html>
 <title>Atoll</title>
 <h1>Atoll</h1>
 <ul>
-<li><a href="sparql">/sparql</a> answers SPARQL 1.1 queries, by GET or POST.
+<li><a href="sparql">/sparql</a> answers SPARQL 1.1 queries, by GET or POST, and updates, by POST.
+<li>/store gives and takes whole graphs, by the Graph Store Protocol.
 <li><a href="health">/health</a> says whether every slave is up.
 </ul>
 </html>
@@ -74,26 +76,29 @@ absl::Status Router::Handle(Exchange& exchange) const {
   std::string_view path = exchange.request().path;
   if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
   if (path == "/sparql") {
-    return ServeMethods(exchange, {"GET", "HEAD", "POST"}, [&] { return Sparql(exchange); });
+    return ServeMethods(exchange, {"GET", "HEAD", "POST"},
+                        [&] { return ServeSparql(exchange, ContextOf(exchange.request())); });
+  }
+  if (path == "/store" || path.starts_with(kGraphsPath)) {
+    return ServeMethods(exchange, {"GET", "HEAD", "PUT", "POST", "DELETE"},
+                        [&] { return ServeStore(exchange, ContextOf(exchange.request())); });
   }
   if (path == "/health") {
     return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeHealth(exchange, service_); });
   }
   if (path == "/")
     return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeIndex(exchange); });
-  if (path == "/store") {
-    return absl::UnimplementedError("the Graph Store Protocol is not supported");
-  }
-  return absl::NotFoundError(
-      Cat("there is nothing at ", QuoteForMessage(path), "; queries go to /sparql"));
+  return absl::NotFoundError(Cat("there is nothing at ", QuoteForMessage(path),
+                                 "; queries and updates go to /sparql, and graphs to /store"));
 }
 
-absl::Status Router::Sparql(Exchange& exchange) const {
-  const HttpRequest& request = exchange.request();
+RouteContext Router::ContextOf(const HttpRequest& request) const {
   const std::string_view host = request.Header("host");
-  const std::string endpoint = host.empty() ? Cat("http://", address_.ToString(), request.path)
-                                            : Cat("http://", host, request.path);
-  return ServeSparql(exchange, service_, endpoint, max_body_bytes_);
+  return {
+      .service = service_,
+      .url = Cat("http://", host.empty() ? address_.ToString() : std::string(host), request.path),
+      .limits = limits_,
+      .write_permission = policy_.AdmitWrite(request)};
 }
 
 }  // namespace atl

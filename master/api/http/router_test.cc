@@ -66,11 +66,8 @@ TEST_F(RouterTest, RefusesABadRequestWithItsCause) {
       {Post("/sparql", Cat(kForm, "; charset=iso-8859-1"), "query=%E9"), 415, "needs UTF-8"},
       {Post("/sparql", kDirect, "\xff\xfeS"), 415, "UTF-16"},
       {Post("/sparql", Cat(kDirect, "\r\nContent-Encoding: gzip"), "a"), 415, "uncompressed"},
-      {Post("/sparql", kForm, "update=CLEAR+ALL"), 501, "not supported"},
-      {Post("/sparql", "application/sparql-update", "CLEAR ALL"), 501, "not supported"},
       {Request("GET /sparql?query=a&reasoning=true"), 501, "not supported"},
       {Request("GET /sparql?query=a&max-age=5"), 501, "not supported"},
-      {Post("/store?default", "text/turtle", "<a> <b> <c> ."), 501, "not supported"},
   };
   for (const auto& [request, status, cause] : cases) {
     const HttpReply reply = Call(request);

@@ -14,6 +14,8 @@ std::string Sd(std::string_view name) {
   return Cat("http://www.w3.org/ns/sparql-service-description#", name);
 }
 
+std::string Format(std::string_view name) { return Cat("http://www.w3.org/ns/formats/", name); }
+
 }  // namespace
 
 absl::Status DescribeService(std::string_view endpoint, ResultSink& sink) {
@@ -21,10 +23,15 @@ absl::Status DescribeService(std::string_view endpoint, ResultSink& sink) {
       {std::string(rdf::kType), Sd("Service")},
       {Sd("endpoint"), std::string(endpoint)},
       {Sd("supportedLanguage"), Sd("SPARQL11Query")},
+      {Sd("supportedLanguage"), Sd("SPARQL11Update")},
   };
-  for (const char* format : {"SPARQL_Results_JSON", "SPARQL_Results_XML", "SPARQL_Results_CSV",
-                             "SPARQL_Results_TSV", "N-Triples", "Turtle", "RDF_XML"}) {
-    properties.emplace_back(Sd("resultFormat"), Cat("http://www.w3.org/ns/formats/", format));
+  for (const char* name :
+       {"SPARQL_Results_JSON", "SPARQL_Results_XML", "SPARQL_Results_CSV", "SPARQL_Results_TSV"}) {
+    properties.emplace_back(Sd("resultFormat"), Format(name));
+  }
+  for (const char* name : {"N-Triples", "Turtle", "RDF_XML", "N-Quads", "TriG"}) {
+    properties.emplace_back(Sd("resultFormat"), Format(name));
+    properties.emplace_back(Sd("inputFormat"), Format(name));
   }
 
   const std::vector<TermView> subjects(properties.size(), TermView::Blank("service"));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
@@ -22,6 +23,10 @@ struct Operation {
 
   Kind kind = Kind::kNone;
   QueryRequest request;
+
+  // An update's dataset. Each kind of operation ignores the other's.
+  std::vector<std::string> using_graphs;
+  std::vector<std::string> using_named_graphs;
 };
 
 absl::Status SetText(Operation::Kind kind, std::string text, Operation& operation) {
@@ -68,6 +73,10 @@ absl::Status TakeParameter(std::string_view name, std::string value, Operation& 
     operation.request.default_graphs.push_back(std::move(value));
   } else if (name == "named-graph-uri") {
     operation.request.named_graphs.push_back(std::move(value));
+  } else if (name == "using-graph-uri") {
+    operation.using_graphs.push_back(std::move(value));
+  } else if (name == "using-named-graph-uri") {
+    operation.using_named_graphs.push_back(std::move(value));
   }
   return absl::OkStatus();
 }
@@ -97,13 +106,15 @@ absl::Status TakeBody(Exchange& exchange, size_t max_bytes, Operation& operation
   const bool is_update = type == "application/sparql-update";
   if (!is_form && !is_update && type != "application/sparql-query") {
     return HttpError(HttpStatus::kUnsupportedMediaType,
-                     Cat("the Content-Type of a POST must be application/sparql-query or "
+                     Cat("the Content-Type of a POST must be application/sparql-query, "
+                         "application/sparql-update or "
                          "application/x-www-form-urlencoded, not ",
                          QuoteForMessage(content_type)));
   }
   const std::string_view coding = exchange.request().Header("content-encoding");
   if (!coding.empty() && coding != "identity") {
-    return HttpError(HttpStatus::kUnsupportedMediaType, "a query must be posted uncompressed");
+    return HttpError(HttpStatus::kUnsupportedMediaType,
+                     "a query or an update must be posted uncompressed");
   }
   ASSIGN_OR_RETURN(std::string body, exchange.ReadWholeBody(max_bytes));
   const auto kind = is_update ? Operation::Kind::kUpdate : Operation::Kind::kQuery;
@@ -115,36 +126,47 @@ absl::Status TakeBody(Exchange& exchange, size_t max_bytes, Operation& operation
 absl::Status Answer(const QueryRequest& request, Exchange& exchange, Service& service) {
   exchange.SetTimeout(request.timeout);
   ResultResponse response(exchange);
-  absl::Status status = service.Query(request, exchange.cancellation(), response);
-  return response.status().ok() ? status : response.status();
+  return response.Outcome(service.Query(request, exchange.cancellation(), response));
+}
+
+absl::Status Commit(Operation operation, Exchange& exchange, const RouteContext& context) {
+  if (exchange.request().method != "POST") {
+    return absl::InvalidArgumentError("an update must be sent by POST");
+  }
+  RETURN_IF_ERROR(context.write_permission);
+  UpdateRequest request = {std::move(operation.request)};
+  request.default_graphs = std::move(operation.using_graphs);
+  request.named_graphs = std::move(operation.using_named_graphs);
+  ASSIGN_OR_RETURN(const UpdateSummary summary,
+                   context.service.Update(request, exchange.cancellation()));
+  return Acknowledge(exchange, summary.added, summary.removed);
 }
 
 }  // namespace
 
-absl::Status ServeSparql(Exchange& exchange, Service& service, const std::string& endpoint,
-                         size_t max_body_bytes) {
+absl::Status ServeSparql(Exchange& exchange, const RouteContext& context) {
   const bool posted = exchange.request().method == "POST";
   Operation operation;
-  operation.request.base = endpoint;
+  operation.request.base = context.url;
   RETURN_IF_ERROR(TakeParameters(exchange.request().query_string, operation));
-  if (posted) RETURN_IF_ERROR(TakeBody(exchange, max_body_bytes, operation));
+  if (posted) RETURN_IF_ERROR(TakeBody(exchange, context.limits.max_bytes, operation));
 
-  if (operation.kind == Operation::Kind::kQuery)
-    return Answer(operation.request, exchange, service);
+  if (operation.kind == Operation::Kind::kQuery) {
+    return Answer(operation.request, exchange, context.service);
+  }
   if (operation.kind == Operation::Kind::kUpdate) {
-    return posted ? absl::UnimplementedError("SPARQL Update is not supported")
-                  : absl::InvalidArgumentError("an update must be sent by POST");
+    return Commit(std::move(operation), exchange, context);
   }
   if (posted) {
     return absl::InvalidArgumentError(
-        "the form has no field \"query\"; to post the query itself, set the Content-Type to "
-        "application/sparql-query");
+        "the form has no field \"query\" or \"update\"; to post the text itself, set the "
+        "Content-Type to application/sparql-query or application/sparql-update");
   }
   if (!operation.request.default_graphs.empty() || !operation.request.named_graphs.empty()) {
     return absl::InvalidArgumentError("the request names graphs, but has no parameter \"query\"");
   }
   ResultResponse response(exchange);
-  return DescribeService(endpoint, response);
+  return DescribeService(context.url, response);
 }
 
 }  // namespace atl

@@ -42,7 +42,8 @@ std::string FailureText(const absl::Status& failure) {
 
 absl::Status BodyTooLarge(size_t max_bytes) {
   return HttpError(HttpStatus::kContentTooLarge,
-                   Cat("the request's body is longer than ", max_bytes, " bytes"));
+                   Cat("the request's body is longer than ", max_bytes,
+                       " bytes; /store takes data of any size"));
 }
 
 }  // namespace
@@ -62,18 +63,23 @@ absl::StatusOr<size_t> Exchange::ReadBody(std::span<char> buffer) {
   return reader_.ReadBody(buffer);
 }
 
-// The body grows as it arrives, so that a mere claim of length costs no memory.
 absl::StatusOr<std::string> Exchange::ReadWholeBody(size_t max_bytes) {
   if (reader_.content_length().value_or(0) > max_bytes) return BodyTooLarge(max_bytes);
+  ASSIGN_OR_RETURN(std::string body, ReadStartOfBody(max_bytes + 1));
+  if (body.size() > max_bytes) return BodyTooLarge(max_bytes);
+  return body;
+}
+
+// The body grows as it arrives, so that a mere claim of length costs no memory.
+absl::StatusOr<std::string> Exchange::ReadStartOfBody(size_t bytes) {
   constexpr size_t kFirstBytes = 4096;
-  const size_t most = reader_.content_length().value_or(max_bytes);
+  const size_t most = std::min<uint64_t>(reader_.content_length().value_or(bytes), bytes);
   std::string body;
   size_t size = 0;
-  while (!reader_.request_is_read()) {
-    if (size == body.size()) body.resize(std::min(std::max(2 * size, kFirstBytes), most + 1));
+  while (!reader_.request_is_read() && size < most) {
+    if (size == body.size()) body.resize(std::min(std::max(2 * size, kFirstBytes), most));
     ASSIGN_OR_RETURN(const size_t read, ReadBody(std::span(body).subspan(size)));
     size += read;
-    if (size > max_bytes) return BodyTooLarge(max_bytes);
   }
   body.resize(size);
   return body;

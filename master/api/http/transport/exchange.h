@@ -34,6 +34,9 @@ class Exchange {
   absl::StatusOr<size_t> ReadBody(std::span<char> buffer);
   absl::StatusOr<std::string> ReadWholeBody(size_t max_bytes);
 
+  // The first `bytes` of the body, or all of a shorter one.
+  absl::StatusOr<std::string> ReadStartOfBody(size_t bytes);
+
   // These three apply until the first byte is sent. A header goes out with a failure too, and its
   // value must hold no line break.
   void SetStatus(HttpStatus status) { status_ = status; }

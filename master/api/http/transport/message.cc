@@ -15,6 +15,8 @@ std::string_view ReasonPhrase(HttpStatus status) {
   switch (status) {
     case HttpStatus::kOk:
       return "OK";
+    case HttpStatus::kCreated:
+      return "Created";
     case HttpStatus::kNoContent:
       return "No Content";
     case HttpStatus::kBadRequest:
@@ -31,6 +33,10 @@ std::string_view ReasonPhrase(HttpStatus status) {
       return "Request Timeout";
     case HttpStatus::kConflict:
       return "Conflict";
+    case HttpStatus::kLengthRequired:
+      return "Length Required";
+    case HttpStatus::kPreconditionFailed:
+      return "Precondition Failed";
     case HttpStatus::kContentTooLarge:
       return "Content Too Large";
     case HttpStatus::kUriTooLong:

@@ -12,6 +12,7 @@ namespace atl {
 
 enum class HttpStatus : uint16_t {
   kOk = 200,
+  kCreated = 201,
   kNoContent = 204,
   kBadRequest = 400,
   kForbidden = 403,
@@ -20,6 +21,8 @@ enum class HttpStatus : uint16_t {
   kNotAcceptable = 406,
   kRequestTimeout = 408,
   kConflict = 409,
+  kLengthRequired = 411,
+  kPreconditionFailed = 412,
   kContentTooLarge = 413,
   kUriTooLong = 414,
   kUnsupportedMediaType = 415,

@@ -20,7 +20,7 @@ namespace atl {
 namespace {
 
 constexpr int kPollMilliseconds = 50;
-constexpr absl::Duration kDiscardTime = absl::Seconds(5);
+constexpr absl::Duration kLongestDiscardPause = absl::Seconds(5);
 
 std::string LastError() { return std::generic_category().message(errno); }
 
@@ -152,9 +152,13 @@ void Socket::SetResetOnClose(bool reset) {
 
 void Socket::DiscardInput() {
   shutdown(descriptor(), SHUT_WR);
-  std::array<char, size_t{16} << 10> discarded{};
-  for (const absl::Time deadline = absl::Now() + kDiscardTime; absl::Now() < deadline;) {
-    if (IsReady(descriptor(), POLLIN) && Receive(discarded).value_or(0) == 0) return;
+  std::array<char, size_t{64} << 10> discarded{};
+  const absl::Time deadline = absl::Now() + send_timeout_;
+  for (absl::Time heard = absl::Now();
+       absl::Now() < std::min(deadline, heard + kLongestDiscardPause);) {
+    if (!IsReady(descriptor(), POLLIN)) continue;
+    if (Receive(discarded).value_or(0) == 0) return;
+    heard = absl::Now();
   }
 }
 

@@ -57,7 +57,8 @@ class Socket {
   void SetResetOnClose(bool reset);
 
   // Closing with input unread resets the connection, and the client may then lose our answer. This
-  // ends our side and discards input for a short while, until the client ends its own.
+  // ends our side and discards input until the client ends its own or pauses for a few seconds, and
+  // for no longer than the send timeout. Many clients read only once they have sent everything.
   void DiscardInput();
 
  private:

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "common/base/status.h"
+#include "master/api/http/transport/exchange.h"
+#include "master/service/service.h"
+
+namespace atl {
+
+struct BodyLimits {
+  size_t max_bytes = 0;            // For a body that is held in memory.
+  absl::Duration upload_patience;  // For one that is streamed: see Upload::Load.
+};
+
+// What the router hands to a route with each request.
+struct RouteContext {
+  Service& service;
+  std::string url;  // As the client addressed it, without the parameters.
+  BodyLimits limits;
+  absl::Status write_permission;  // A route returns its failure in place of any write.
+};
+
+// Answers a committed write, with its counts.
+inline absl::Status Acknowledge(Exchange& exchange, uint64_t added, uint64_t removed,
+                                HttpStatus status = HttpStatus::kNoContent,
+                                std::string_view text = "") {
+  exchange.SetStatus(status);
+  exchange.AddHeader("Atoll-Added", Cat(added));
+  exchange.AddHeader("Atoll-Removed", Cat(removed));
+  if (!text.empty()) exchange.SetContentType("text/plain");
+  return exchange.Finish(text);
+}
+
+}  // namespace atl

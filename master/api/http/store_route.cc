@@ -1,0 +1,231 @@
+#include "master/api/http/store_route.h"
+
+#include <algorithm>
+#include <optional>
+#include <random>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_format.h"
+#include "common/base/status.h"
+#include "common/rdf/read/characters.h"
+#include "common/rdf/read/iri.h"
+#include "master/api/http/parameters.h"
+#include "master/api/http/result_response.h"
+#include "master/api/http/upload/upload.h"
+
+namespace atl {
+namespace {
+
+using Kind = GraphSet::Kind;
+
+// What a request's URL says.
+struct Target {
+  GraphSet graphs;
+  std::string base;
+};
+
+// Once this passes, the IRI can stand between "<" and ">" in SPARQL, and means only itself there.
+absl::Status CheckGraphIri(std::string_view iri) {
+  const auto forbidden = [](char byte) {
+    return IsForbiddenInIri(static_cast<unsigned char>(byte));
+  };
+  if (IsAbsoluteIri(iri) && IsValidUtf8(iri) && std::ranges::none_of(iri, forbidden)) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(Cat("the graph ", QuoteForMessage(iri),
+                                        " is not an absolute IRI, such as http://example.org/g; "
+                                        "percent-encode it in the URL, or use ?default"));
+}
+
+absl::Status ChooseGraph(GraphSet graph, Target& target) {
+  if (target.graphs.is_one_graph()) {
+    return absl::InvalidArgumentError("the URL names more than one graph");
+  }
+  if (graph.kind == Kind::kOneNamed) RETURN_IF_ERROR(CheckGraphIri(graph.iri));
+  target.graphs = std::move(graph);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string& url) {
+  Target target;
+  if (request.path.size() > kGraphsPath.size()) {
+    RETURN_IF_ERROR(ChooseGraph(GraphSet::Only(url), target));
+  }
+  bool may_be_a_slip = request.path == kGraphsPath;
+  RETURN_IF_ERROR(
+      ForEachParameter(request.query_string, [&](std::string_view name, std::string value) {
+        if (name == "graph") return ChooseGraph({Kind::kOneNamed, std::move(value)}, target);
+        if (name == "default") return ChooseGraph({Kind::kDefault}, target);
+        if (name == "base") {
+          target.base = std::move(value);
+        } else {
+          may_be_a_slip = true;
+        }
+        return absl::OkStatus();
+      }));
+  // A misspelt parameter, or a script's empty variable, must not cost the whole dataset.
+  if (may_be_a_slip && target.graphs.kind == Kind::kAll &&
+      (request.method == "PUT" || request.method == "DELETE")) {
+    return absl::InvalidArgumentError(
+        "the URL names no graph; use ?graph=IRI or ?default, or a bare /store for the whole "
+        "dataset");
+  }
+  return target;
+}
+
+absl::Status NoSuchGraph(std::string_view iri) {
+  return absl::NotFoundError(Cat("there is no graph <", iri, ">"));
+}
+
+// A named graph exists while it has triples, so its dump also tells whether it does.
+class NamedGraphResponse final : public ResultSink {
+ public:
+  explicit NamedGraphResponse(ResultSink& response) : response_(response) {}
+
+  bool exists() const { return exists_; }
+
+  absl::Status Begin(const ResultHeader& header) override { return response_.Begin(header); }
+  absl::Status Rows(const ResultRows& rows) override {
+    if (rows.size == 0) return absl::OkStatus();
+    exists_ = true;
+    return response_.Rows(rows);
+  }
+  absl::Status Boolean(bool value) override { return response_.Boolean(value); }
+  absl::Status Flush() override { return exists_ ? response_.Flush() : absl::OkStatus(); }
+  absl::Status End() override { return exists_ ? response_.End() : absl::OkStatus(); }
+
+ private:
+  ResultSink& response_;
+  bool exists_ = false;
+};
+
+absl::Status Get(const GraphSet& graphs, Exchange& exchange, Service& service) {
+  ResultResponse response(exchange);
+  if (graphs.kind != Kind::kOneNamed) {
+    return response.Outcome(service.Dump(graphs, exchange.cancellation(), response));
+  }
+  NamedGraphResponse graph(response);
+  RETURN_IF_ERROR(response.Outcome(service.Dump(graphs, exchange.cancellation(), graph)));
+  return graph.exists() ? absl::OkStatus() : NoSuchGraph(graphs.iri);
+}
+
+absl::Status Delete(const GraphSet& graphs, Exchange& exchange, Service& service) {
+  const bool named = graphs.kind == Kind::kOneNamed;
+  UpdateRequest request;
+  request.text = graphs.kind == Kind::kAll ? "DROP ALL" : "DROP DEFAULT";
+  if (named) request.text = Cat("DROP GRAPH <", graphs.iri, ">");
+  ASSIGN_OR_RETURN(const UpdateSummary summary, service.Update(request, exchange.cancellation()));
+  if (named && summary.removed == 0) return NoSuchGraph(graphs.iri);
+  return Acknowledge(exchange, summary.added, summary.removed);
+}
+
+struct BooleanSink final : ResultSink {
+  absl::Status Begin(const ResultHeader& /*header*/) override { return absl::OkStatus(); }
+  absl::Status Rows(const ResultRows& /*rows*/) override { return absl::OkStatus(); }
+  absl::Status Boolean(bool value) override {
+    answer = value;
+    return absl::OkStatus();
+  }
+  absl::Status End() override { return absl::OkStatus(); }
+
+  bool answer = false;
+};
+
+absl::StatusOr<bool> HasTriples(std::string_view iri, Exchange& exchange, Service& service) {
+  BooleanSink sink;
+  RETURN_IF_ERROR(service.Query({.text = Cat("ASK { GRAPH <", iri, "> { ?s ?p ?o } }")},
+                                exchange.cancellation(), sink));
+  return sink.answer;
+}
+
+// The body's base of last resort is the IRI of its graph, else the URL.
+absl::StatusOr<LoadSummary> Load(const Target& target, LoadRequest::Existing existing,
+                                 const Upload& upload, const RouteContext& context) {
+  const std::string& iri = target.graphs.iri;
+  return upload.Load(
+      {.graph = iri, .one_graph = target.graphs.is_one_graph(), .existing = existing},
+      {.base = target.base, .location = iri.empty() ? context.url : iri},
+      context.limits.upload_patience, context.service);
+}
+
+absl::Status AcknowledgeLoad(Exchange& exchange, const LoadSummary& summary,
+                             bool graph_was_absent) {
+  const bool created = graph_was_absent && summary.added > 0;
+  return Acknowledge(exchange, summary.added, summary.removed,
+                     created ? HttpStatus::kCreated : HttpStatus::kNoContent);
+}
+
+bool CarriesGraphNames(RdfFormat format) {
+  return format == RdfFormat::kNQuads || format == RdfFormat::kTriG;
+}
+
+absl::Status Put(const Target& target, Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const Upload upload, Upload::Open(exchange));
+  const bool whole = target.graphs.kind == Kind::kAll;
+  if (whole && !(upload.format() && CarriesGraphNames(*upload.format()))) {
+    return HttpError(
+        HttpStatus::kUnsupportedMediaType,
+        "a PUT that names no graph replaces the whole dataset, and must be "
+        "application/n-quads or application/trig; for one graph, add ?graph=IRI or ?default");
+  }
+  using enum LoadRequest::Existing;
+  ASSIGN_OR_RETURN(const LoadSummary summary,
+                   Load(target, whole ? kReplaceAll : kReplaceGraph, upload, context));
+  return AcknowledgeLoad(exchange, summary, !whole && summary.removed == 0);
+}
+
+// The protocol's section 5.5: triples that are posted to the store itself make a graph of their
+// own.
+absl::Status PostNewGraph(Target target, const Upload& upload, Exchange& exchange,
+                          const RouteContext& context) {
+  std::string iri = context.url.ends_with('/') ? context.url : context.url + "/";
+  std::random_device random;
+  for (int i = 0; i < 4; ++i) absl::StrAppendFormat(&iri, "%08x", random());
+  target.graphs = GraphSet::Only(iri);
+  ASSIGN_OR_RETURN(const LoadSummary summary,
+                   Load(target, LoadRequest::Existing::kKeep, upload, context));
+  if (summary.added == 0) return Acknowledge(exchange, 0, 0);
+  exchange.AddHeader("Location", iri);
+  return Acknowledge(exchange, summary.added, 0, HttpStatus::kCreated,
+                     Cat("the triples are in the new graph <", iri,
+                         ">; to choose their graph, post to ?graph=IRI or ?default\n"));
+}
+
+absl::Status Post(const Target& target, Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const Upload upload, Upload::Open(exchange));
+  if (target.graphs.kind == Kind::kAll && upload.format() && !CarriesGraphNames(*upload.format())) {
+    return PostNewGraph(target, upload, exchange, context);
+  }
+  bool existed = true;
+  if (target.graphs.kind == Kind::kOneNamed) {
+    ASSIGN_OR_RETURN(existed, HasTriples(target.graphs.iri, exchange, context.service));
+  }
+  ASSIGN_OR_RETURN(const LoadSummary summary,
+                   Load(target, LoadRequest::Existing::kKeep, upload, context));
+  return AcknowledgeLoad(exchange, summary, !existed);
+}
+
+// To ignore a condition would overwrite what the client meant to keep.
+absl::Status RefuseConditions(const HttpRequest& request) {
+  if (request.Header("if-match").empty() && request.Header("if-none-match") != "*") {
+    return absl::OkStatus();
+  }
+  return HttpError(HttpStatus::kPreconditionFailed,
+                   "If-Match and If-None-Match cannot be checked, so nothing was written; put the "
+                   "condition in an update, as CREATE GRAPH or a WHERE clause");
+}
+
+}  // namespace
+
+absl::Status ServeStore(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const Target target, ParseTarget(exchange.request(), context.url));
+  const std::string& method = exchange.request().method;
+  if (method == "GET" || method == "HEAD") return Get(target.graphs, exchange, context.service);
+  RETURN_IF_ERROR(context.write_permission);
+  RETURN_IF_ERROR(RefuseConditions(exchange.request()));
+  if (method == "DELETE") return Delete(target.graphs, exchange, context.service);
+  return method == "PUT" ? Put(target, exchange, context) : Post(target, exchange, context);
+}
+
+}  // namespace atl
