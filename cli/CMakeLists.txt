@@ -2,6 +2,7 @@ add_subdirectory(commands)
 add_subdirectory(input)
 add_subdirectory(node)
 add_subdirectory(options)
+add_subdirectory(output)
 add_subdirectory(shell)
 add_subdirectory(terminal)
 

@@ -46,8 +46,10 @@ void RaiseOpenFilesLimit() {
 
 std::vector<std::unique_ptr<Command>> MakeCommands() {
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make : {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand,
-                          MakeQueryCommand, MakeStatusCommand, MakeShellCommand}) {
+  for (const auto make :
+       {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand, MakeQueryCommand,
+        MakeUpdateCommand, MakeShellCommand, MakeStatusCommand, MakeDumpCommand, MakeBackupCommand,
+        MakeRestoreCommand, MakeDropCommand}) {
     commands.push_back(make());
   }
   return commands;

@@ -10,7 +10,7 @@
 namespace atl::cli {
 
 std::vector<Option> Querying::WithOptions(std::vector<Option> options) {
-  options.push_back({"format", "FORMAT", "table, csv, tsv, json, xml, nt, ttl or rdfxml",
+  options.push_back({"format", "FORMAT", "table, csv, tsv, json, xml, nt, ttl, rdfxml, nq, trig",
                      Into(format, ParseOutputFormat)});
   options.push_back(
       {"timeout", "SECONDS", "Stop a query that takes longer", Into(timeout, ParseTimeout)});

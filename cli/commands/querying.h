@@ -13,6 +13,8 @@ namespace atl::cli {
 
 // What `query` and `shell` have in common.
 struct Querying {
+  explicit Querying(Target::Use use) : target(use) {}
+
   // `options`, and after them the common ones.
   std::vector<Option> WithOptions(std::vector<Option> options);
 
@@ -20,7 +22,7 @@ struct Querying {
   absl::StatusOr<std::string> Print(Service& store, QueryRequest request, const Prefixes& prefixes,
                                     Cancellation& cancellation) const;
 
-  Target target{Target::Use::kQuery};
+  Target target;
   OutputFormat format;
   absl::Duration timeout = absl::InfiniteDuration();
   DocumentInfo files;  // The base and the encoding, for queries and for --from.

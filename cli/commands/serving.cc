@@ -34,6 +34,14 @@ Option InsecureOption(bool& insecure) {
           Into(insecure, ParseSwitch)};
 }
 
+Option AllowLoadOption(MasterOptions& master) {
+  return {.name = "allow-load",
+          .value_name = "URL_PREFIX",
+          .help = "Let LOAD fetch the URLs that start so (repeatable)",
+          .set = Onto(master.load_sources, ParseWebUrl),
+          .repeatable = true};
+}
+
 void AddQueryOptions(MasterOptions& master, std::vector<Option>& options) {
   const auto allow = [&master](const std::string& text) {
     ASSIGN_OR_RETURN(const auto endpoint, ParseEndpoint(text));
@@ -75,9 +83,10 @@ std::vector<Option> Frontend::Options(Option slaves) {
       {"grpc", "HOST:PORT", Cat("For atoll's commands (default: ", grpc_address_.ToString(), ")"),
        Into(grpc_address_, ParseAddress)},
       MemoryOption(master_.memory_bytes),
-      {"timeout", "SECONDS", "Limit on each query (default: 0, for none)",
+      {"timeout", "SECONDS", "Limit on each query or update (default: none)",
        Into(master_.query_timeout, ParseTimeout)}};
   AddQueryOptions(master_, options);
+  options.push_back(AllowLoadOption(master_));
   options.push_back({.name = "cors-origin",
                      .value_name = "ORIGIN",
                      .help = "Let this web origin, or *, call (repeatable)",

@@ -24,6 +24,7 @@ Option DataOption(std::filesystem::path& directory);
 Option MemoryOption(size_t& bytes);
 Option SlaveCountOption(std::optional<size_t>& count);
 Option InsecureOption(bool& insecure);
+Option AllowLoadOption(MasterOptions& master);
 
 // The options that decide what a master's queries see.
 void AddQueryOptions(MasterOptions& master, std::vector<Option>& options);

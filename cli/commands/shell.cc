@@ -8,6 +8,7 @@
 #include "absl/strings/str_split.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/querying.h"
+#include "cli/commands/updating.h"
 #include "cli/options/values.h"
 #include "cli/shell/line_source.h"
 #include "cli/shell/prologue.h"
@@ -22,11 +23,12 @@ namespace atl::cli {
 namespace {
 
 constexpr const char* kShellHelp =
-    R"(A query may take several lines. It runs at a ; or, on a terminal, an empty line.
-PREFIX and BASE hold for the queries after them. Ctrl-C stops a query.
+    R"(A query or an update may take several lines. It runs at a ; or, on a terminal,
+an empty line, so each operation of an update is a transaction of its own.
+PREFIX and BASE hold for what comes after them. Ctrl-C stops what is running.
 
-  .format FORMAT    table, csv, tsv, json, xml, nt, ttl or rdfxml
-  .timeout SECONDS  Stop a query that takes longer; 0 for no limit
+  .format FORMAT    table, csv, tsv, json, xml, nt, ttl, rdfxml, nq or trig
+  .timeout SECONDS  Stop what takes longer; 0 for no limit
   .prefixes         List the declared prefixes
   .help             Show this help
   .quit             Leave; so does Ctrl-D)";
@@ -34,7 +36,8 @@ PREFIX and BASE hold for the queries after them. Ctrl-C stops a query.
 constexpr const char* kNotes = R"(
 
 The history is in $ATOLL_HISTORY (empty for none), or else ~/.atoll_history.
-With piped input, the exit status is 1 if any query failed.
+With piped input, the exit status is 1 if any statement failed.
+With --from, updates change a scratch copy, and never the files.
 
 Examples:
   atoll shell
@@ -98,7 +101,7 @@ class Shell {
 
   absl::Status AddLine(const std::string& line) {
     const std::string trimmed = absl::AsciiStrToLower(absl::StripAsciiWhitespace(line));
-    if (!splitter_.in_query() && IsShellCommand(trimmed)) {
+    if (!splitter_.in_request() && IsShellCommand(trimmed)) {
       splitter_.End();
       RETURN_IF_ERROR(RunStatements());
       Report(RunShellCommand(trimmed));
@@ -140,8 +143,8 @@ class Shell {
     while (const std::optional<Statement> statement = splitter_.Take()) {
       QueryRequest request = prologue_.Complete(*statement);
       prologue_.Remember(statement->declarations);
-      if (!statement->has_query) continue;
-      absl::Status status = RunQuery(*statement, std::move(request));
+      if (!statement->has_request) continue;
+      absl::Status status = RunRequest(*statement, std::move(request));
       if (IsClosedPipe(status)) return status;
       Report(status);
       RETURN_IF_ERROR(absl::IsCancelled(status) && interactive_ ? Abandon() : interrupts_.Resume());
@@ -149,12 +152,22 @@ class Shell {
     return absl::OkStatus();
   }
 
-  absl::Status RunQuery(const Statement& statement, QueryRequest request) {
+  absl::Status RunRequest(const Statement& statement, QueryRequest request) {
     RETURN_IF_ERROR(DecodeText(statement.text).status());
-    const absl::StatusOr<std::string> summary = querying_.Print(
-        store_, std::move(request), prologue_.prefixes(), interrupts_.cancellation());
+    const absl::StatusOr<std::string> summary =
+        statement.is_update ? Update(std::move(request))
+                            : querying_.Print(store_, std::move(request), prologue_.prefixes(),
+                                              interrupts_.cancellation());
     if (summary.ok()) Say(*summary);
     return Prologue::Renumber(summary.status());
+  }
+
+  absl::StatusOr<std::string> Update(QueryRequest request) {
+    request.timeout = querying_.timeout;
+    RETURN_IF_ERROR(interrupts_.Check());
+    ASSIGN_OR_RETURN(const std::string summary,
+                     RunUpdate(store_, {std::move(request)}, interrupts_.cancellation()));
+    return querying_.target.is_scratch() ? summary + " (the files stay as they are)" : summary;
   }
 
   // After Ctrl-C on a terminal: drops what was typed and has not run.
@@ -191,7 +204,7 @@ class ShellCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
     return {.name = "shell",
-            .summary = "Type queries, with history and tables",
+            .summary = "Type queries and updates, with history and tables",
             .options = querying_.WithOptions({}),
             .notes = Cat(kShellHelp, kNotes)};
   }
@@ -207,7 +220,7 @@ class ShellCommand final : public Command {
   }
 
  private:
-  Querying querying_;
+  Querying querying_{Target::Use::kShell};
 };
 
 }  // namespace

@@ -44,7 +44,7 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
                      Into(server_, ParseAddress)});
   options.push_back({"data", "DIR", "Open a store in this process, with no server",
                      Into(master_.directory, ParseText)});
-  if (use_ == Use::kQuery) {
+  if (takes_files()) {
     options.push_back({.name = "from",
                        .value_name = "FILE",
                        .help = "Query this file, with no store (repeatable)",
@@ -64,13 +64,14 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
 std::vector<Option> Target::InProcessOptions() {
   std::vector<Option> options = {MemoryOption(master_.memory_bytes)};
   if (use_ != Use::kInspect) options.push_back(SlaveCountOption(slave_count_));
-  if (use_ == Use::kQuery) AddQueryOptions(master_, options);
+  if (takes_files() || use_ == Use::kUpdate) AddQueryOptions(master_, options);
+  if (use_ == Use::kShell || use_ == Use::kUpdate) options.push_back(AllowLoadOption(master_));
   return options;
 }
 
 absl::Status Target::Check() {
   const std::array chosen = {server_.has_value(), !master_.directory.empty(), !from_.empty()};
-  const char* in_process = use_ == Use::kQuery ? "--data or --from" : "--data";
+  const char* in_process = takes_files() ? "--data or --from" : "--data";
   if (std::ranges::count(chosen, true) > 1) {
     return absl::InvalidArgumentError(Cat("name one store: either --server or ", in_process));
   }
@@ -99,6 +100,10 @@ absl::StatusOr<Service*> Target::Open(Interrupts& interrupts, const DocumentInfo
 
 bool Target::reads_standard_input() const { return std::ranges::count(from_, kStandardInput) > 0; }
 
+std::string Target::Describe() const {
+  return server_ ? "at " + server_->ToString() : "in " + EscapeLine(master_.directory.native());
+}
+
 absl::Status Target::OpenServer(const Address& address, Interrupts& interrupts) {
   auto client = ConnectToMaster(address, interrupts.cancellation());
   if (absl::IsUnavailable(client.status())) {
@@ -112,7 +117,7 @@ absl::Status Target::OpenServer(const Address& address, Interrupts& interrupts) 
 }
 
 absl::Status Target::OpenDirectory() {
-  if (use_ != Use::kLoad && !HoldsEmbeddedStore(master_.directory)) {
+  if (use_ != Use::kLoad && use_ != Use::kUpdate && !HoldsEmbeddedStore(master_.directory)) {
     return absl::NotFoundError(
         Cat(master_.directory.native(),
             " holds no store. `atoll load --data` and `atoll serve` make one; a cluster is reached "

@@ -21,8 +21,10 @@ class Target {
  public:
   enum class Use {
     kInspect,
-    kLoad,   // Makes the store if the directory has none.
-    kQuery,  // Takes --from.
+    kLoad,    // Makes the store if the directory has none.
+    kUpdate,  // Does so too, and takes the options of SPARQL.
+    kQuery,   // Takes --from, and the options of SPARQL.
+    kShell,   // Like kQuery, with updates.
   };
 
   explicit Target(Use use);
@@ -38,8 +40,13 @@ class Target {
   absl::StatusOr<Service*> Open(Interrupts& interrupts, const DocumentInfo& files = {});
 
   bool reads_standard_input() const;
+  bool is_scratch() const { return !from_.empty(); }
+
+  // Where the store is, for messages: "at HOST:PORT" or "in DIR".
+  std::string Describe() const;
 
  private:
+  bool takes_files() const { return use_ == Use::kQuery || use_ == Use::kShell; }
   std::vector<Option> InProcessOptions();
   absl::Status OpenServer(const Address& address, Interrupts& interrupts);
   absl::Status OpenDirectory();

@@ -52,6 +52,13 @@ TEST(Values, AnEndpointIsAnIriAndMaybeAnotherUrl) {
   EXPECT_THAT(ParseEndpoint("<http://a/>"), FailsWith(Code::kInvalidArgument, "absolute IRI"));
 }
 
+TEST(Values, AWebUrlHasItsSchemeAndAHost) {
+  EXPECT_EQ(ParseWebUrl("HTTPS://a/b").value(), "HTTPS://a/b");
+  for (const char* text : {"file:///a", "example.org", "http://", "http:///a", "*"}) {
+    EXPECT_THAT(ParseWebUrl(text), FailsWith(Code::kInvalidArgument, "http or https")) << text;
+  }
+}
+
 TEST(Memory, TheDefaultFollowsTheTightestCgroupAbove) {
   const ScratchFolder root;
   EXPECT_GT(DefaultMemory(root.path()), size_t{128} << 20);
@@ -110,7 +117,7 @@ TEST(CommandLine, ValuesReachTheirOptionsAsTyped) {
 }
 
 TEST(CommandLine, HelpAndVersionNeedNoOtherOption) {
-  EXPECT_THAT(Parse({"--help"}).value(), HasSubstr("master  Record"));
+  EXPECT_THAT(Parse({"--help"}).value(), HasSubstr("master   Record"));
   EXPECT_THAT(Parse({"--version"}).value(), ::testing::MatchesRegex("atoll [0-9.]+\n"));
   EXPECT_THAT(Parse({"master", "-h"}).value(), HasSubstr("master --data DIR [OPTIONS] FILE ...\n"));
   EXPECT_EQ(Parse({"help", "master"}).value(), Parse({"master", "--help"}).value());
@@ -134,7 +141,7 @@ TEST(CommandLine, WrongUsageNamesItsCause) {
 }
 
 TEST(CommandLine, WhatIsNotBuiltIsRefusedAsSuch) {
-  for (const Words& arguments : {Words{"update", "CLEAR ALL"}, Words{"master", "--replicas", "2"},
+  for (const Words& arguments : {Words{"repartition"}, Words{"master", "--replicas", "2"},
                                  Words{"master", "--spare-space", "1G"}}) {
     EXPECT_THAT(Parse(arguments), FailsWith(Code::kUnimplemented, "not supported"));
   }

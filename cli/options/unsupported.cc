@@ -18,12 +18,7 @@ struct Unsupported {
 };
 
 constexpr auto kUnsupported = std::to_array<Unsupported>({
-    {"update"},
     {"repartition"},
-    {"dump"},
-    {"backup"},
-    {"restore"},
-    {"drop"},
     {"compare-covers"},
     {"master", "replicas", "R", 1},
     {"master", "spare-space", "SIZE", 0},

@@ -62,13 +62,30 @@ TEST(Splitter, AnEmptyLineEndsOnlyWhatCouldBeWhole) {
             Texts({"SELECT *\n\n{}", "DESCRIBE <x:a>", "nonsense"}));
 }
 
+TEST(Splitter, TellsUpdatesFromQueries) {
+  const Texts texts = {"ASK {}", "PREFIX : <x:> insert data { :a :b 1 ; :c 2 }", "DROP ALL",
+                       "SELECT * { ?add :drop 'LOAD' }"};
+  const std::vector<Statement> statements =
+      Split(Cat(texts[0], "\n", texts[1], ";", texts[2], "\n", texts[3]));
+  ASSERT_EQ(TextsOf(statements), texts);
+  for (size_t i = 0; i < texts.size(); ++i) EXPECT_EQ(statements[i].is_update, i == 1 || i == 2);
+}
+
+TEST(Splitter, NoPartOfAnUpdateRunsAlone) {
+  const std::string whole =
+      "WITH <x:g>\n\nDELETE { ?s ?p 1 }\n\nINSERT { ?s ?p 2 }\n\nWHERE\n\n{ SELECT * WHERE {} }";
+  EXPECT_EQ(TextsOf(Split(whole + "\n", /*on_terminal=*/true)), Texts({whole}));
+  const std::string misspelt = "WTIH <x:g> DELETE WHERE { ?s ?p ?o }";
+  EXPECT_EQ(TextsOf(Split(misspelt)), Texts({misspelt}));
+}
+
 TEST(Splitter, BrokenInputStillGoesToTheStore) {
   for (const char* input : {"PREFIX", "PREFIX a <x:>", "PREFIX a: b", "}}", "ASK { 'a", "'''"}) {
     const std::vector<Statement> statements = Split(input);
     ASSERT_EQ(TextsOf(statements), Texts({input}));
-    EXPECT_TRUE(statements[0].has_query) << input;
+    EXPECT_TRUE(statements[0].has_request) << input;
   }
-  EXPECT_FALSE(Split("PREFIX a: <x:>")[0].has_query);
+  EXPECT_FALSE(Split("PREFIX a: <x:>")[0].has_request);
 }
 
 TEST(Prologue, DeclaresTheRememberedPrefixesThatAQueryUses) {

@@ -18,6 +18,11 @@ bool IsOneOf(std::string_view token, std::initializer_list<absl::string_view> ke
   });
 }
 
+bool StartsUpdate(std::string_view token) {
+  return IsOneOf(token, {"INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "CREATE", "DROP", "COPY",
+                         "MOVE", "ADD"});
+}
+
 bool IsNameByte(char byte) {
   return absl::ascii_isalnum(byte) || !absl::ascii_isascii(byte) || byte == '_';
 }
@@ -75,14 +80,14 @@ void StatementSplitter::AddLine(std::string_view line) {
 }
 
 void StatementSplitter::EndIfWhole() {
-  if (depth_ == 0 && long_quote_.empty() && !awaits_group_) End();
+  if (depth_ == 0 && long_quote_.empty() && !awaits_where_ && !awaits_group_) End();
 }
 
 void StatementSplitter::End() {
   std::deque<Statement> ended = std::move(ended_);
   if (begun_) {
     // A declaration that is not whole goes to the store, which says what is wrong with it.
-    open_.has_query = open_.has_query || expected_ != Expected::kAnything;
+    open_.has_request = open_.has_request || expected_ != Expected::kAnything;
     absl::StripTrailingAsciiWhitespace(&open_.text);
     ended.push_back(std::move(open_));
   }
@@ -125,14 +130,22 @@ size_t StatementSplitter::TakeToken(std::string_view rest) {
 }
 
 void StatementSplitter::OnToken(std::string_view token) {
-  if (depth_ == 0 && open_.has_query &&
-      IsOneOf(token, {"PREFIX", "BASE", "SELECT", "ASK", "CONSTRUCT", "DESCRIBE"})) {
+  if (depth_ == 0 && open_.has_request &&
+      (IsOneOf(token, {"PREFIX", "BASE", "SELECT", "ASK", "CONSTRUCT", "DESCRIBE"}) ||
+       (open_is_query_ && StartsUpdate(token)))) {
     End();
   }
-  if (!open_.has_query) {
+  if (!open_.has_request) {
     if (OnPrologueToken(token)) return;
-    open_.has_query = true;
+    open_.has_request = true;
+    open_.is_update = StartsUpdate(token);
+    open_is_query_ = IsOneOf(token, {"SELECT", "ASK", "CONSTRUCT", "DESCRIBE"});
+    awaits_where_ = IsOneOf(token, {"INSERT", "DELETE", "WITH"});
     awaits_group_ = IsOneOf(token, {"SELECT", "ASK", "CONSTRUCT"});
+  }
+  if (awaits_where_ && depth_ == 0 && IsOneOf(token, {"WHERE", "DATA"})) {
+    awaits_where_ = false;
+    awaits_group_ = true;
   }
   if (const auto prefix = PrefixOf(token)) open_.used_prefixes.emplace(*prefix);
   if (token == "{") awaits_group_ = false;
@@ -163,7 +176,7 @@ bool StatementSplitter::OnPrologueToken(std::string_view token) {
 
 std::vector<Declaration> ReadPrologue(std::string_view query) {
   StatementSplitter splitter;
-  while (!query.empty() && !splitter.in_query()) {
+  while (!query.empty() && !splitter.in_request()) {
     const size_t end = std::min(query.find('\n'), query.size() - 1) + 1;
     splitter.AddLine(query.substr(0, end));
     query.remove_prefix(end);

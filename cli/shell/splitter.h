@@ -20,11 +20,13 @@ struct Statement {
   std::string text;
   std::vector<Declaration> declarations;
   std::set<std::string> used_prefixes;
-  bool has_query = false;  // False if it holds declarations alone.
+  bool has_request = false;  // False if it holds declarations alone.
+  bool is_update = false;
 };
 
-// Cuts lines of SPARQL into statements. One ends at a ';' or where the next query begins, outside
-// of brackets, strings, IRIs and comments. It judges no syntax: that is the store's job.
+// Cuts lines of SPARQL into queries and update operations. One ends at a ';' or where the next
+// begins, outside of brackets, strings, IRIs and comments; only a ';' parts two updates. It judges
+// no syntax: that is the store's job.
 class StatementSplitter {
  public:
   // `line` comes without its LF.
@@ -39,8 +41,8 @@ class StatementSplitter {
   // The next statement that has ended.
   std::optional<Statement> Take();
 
-  // Whether a query has begun and not ended.
-  bool in_query() const { return open_.has_query; }
+  // Whether a query or an update has begun and not ended.
+  bool in_request() const { return open_.has_request; }
   bool idle() const { return !begun_; }
 
  private:
@@ -55,6 +57,8 @@ class StatementSplitter {
   bool begun_ = false;
   Expected expected_ = Expected::kAnything;
   Declaration declaration_;
+  bool open_is_query_ = false;  // After a misspelt WITH or DELETE, the rest must not run alone.
+  bool awaits_where_ = false;  // Or DATA. An update that was cut before it would do something else.
   bool awaits_group_ = false;
   size_t depth_ = 0;
   std::string_view long_quote_;  // The delimiter of a string that is still open.

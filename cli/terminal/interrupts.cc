@@ -24,11 +24,11 @@ bool IsIgnored(int number) {
   return sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN;
 }
 
-[[noreturn]] void ForceExit(const std::filesystem::path& folder) {
+[[noreturn]] void ForceExit(const std::filesystem::path& leftover) {
   // Other threads may still be making files there.
-  for (int attempts = folder.empty() ? 0 : 10; attempts > 0; --attempts) {
+  for (int attempts = leftover.empty() ? 0 : 10; attempts > 0; --attempts) {
     std::error_code error;
-    std::filesystem::remove_all(folder, error);
+    std::filesystem::remove_all(leftover, error);
     if (!error) break;
   }
   std::_Exit(EXIT_FAILURE);
@@ -38,6 +38,7 @@ bool IsIgnored(int number) {
 
 Interrupts::Interrupts() {
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   sigset_t stop_signals;
   sigemptyset(&stop_signals);
   sigaddset(&stop_signals, SIGINT);
@@ -86,9 +87,9 @@ void Interrupts::SetGrace(absl::Duration grace) {
   grace_ = grace;
 }
 
-void Interrupts::RemoveOnForcedExit(const std::filesystem::path& folder) {
+void Interrupts::RemoveOnForcedExit(const std::filesystem::path& path) {
   const std::lock_guard lock(mutex_);
-  folder_ = folder;
+  leftover_ = path;
 }
 
 void Interrupts::Listen() {
@@ -98,7 +99,7 @@ void Interrupts::Listen() {
     poll(wanted.data(), wanted.size(), kGraceCheckMilliseconds);
     const std::lock_guard lock(mutex_);
     TakeSignals();
-    if (absl::Now() > signalled_at_ + grace_) ForceExit(folder_);
+    if (absl::Now() > signalled_at_ + grace_) ForceExit(leftover_);
   }
 }
 

@@ -11,9 +11,9 @@
 
 namespace atl::cli {
 
-// Turns SIGINT, SIGTERM and SIGHUP into a cancellation, and SIGPIPE into a failed write. A process
-// has one, made before its other threads. If the process is still there a grace period after the
-// signal, it is ended with status 1, which a store survives as it does a kill.
+// Turns SIGINT, SIGTERM and SIGHUP into a cancellation, and SIGPIPE and SIGXFSZ into a failed
+// write. A process has one, made before its other threads. If the process is still there a grace
+// period after the signal, it is ended with status 1, which a store survives as it does a kill.
 class Interrupts {
  public:
   Interrupts();
@@ -35,7 +35,7 @@ class Interrupts {
   absl::Status Resume();
 
   void SetGrace(absl::Duration grace);
-  void RemoveOnForcedExit(const std::filesystem::path& folder);
+  void RemoveOnForcedExit(const std::filesystem::path& path);
 
  private:
   void Listen();
@@ -48,7 +48,7 @@ class Interrupts {
   bool terminating_ = false;
   absl::Time signalled_at_ = absl::InfiniteFuture();
   absl::Duration grace_ = absl::Seconds(10);
-  std::filesystem::path folder_;
+  std::filesystem::path leftover_;
   std::thread thread_;
 };
 

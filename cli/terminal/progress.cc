@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "cli/terminal/text.h"
@@ -17,6 +18,7 @@ namespace {
 using Phase = LoadProgress::Phase;
 
 constexpr absl::Duration kRedrawInterval = absl::Milliseconds(100);
+constexpr absl::Duration kWaitingDelay = absl::Seconds(1);
 constexpr size_t kMaxBarWidth = 30;
 constexpr size_t kMinBarWidth = 5;
 constexpr size_t kWidthBesideBar = 64;
@@ -24,8 +26,10 @@ constexpr size_t kWidthBesideBar = 64;
 std::optional<double> ShareDone(const ProgressState& state) {
   if (state.load.phase == Phase::kCommitting) return std::nullopt;
   if (state.load.phase != Phase::kReading) return state.load.fraction;
-  if (state.total_bytes.value_or(0) == 0) return std::nullopt;
-  return static_cast<double>(state.bytes) / static_cast<double>(*state.total_bytes);
+  const uint64_t done = state.total_statements ? state.load.statements : state.bytes;
+  const uint64_t total = state.total_statements.value_or(state.total_bytes.value_or(0));
+  if (total == 0) return std::nullopt;
+  return static_cast<double>(done) / static_cast<double>(total);
 }
 
 std::string Bar(double share, size_t columns) {
@@ -42,9 +46,34 @@ size_t TerminalColumns() {
 
 }  // namespace
 
+StatusLine::StatusLine(Text text, absl::Duration delay) {
+  if (isatty(STDERR_FILENO) != 1) return;
+  thread_ = std::thread([this, text = std::move(text), delay] {
+    if (delay > absl::ZeroDuration() && done_.WaitForNotificationWithTimeout(delay)) return;
+    do {
+      std::fputs(Cat("\r", text(TerminalColumns()), "\x1b[K").c_str(), stderr);
+    } while (!done_.WaitForNotificationWithTimeout(kRedrawInterval));
+    std::fputs("\r\x1b[K", stderr);
+  });
+}
+
+StatusLine::~StatusLine() {
+  done_.Notify();
+  if (thread_.joinable()) thread_.join();
+}
+
+StatusLine ShowWaiting(std::string activity) {
+  return StatusLine(
+      [activity = std::move(activity), start = absl::Now()](size_t columns) {
+        return Cat(activity, "  ", DurationText(absl::Now() - start)).substr(0, columns - 1);
+      },
+      kWaitingDelay);
+}
+
 std::string ProgressLine(const ProgressState& state, size_t columns) {
-  constexpr std::array kNames = {"Reading", "Placing", "Indexing", "Committing"};
-  std::string line = absl::StrFormat("%-9s", kNames[static_cast<size_t>(state.load.phase)]);
+  const std::array<std::string_view, 4> names = {state.activity, "Placing", "Indexing",
+                                                 "Committing"};
+  std::string line = absl::StrFormat("%-9s", ToAbsl(names[static_cast<size_t>(state.load.phase)]));
   const std::optional<double> known = ShareDone(state);
   const double share = known > 0.0 ? std::min(*known, 1.0) : 0;
   if (known)
@@ -65,20 +94,8 @@ std::string ProgressLine(const ProgressState& state, size_t columns) {
   return line.substr(0, std::max<size_t>(columns, 1) - 1);
 }
 
-ProgressBar::ProgressBar(std::optional<uint64_t> total_bytes) : state_{.total_bytes = total_bytes} {
-  if (isatty(STDERR_FILENO) != 1) return;
-  thread_ = std::thread([this] {
-    do {
-      Draw();
-    } while (!done_.WaitForNotificationWithTimeout(kRedrawInterval));
-    std::fputs("\r\x1b[K", stderr);
-  });
-}
-
-ProgressBar::~ProgressBar() {
-  done_.Notify();
-  if (thread_.joinable()) thread_.join();
-}
+ProgressBar::ProgressBar(const ProgressState& start)
+    : state_(start), line_([this](size_t columns) { return ProgressLine(Now(), columns); }) {}
 
 void ProgressBar::AddBytes(size_t count) {
   const std::lock_guard lock(mutex_);
@@ -91,12 +108,11 @@ void ProgressBar::Report(const LoadProgress& progress) {
   state_.load = progress;
 }
 
-void ProgressBar::Draw() {
-  std::unique_lock lock(mutex_);
+ProgressState ProgressBar::Now() {
+  const std::lock_guard lock(mutex_);
   ProgressState state = state_;
   state.in_phase = absl::Now() - phase_start_;
-  lock.unlock();
-  std::fputs(Cat("\r", ProgressLine(state, TerminalColumns()), "\x1b[K").c_str(), stderr);
+  return state;
 }
 
 }  // namespace atl::cli

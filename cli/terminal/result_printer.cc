@@ -90,8 +90,8 @@ absl::StatusOr<OutputFormat> ParseOutputFormat(std::string_view name) {
   const OutputFormat format{absl::EqualsIgnoreCase(ToAbsl(name), "table"), ParseResultFormat(name)};
   if (format.table || format.standard) return format;
   return absl::InvalidArgumentError(Cat("the format ", QuoteForMessage(name),
-                                        " is unknown: use table, csv, tsv, json, xml, nt, ttl or "
-                                        "rdfxml"));
+                                        " is unknown: use table, csv, tsv, json, xml, nt, ttl, "
+                                        "rdfxml, nq or trig"));
 }
 
 std::string TermForTable(const TermView& term, const Prefixes& prefixes) {

@@ -149,6 +149,8 @@ TEST(Progress, ShowsTheShareTheRateAndTheTimeLeft) {
   EXPECT_EQ(ProgressLine(state, 60), "Indexing   1%  12 statements  3 min 18 s left");
   state.load.phase = LoadProgress::Phase::kCommitting;
   EXPECT_EQ(ProgressLine(state, 80), "Committing  12 statements");
+  state = {.load = {.statements = 3}, .activity = "Writing", .total_statements = 4};
+  EXPECT_EQ(ProgressLine(state, 60), "Writing   75%  3 statements");
 }
 
 TEST(Progress, FitsAnyTerminalAndSurvivesOddFigures) {

@@ -4,6 +4,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/escaping.h"
+#include "absl/strings/str_replace.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "common/rdf/vocabulary.h"
@@ -37,8 +38,25 @@ void AppendIri(std::string_view iri, TextBuffer& out) {
   AppendDelimited<IsSpecialInIri>(TermKind::kIri, iri, '<', '>', out);
 }
 
+// \uXXXX takes six bytes, which could carry a huge literal past the size of statement that a reader
+// takes. So such a one keeps its control characters, as the grammar allows.
+void AppendString(std::string_view text, TextBuffer& out) {
+  constexpr size_t kHugeBytes = size_t{64} << 20;
+  if (text.size() < kHugeBytes) [[likely]] {
+    AppendDelimited<IsSpecialInString>(TermKind::kLiteral, text, '"', '"', out);
+    return;
+  }
+  out.Append('"');
+  for (size_t start = 0; start < text.size(); start += TextBuffer::kPieceBytes) {
+    out.Append(absl::StrReplaceAll(
+        ToAbsl(text.substr(start, TextBuffer::kPieceBytes)),
+        {{"\"", "\\\""}, {"\\", "\\\\"}, {"\n", "\\n"}, {"\r", "\\r"}, {"\t", "\\t"}}));
+  }
+  out.Append('"');
+}
+
 absl::Status AppendLiteral(const TermView& term, TextBuffer& out) {
-  AppendDelimited<IsSpecialInString>(TermKind::kLiteral, term.value, '"', '"', out);
+  AppendString(term.value, out);
   if (!term.language.empty()) {
     if (LanguageTagLength(term.language) != term.language.size()) {
       return absl::FailedPreconditionError(

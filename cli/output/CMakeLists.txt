@@ -1,0 +1,1 @@
+atoll_library(cli_output DEPS cli_input)
