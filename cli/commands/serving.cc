@@ -7,9 +7,21 @@
 #include "cli/terminal/output.h"
 #include "common/base/log.h"
 #include "common/base/status.h"
+#include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
+#include "master/federation/url.h"
 
 namespace atl::cli {
+namespace {
+
+absl::StatusOr<std::string> ParseUrlPrefix(const std::string& text) {
+  if (IsUrlPrefix(text)) return text;
+  return absl::InvalidArgumentError(
+      Cat(QuoteForMessage(WithoutSecrets(text)),
+          " is not the start of an http or https URL, such as https://example.org/data/"));
+}
+
+}  // namespace
 
 Option DataOption(std::filesystem::path& directory) {
   return {.name = "data",
@@ -36,9 +48,9 @@ Option InsecureOption(bool& insecure) {
 
 Option AllowLoadOption(MasterOptions& master) {
   return {.name = "allow-load",
-          .value_name = "URL_PREFIX",
-          .help = "Let LOAD fetch the URLs that start so (repeatable)",
-          .set = Onto(master.load_sources, ParseWebUrl),
+          .value_name = "URL",
+          .help = "Let LOAD fetch the URLs under this one (repeatable)",
+          .set = Onto(master.load_sources, ParseUrlPrefix),
           .repeatable = true};
 }
 

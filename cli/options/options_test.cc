@@ -52,13 +52,6 @@ TEST(Values, AnEndpointIsAnIriAndMaybeAnotherUrl) {
   EXPECT_THAT(ParseEndpoint("<http://a/>"), FailsWith(Code::kInvalidArgument, "absolute IRI"));
 }
 
-TEST(Values, AWebUrlHasItsSchemeAndAHost) {
-  EXPECT_EQ(ParseWebUrl("HTTPS://a/b").value(), "HTTPS://a/b");
-  for (const char* text : {"file:///a", "example.org", "http://", "http:///a", "*"}) {
-    EXPECT_THAT(ParseWebUrl(text), FailsWith(Code::kInvalidArgument, "http or https")) << text;
-  }
-}
-
 TEST(Memory, TheDefaultFollowsTheTightestCgroupAbove) {
   const ScratchFolder root;
   EXPECT_GT(DefaultMemory(root.path()), size_t{128} << 20);

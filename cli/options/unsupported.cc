@@ -23,7 +23,6 @@ constexpr auto kUnsupported = std::to_array<Unsupported>({
     {"master", "replicas", "R", 1},
     {"master", "spare-space", "SIZE", 0},
     {"serve", "spare-space", "SIZE", 0},
-    {"load", "skip-invalid"},
     {"query", "explain"},
     {"query", "profile"},
     {"query", "reasoning"},

@@ -120,22 +120,14 @@ absl::StatusOr<std::string> ParseEncoding(std::string_view text) {
   return std::string(text);
 }
 
-absl::StatusOr<std::string> ParseWebUrl(std::string_view text) {
-  for (const absl::string_view scheme : {"http://", "https://"}) {
-    if (absl::StartsWithIgnoreCase(ToAbsl(text), scheme) && text.size() > scheme.size() &&
-        text[scheme.size()] != '/') {
-      return ParseAbsoluteIri(text);
-    }
-  }
-  return IsNot(text, "an http or https URL, such as https://example.org/data/");
-}
-
 absl::StatusOr<std::pair<std::string, std::string>> ParseEndpoint(std::string_view text) {
   const size_t cut = std::min(text.find("=http://"), text.find("=https://"));
   ASSIGN_OR_RETURN(const std::string iri, ParseAbsoluteIri(text.substr(0, cut)));
   ASSIGN_OR_RETURN(const std::string url,
                    ParseAbsoluteIri(cut == std::string_view::npos ? text : text.substr(cut + 1)));
-  if (!ParseWebUrl(url).ok()) return IsNot(url, "an http or https URL: give one, as in IRI=URL");
+  if (!absl::StartsWithIgnoreCase(url, "http://") && !absl::StartsWithIgnoreCase(url, "https://")) {
+    return IsNot(url, "an http or https URL: give one, as in IRI=URL");
+  }
   return std::pair(iri, url);
 }
 

@@ -34,9 +34,6 @@ absl::StatusOr<CoverKind> ParseCover(std::string_view text);
 absl::StatusOr<std::string> ParseAbsoluteIri(std::string_view text);
 absl::StatusOr<std::string> ParseEncoding(std::string_view text);
 
-// An http or https URL.
-absl::StatusOr<std::string> ParseWebUrl(std::string_view text);
-
 // IRI, or IRI=URL, which is cut at the first "=http://" or "=https://". Gives the IRI and the URL.
 absl::StatusOr<std::pair<std::string, std::string>> ParseEndpoint(std::string_view text);
 

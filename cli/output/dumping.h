@@ -6,6 +6,7 @@
 
 #include "absl/status/statusor.h"
 #include "common/base/cancellation.h"
+#include "common/rdf/write/result_writer.h"
 #include "master/service/service.h"
 
 // What `dump` and `backup` have in common.

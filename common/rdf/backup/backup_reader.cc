@@ -11,6 +11,7 @@
 #include "common/base/version.h"
 
 namespace atl {
+namespace {
 
 using backup::kMagic;
 using backup::SectionKind;
@@ -21,6 +22,8 @@ bool LooksLikeBackup(std::string_view head) {
   return head.starts_with(kMagic.substr(0, kHalf)) ||
          (head.size() > kHalf && head.substr(kHalf).starts_with(kMagic.substr(kHalf)));
 }
+
+}  // namespace
 
 BackupReader::BackupReader(std::unique_ptr<ByteSource> bytes, std::string name)
     : bytes_(std::move(bytes)), name_(std::move(name)) {}

@@ -12,9 +12,6 @@
 
 namespace atl {
 
-// Whether a file that starts with `head` is a backup, though perhaps a damaged one.
-bool LooksLikeBackup(std::string_view head);
-
 // A backup's statements, as N-Quads. It gives only bytes that it has checked, and comes to its end
 // only if the whole backup is sound. Damage is DataLoss. Its own errors start with its name.
 class BackupReader final : public ByteSource {

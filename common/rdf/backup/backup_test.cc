@@ -79,9 +79,14 @@ TEST(Backup, AStatementMaySpanSectionsOrEndWithOne) {
 
 // Backups outlive releases, so these bytes must always restore.
 TEST(Backup, VersionOneStaysReadable) {
-  const std::string bytes = absl::HexStringToBytes("GOLDEN");
-  EXPECT_EQ(Restore(bytes).value_or(absl::BytesToHexString(BackUp({Quad("o", "x:g")}))),
-            "mincut 1 _:s <x:p> \"o\" <x:g> .\n");
+  const std::string bytes = absl::HexStringToBytes(
+      "8941746f6c6c206261636b75700d0a1a"
+      "48000000000000000801066d696e637574cc7bf400c9bb688a"
+      "53000000000000001f28b52ffd2016b100005f3a73203c783a703e20226f22203c783a673e202e0a"
+      "0a4a91732b38bd52"
+      "450000000000000001018dd5ab760e7fd4f4");
+  ASSERT_OK_AND_ASSIGN(const std::string restored, Restore(bytes));
+  EXPECT_EQ(restored, "mincut 1 _:s <x:p> \"o\" <x:g> .\n");
 }
 
 TEST(Backup, AnyFlippedBitCutOrAppendedByteIsDamage) {

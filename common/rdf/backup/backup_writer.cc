@@ -1,24 +1,3 @@
-// A backup is a store's statements as text, so it says nothing of slaves, IDs or pages:
-//
-//   "\x89Atoll backup\r\n\x1a" | header | statements ... | trailer
-//
-// Each of those parts is a section, with big-endian numbers:
-//
-//   kind (1 byte) | size (8 bytes) | payload of that size | checksum (8 bytes)
-//
-//   kind   payload
-//   H      the format's version (varint), then the cover's name (varint length, bytes)
-//   S      one zstd frame, with the next 4 MiB or less of one N-Quads document. That has a
-//          statement on each line and nothing else, and a line may run on into the next section.
-//   E      the number of statements (varint)
-//
-// A checksum is the XXH3-64 of kind, size and payload, seeded with the checksum before it, or with
-// 0. So the trailer's covers everything, and a reader trusts no byte that it has not checked.
-//
-// Every version starts with this magic and a header section that opens with the version's number.
-// The kinds L and T are reserved for visibility labels and insertion times: such a section would
-// come before an S section, with a value for each statement that ends there.
-
 #include "common/rdf/backup/backup_writer.h"
 
 #include <zstd.h>

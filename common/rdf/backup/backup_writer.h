@@ -8,8 +8,8 @@
 
 namespace atl {
 
-// Writes a dataset to `out` as a backup, which is whole only after End. `cover` is the name of the
-// store's cover. `out` must outlive the writer.
+// Writes a dataset to `out` as a backup (see sections.h), which is whole only after End. `cover` is
+// the name of the store's cover. `out` must outlive the writer.
 std::unique_ptr<ResultSink> MakeBackupWriter(std::string_view cover, ByteSink& out);
 
 }  // namespace atl
