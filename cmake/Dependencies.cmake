@@ -12,6 +12,7 @@ find_package(Protobuf REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(ZLIB REQUIRED)
 
+pkg_check_modules(Archive REQUIRED libarchive)
 pkg_check_modules(Curl REQUIRED libcurl)
 pkg_check_modules(Edit REQUIRED IMPORTED_TARGET libedit)
 pkg_check_modules(Expat REQUIRED IMPORTED_TARGET expat)

@@ -39,6 +39,17 @@ TEST_F(Input, ADirectoryGivesItsRdfFilesInOrderAndNamesTheRest) {
   EXPECT_EQ(plan.total_bytes, 20);
 }
 
+TEST_F(Input, TheContentDecidesOnAFileWhoseNameDoesNot) {
+  Write("d/README", "These are the data.");
+  Write("d/catalog.xml", "<catalog xmlns='a:'/>");
+  const std::vector<std::string> wanted = {
+      Write("d/more.tar.gz"), Write("d/part-0", "<a:s> <a:p> <a:o> .\n"),
+      Write("d/terms.xml", "<r:RDF xmlns:r='http://www.w3.org/1999/02/22-rdf-syntax-ns#'/>")};
+  ASSERT_OK_AND_ASSIGN(const LoadPlan plan, PlanLoad({Path("d")}));
+  EXPECT_EQ(plan.files, wanted);
+  EXPECT_THAT(plan.passed_over, ElementsAre(Path("d/README"), Path("d/catalog.xml")));
+}
+
 TEST_F(Input, ALongListOfWhatWasPassedOverIsCut) {
   EXPECT_THAT(PassedOverMessage({.passed_over = {"a\n", "b", "c", "d", "e", "f", "g"}}),
               ::testing::EndsWith(R"(a\u000A, b, c, d, e and 2 more)"));

@@ -12,7 +12,8 @@
 #include "cli/input/input_file.h"
 #include "cli/terminal/text.h"
 #include "common/base/status.h"
-#include "common/rdf/read/format.h"
+#include "common/rdf/read/selection.h"
+#include "common/rdf/read/sources.h"
 
 namespace atl::cli {
 namespace {
@@ -47,6 +48,15 @@ absl::StatusOr<std::vector<fs::path>> SortedEntries(const fs::path& directory) {
   return entries;
 }
 
+// A file whose start cannot be read is wanted, so that the load says why.
+bool IsWantedFile(const fs::path& path) {
+  const Selection selection = SelectByName(path.filename().native());
+  if (selection != Selection::kIfRdf) return selection == Selection::kRead;
+  if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
+  const absl::StatusOr<std::unique_ptr<FileSource>> file = FileSource::Open(path);
+  return !file.ok() || StartsLikeRdf({.name = path}, **file).value_or(true);
+}
+
 absl::Status AddDirectory(const fs::path& directory, LoadPlan& plan) {
   ASSIGN_OR_RETURN(const std::vector<fs::path> entries, SortedEntries(directory));
   for (const fs::path& entry : entries) {
@@ -54,8 +64,8 @@ absl::Status AddDirectory(const fs::path& directory, LoadPlan& plan) {
     const std::string name = entry.filename();
     const bool is_directory = fs::is_directory(entry, ignored);
     const bool wanted =
-        is_directory ? !fs::is_symlink(entry, ignored) : RdfFormatOfFileName(name).has_value();
-    if (!wanted || name.starts_with('.')) {
+        is_directory ? !fs::is_symlink(entry, ignored) && !IsHiddenName(name) : IsWantedFile(entry);
+    if (!wanted) {
       plan.passed_over.push_back(entry);
     } else {
       RETURN_IF_ERROR(is_directory ? AddDirectory(entry, plan) : AddFile(entry, plan));

@@ -16,8 +16,8 @@ struct LoadPlan {
 };
 
 // Lists what to read for some files, directories and "-", and fails unless all of it can be read.
-// A directory gives, in order, the files below it whose extension is an RDF format's. What is
-// hidden there, or a link to a directory, is passed over.
+// A directory gives, in order, the RDF files and archives below it, as common/rdf/read/selection.h
+// chooses them. A link to a directory is passed over.
 absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments);
 
 // A line that names the first few of plan.passed_over, which must not be empty.

@@ -6,9 +6,12 @@
 
 namespace atl {
 
+std::string PlacedCause(std::string_view name, TextPosition position, std::string_view cause) {
+  return Cat(name, ":", position.line, ":", position.column, ": ", cause);
+}
+
 absl::Status SyntaxErrorAt(std::string_view name, TextPosition position, std::string_view cause) {
-  return absl::InvalidArgumentError(
-      Cat(name, ":", position.line, ":", position.column, ": ", cause));
+  return absl::InvalidArgumentError(PlacedCause(name, position, cause));
 }
 
 std::string NoBaseCause(std::string_view relative_iri) {

@@ -15,6 +15,14 @@ namespace atl {
 // Each relative IRI costs the length of its base, and a base can be made to grow at each directive.
 inline constexpr size_t kMaxBaseBytes = 16 << 10;
 
+// How much of a skipped statement's text is reported.
+inline constexpr size_t kMaxSkippedTextBytes = 64 << 10;
+
+inline constexpr const char* kDirectiveInGraphCause =
+    "a directive cannot stand inside a graph's { }";
+
+// "name:line:column: cause".
+std::string PlacedCause(std::string_view name, TextPosition position, std::string_view cause);
 absl::Status SyntaxErrorAt(std::string_view name, TextPosition position, std::string_view cause);
 
 std::string NoBaseCause(std::string_view relative_iri);

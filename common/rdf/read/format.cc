@@ -38,6 +38,9 @@ constexpr std::array<Spellings, 5> kFormats = {{
 constexpr std::array<std::string_view, 7> kCompressionExtensions = {"gz", "gzip", "bz2", "bzip2",
                                                                     "xz", "zst",  "zstd"};
 
+constexpr std::array<std::string_view, 7> kArchiveExtensions = {"zip",  "tar", "tgz", "tbz",
+                                                                "tbz2", "txz", "tzst"};
+
 template <size_t kSize>
 bool Holds(const std::array<std::string_view, kSize>& list, std::string_view text) {
   const std::string lower = absl::AsciiStrToLower(absl::StripAsciiWhitespace(ToAbsl(text)));
@@ -78,12 +81,20 @@ std::optional<RdfFormat> RdfFormatOfMediaType(std::string_view media_type) {
 }
 
 std::optional<RdfFormat> RdfFormatOfFileName(std::string_view file_name) {
+  return FormatOfShortName(ContentExtension(file_name));
+}
+
+std::string_view ContentExtension(std::string_view file_name) {
   while (HasCompressionExtension(file_name)) file_name = file_name.substr(0, file_name.rfind('.'));
-  return FormatOfShortName(Extension(file_name));
+  return Extension(file_name);
 }
 
 bool HasCompressionExtension(std::string_view file_name) {
   return Holds(kCompressionExtensions, Extension(file_name));
+}
+
+bool HasArchiveExtension(std::string_view file_name) {
+  return Holds(kArchiveExtensions, ContentExtension(file_name));
 }
 
 std::string_view RdfFormatName(RdfFormat format) { return SpellingsOf(format).name; }

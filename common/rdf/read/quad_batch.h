@@ -26,6 +26,12 @@ class QuadBatch {
     return quads_[size_++];
   }
 
+  size_t size() const { return size_; }
+  size_t text_bytes() const { return text_.bytes(); }
+
+  // Takes back all but the first `size` quads.
+  void Truncate(size_t size) { size_ = size; }
+
   bool full() const { return size_ >= kQuads || text_.bytes() > text_limit_; }
 
   absl::Status Flush();

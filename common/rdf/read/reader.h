@@ -3,7 +3,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <span>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "common/rdf/quad.h"
@@ -25,6 +27,9 @@ class QuadSink {
   virtual void StartMember(uint64_t /*number*/) {}
 };
 
+// How many archives may stand one inside another.
+inline constexpr int kMaxArchiveDepth = 4;
+
 struct ReadOptions {
   size_t chunk_bytes = 1 << 20;  // The text that a thread takes at a time.
 
@@ -33,8 +38,15 @@ struct ReadOptions {
   size_t max_statement_bytes = 512 << 20;  // A statement is held in memory whole.
   size_t max_nesting = 100'000;            // Of [ ] and ( ), or of XML elements.
 
-  // If set, a statement with a fault goes here instead of failing the document.
+  // If set, a statement with a fault goes here instead of failing the document, and no part of it
+  // reaches a sink. A statement is a line of N-Triples or N-Quads, all up to the dot in Turtle or
+  // TriG, and the innermost property element, or else outermost node element, in RDF/XML. These
+  // still fail: damaged compression or archives, content of another format, bytes that cannot
+  // be converted to UTF-8, ill-formed XML, and a statement past max_statement_bytes.
   SkipHandler skip;
+
+  // May be null. Hears the name of each file in an archive that is not read: see selection.h.
+  std::function<void(std::string_view name)> passed_over;
 
   // For a zip archive, whose index comes last. Empty for the system's temporary folder.
   std::filesystem::path scratch;
@@ -45,7 +57,7 @@ struct ReadOptions {
 // cause", and the first in the document; sinks may by then have seen statements from either side of
 // it. A failure of `bytes` or of a sink is returned unchanged, as soon as the calls to them that
 // are under way have returned. RDF/XML, and a document within one chunk, go to the first sink
-// alone.
+// alone. The members of a zip or tar archive are read in turn, and named "archive/member".
 absl::Status ReadDocument(const DocumentInfo& info, ByteSource& bytes,
                           std::span<QuadSink* const> sinks, const ReadOptions& options = {});
 

@@ -2,7 +2,6 @@
 
 #include <gtest/gtest.h>
 
-#include <algorithm>
 #include <functional>
 #include <set>
 #include <string>
@@ -10,58 +9,18 @@
 #include <utility>
 #include <vector>
 
-#include "absl/strings/str_join.h"
 #include "absl/synchronization/notification.h"
 #include "common/rdf/read/sources.h"
+#include "common/rdf/read/test_reading.h"
 #include "tests/support/status_matchers.h"
 #include "tests/w3c/manifest.h"
 
-namespace atl {
+namespace atl::reading {
 namespace {
 
 using std::string_literals::operator""s;
 using testing::HasSubstr;
 using testing::StartsWith;
-
-constexpr std::string_view kLine = "<a:s> <a:p> <a:o> .\n";
-
-std::string Repeat(std::string_view text, size_t times) {
-  std::string out;
-  for (size_t i = 0; i < times; ++i) out.append(text);
-  return out;
-}
-
-std::string RdfXml(std::string_view content) {
-  return Cat("<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' xmlns:a='a:'>\n",
-             content, "</rdf:RDF>");
-}
-
-// The sorted statements, joined by " | ", or the error's message.
-std::string Read(const DocumentInfo& info, std::string_view text, size_t threads,
-                 const ReadOptions& options) {
-  StringSource source(text);
-  const auto quads = ReadQuads(info, source, threads, options);
-  if (!quads.ok()) return std::string(quads.status().message());
-  std::vector<std::string> lines;
-  for (const std::vector<Term>& quad : *quads) {
-    std::string& line = lines.emplace_back();
-    for (const Term& term : quad) {
-      if (term.view().bound()) AppendNTriples(term.view(), line.append(line.empty() ? "" : " "));
-    }
-  }
-  std::sort(lines.begin(), lines.end());
-  return absl::StrJoin(lines, " | ");
-}
-
-// Checks too that threads and chunks make no difference.
-std::string Read(const DocumentInfo& info, std::string_view text, ReadOptions options = {}) {
-  std::string result = Read(info, text, 1, options);
-  for (const size_t chunk_bytes : {1, 7, 50}) {
-    options.chunk_bytes = chunk_bytes;
-    EXPECT_EQ(Read(info, text, 3, options), result) << "in chunks of " << chunk_bytes;
-  }
-  return result;
-}
 
 struct Case {
   std::string name;
@@ -147,8 +106,8 @@ TEST(Reader, SaysWhatTheWrongContentLooksLike) {
       {"a.rdf", "\n<!DOCTYPE html><html><body>Not found", "HTML"},
       {"a.owl", "<?xml version='1.0'?><Ontology xmlns='a:' ontologyIRI='a:o'/>", "OWL/XML"},
       {"-", "[ {\n \"@id\": \"a:s\" } ]", "JSON-LD"},
-      {"a.nt", "PK\3\4", "a zip archive"},
-      {"a.nt", Cat("a", std::string(256, '\0'), "ustar\0"s), "a tar archive"},
+      {"a.zip", "7z\xBC\xAF", "a 7z archive"},
+      {"a.ttl", "PREFIX : <a:> # note\ninsert data { :s :p :o }", "SPARQL"},
   };
   for (const Case& test : cases) {
     EXPECT_THAT(Read({test.name}, test.text), HasSubstr("looks like " + test.expected));
@@ -240,6 +199,29 @@ TEST(Reader, TakesDeepNestingAndLongLiterals) {
   }
 }
 
+// In time that grew with the square of the size, this would take hours.
+TEST(Reader, TakesALiteralOfAHundredMegabytesInEveryFormat) {
+  constexpr size_t kBytes = 100'000'000;
+  std::string value = "A line. # {x} ";
+  while (value.size() < kBytes) value.append(value, 0, kBytes - value.size());
+  struct Frame {
+    std::string name;
+    std::string before;
+    std::string after;
+  };
+  const std::vector<Frame> frames = {{"a.nq", "<a:s> <a:p> \"", "\" <a:g> ."},
+                                     {"a.trig", "<a:g> { <a:s> <a:p> '''", "''' }"},
+                                     {"a.rdf", "<a:T xmlns:a='a:'><a:p>", "</a:p></a:T>"},
+                                     {"a.rdf", "<a:T xmlns:a='a:' a:p='", "'/>"}};
+  for (const Frame& frame : frames) {
+    const std::string text = Cat(frame.before, value, frame.after);
+    StringSource source(text);
+    ASSERT_OK_AND_ASSIGN(const auto quads,
+                         ReadQuads({frame.name}, source, 2, {.chunk_bytes = 999}));
+    EXPECT_TRUE(quads.back()[2].value == value) << frame.before;
+  }
+}
+
 TEST(Reader, NeitherFetchesEntitiesNorExpandsThemWithoutBound) {
   const std::string body = RdfXml("<a:T><a:p>&e9;</a:p></a:T>");
   const auto with_chain = [&body](int length, size_t width) {
@@ -315,4 +297,4 @@ TEST(Reader, GivesEachSinkItsOwnThread) {
 }
 
 }  // namespace
-}  // namespace atl
+}  // namespace atl::reading

@@ -22,6 +22,7 @@ namespace atl {
 namespace {
 
 using Quads = std::vector<std::vector<Term>>;
+using Spelling = std::pair<std::string, std::string>;  // What is written, and what it means.
 
 // Gives a few bytes at a time, as a pipe may.
 class TricklingSource final : public ByteSource {
@@ -43,18 +44,15 @@ absl::StatusOr<Quads> Read(const std::string& name, std::string_view bytes, size
   return ReadQuads({name}, source, threads, options);
 }
 
-// Writes random TriG, full of what could be taken for the end of a statement, and notes its quads.
-class RandomTriG {
+// A random text, and the quads that it means.
+class RandomDocument {
  public:
-  explicit RandomTriG(unsigned seed) : random_(seed) {
-    Directive();
-    for (int i = 0; i < 8; ++i) Block();
-  }
-
   std::string text;
   Quads quads;
 
- private:
+ protected:
+  explicit RandomDocument(unsigned seed) : random_(seed) {}
+
   bool OneIn(unsigned chances) { return random_() % chances == 0; }
 
   template <typename Choice = std::string>
@@ -62,6 +60,28 @@ class RandomTriG {
     return choices.begin()[random_() % choices.size()];
   }
 
+  Term NewNode() { return Term(TermView::Blank(Cat("new", nodes_++))); }
+
+  std::mt19937 random_;
+  int nodes_ = 0;
+};
+
+// Writes TriG or Turtle, full of what could be taken for the end of a statement.
+class RandomTriG : public RandomDocument {
+ public:
+  struct Options {
+    bool graphs = true;
+    bool faults = false;  // Puts invalid statements among the others.
+  };
+
+  RandomTriG(unsigned seed, Options options) : RandomDocument(seed), options_(options) {
+    Directive();
+    for (int i = 0; i < 8; ++i) Block();
+  }
+
+  std::vector<std::string> invalid;
+
+ private:
   void Space() { text += Pick({" ", " ", "\n", "\r\n", "\r", "\t", " # \"' { <x. \n"}); }
 
   void Token(std::string_view token) {
@@ -80,7 +100,7 @@ class RandomTriG {
 
   void Block() {
     if (OneIn(4)) Directive();
-    if (OneIn(2)) {
+    if (!options_.graphs || OneIn(2)) {
       graph_ = {};
       return Statement();
     }
@@ -91,7 +111,16 @@ class RandomTriG {
     Token("}");
   }
 
+  void InvalidStatement() {
+    const std::string fault = Pick(
+        {"q:undeclared", "<a:b c>", "'C:\\data'", "\"caf\xE9\"", "", "1 2", "[ <a:p> ]", "( 1 ]",
+         "'x'@en_GB", "\"a \"quoted\" word\"", "{ <a:s> <a:p> 1 . <a:s> <a:p> 2 . }"});
+    invalid.push_back(Cat("<a:s> <a:p> 'valid' ;\n  <a:q> ", fault, " ."));
+    text += Cat("\n", invalid.back(), "\n");
+  }
+
   void Statement() {
+    if (options_.faults && OneIn(3)) InvalidStatement();
     Properties(Resource(), 0);
     // After a name, a dot and a letter would go on with the name.
     if (!OneIn(2) || std::string_view("\"'>])").find(text.back()) == std::string_view::npos) {
@@ -112,14 +141,11 @@ class RandomTriG {
   }
 
   Term Iri() {
-    using Spelling = std::pair<std::string, std::string>;
     const auto [written, meant] =
         Pick<Spelling>({{"a", "a"}, {"1.2", "1.2"}, {"é.b", "é.b"}, {"c\\.", "c."}, {"\\'", "'"}});
     text += OneIn(2) ? Cat("p.q:", written, " ") : Cat("<", namespace_, meant, ">");
     return Term(TermView::Iri(namespace_ + meant));
   }
-
-  Term NewNode() { return Term(TermView::Blank(Cat("new", nodes_++))); }
 
   Term Resource() {
     if (!OneIn(3)) return Iri();
@@ -189,10 +215,121 @@ class RandomTriG {
     return Term(TermView::Tagged(value, language));
   }
 
-  std::mt19937 random_;
+  Options options_;
   std::string namespace_;
   Term graph_;
-  int nodes_ = 0;
+};
+
+// Writes RDF/XML with each of the grammar's ways to give a subject and an object.
+class RandomRdfXml : public RandomDocument {
+ public:
+  explicit RandomRdfXml(unsigned seed) : RandomDocument(seed) {
+    text = Cat("<r:RDF xmlns:r='", rdf::kNamespace, "' xmlns='http://e/' xmlns:e='http://e/' ",
+               "xml:base='http://e/d/f' xml:lang='fr'>");
+    for (int i = 0; i < 4; ++i) Node(0);
+    text += "</r:RDF>";
+  }
+
+ private:
+  static Term Iri(std::string_view space, std::string_view name) {
+    return Term(TermView::Iri(Cat(space, name)));
+  }
+
+  void Add(const Term& subject, const Term& predicate, const Term& object) {
+    quads.push_back({subject, predicate, object, Term()});
+  }
+
+  void Space() { text += Pick({"", "\n", "\r\n\t", "<!-- <e:p> -->", "<?note ?>"}); }
+
+  // `attribute` is the one that takes an IRI.
+  Term Name(std::string_view attribute) {
+    if (OneIn(3)) {
+      const std::string label = Pick({"b", "_0", "__0", "x.y"});
+      text += Cat(" r:nodeID='", label, "'");
+      return Term(TermView::Blank(label));
+    }
+    const auto [written, meant] =
+        Pick<Spelling>({{"", "d/f"}, {"#é", "d/f#é"}, {"../a?b&amp;c", "a?b&c"}, {"//e/g", "g"}});
+    text += Cat(" r:", attribute, "='", written, "'");
+    return Iri("http://e/", meant);
+  }
+
+  std::string Characters(bool in_attribute) {
+    std::string value;
+    while (!OneIn(5)) {
+      Spelling piece = Pick<Spelling>(
+          {{"  x", "  x"}, {"&lt;", "<"}, {"&#13;", "\r"}, {"&#x1F600;", "😀"}, {"é\"", "é\""}});
+      if (!in_attribute && OneIn(4)) {
+        piece = Pick<Spelling>({{"<![CDATA[<&]]>", "<&"}, {"\r\n", "\n"}, {"<!--x-->", ""}});
+      }
+      text += piece.first;
+      value += piece.second;
+    }
+    return value;
+  }
+
+  Term Node(int depth) {
+    const std::string element = Pick({"r:Description", "T"});
+    Space();
+    text += "<" + element;
+    Term node = OneIn(3) ? NewNode() : Name("about");
+    if (element == "T") Add(node, Iri(rdf::kNamespace, "type"), Iri("http://e/", "T"));
+    if (OneIn(3)) {
+      text += " e:a='";
+      Add(node, Iri("http://e/", "a"), Term(TermView::Tagged(Characters(true), "fr")));
+      text += "'";
+    }
+    text += ">";
+    Properties(node, depth);
+    text += Cat("</", element, ">");
+    return node;
+  }
+
+  void Properties(const Term& subject, int depth) {
+    for (int members = 0; depth < 3 && !OneIn(3); Space()) {
+      const std::string element = Pick({"p", "é.q", "r:li"});
+      const Term predicate =
+          element == "r:li" ? Iri(rdf::kNamespace, Cat("_", ++members)) : Iri("http://e/", element);
+      text += "<" + element;
+      Add(subject, predicate, OneIn(2) ? Literal() : Resource(depth + 1));
+      text += Cat("</", element, ">");
+    }
+  }
+
+  Term Literal() {
+    if (OneIn(3)) {
+      text += " r:datatype='../t'>";
+      return Term(TermView::Typed(Characters(false), "http://e/t"));
+    }
+    const auto [attribute, language] =
+        Pick<Spelling>({{"", "fr"}, {" xml:lang=''", ""}, {" xml:lang='en-GB'", "en-GB"}});
+    text += attribute + ">";
+    return Term(TermView::Tagged(Characters(false), language));
+  }
+
+  Term Resource(int depth) {
+    if (OneIn(4)) {
+      text += " r:parseType='Collection'>";
+      return Items(depth);
+    }
+    if (OneIn(3)) {
+      text += " r:parseType='Resource'>";
+      Term node = NewNode();
+      Properties(node, depth);
+      return node;
+    }
+    const Term named = OneIn(2) ? Name("resource") : Term();
+    text += ">";
+    return named.view().bound() ? named : Node(depth);
+  }
+
+  Term Items(int depth) {
+    if (OneIn(2)) return Iri(rdf::kNamespace, "nil");
+    Term cell = NewNode();
+    Add(cell, Iri(rdf::kNamespace, "first"), Node(depth));
+    Add(cell, Iri(rdf::kNamespace, "rest"), Items(depth));
+    return cell;
+  }
 };
 
 std::string ToNQuads(const Quads& quads) {
@@ -204,15 +341,46 @@ std::string ToNQuads(const Quads& quads) {
   return text;
 }
 
+// Reads the document, and then its quads from a format of lines.
+void ExpectRoundTrip(const RandomDocument& document, const std::string& name,
+                     const std::string& name_of_lines, unsigned seed) {
+  SCOPED_TRACE(document.text);
+  const ReadOptions options = {.chunk_bytes = 1 + seed};
+  ASSERT_OK_AND_ASSIGN(const Quads quads, Read(name, document.text, 1 + seed % 3, options));
+  ASSERT_TRUE(Isomorphic(quads, document.quads));
+  ASSERT_OK_AND_ASSIGN(const Quads again,
+                       Read(name_of_lines, ToNQuads(quads), 1 + seed % 3, options));
+  ASSERT_TRUE(Isomorphic(again, document.quads));
+}
+
 TEST(RoundTrip, RandomDatasetsComeBackFromTriGAndFromNQuads) {
-  for (unsigned seed = 0; seed < 100; ++seed) {
-    const RandomTriG document(seed);
+  for (unsigned seed = 0; seed < 100 && !HasFailure(); ++seed) {
+    ExpectRoundTrip(RandomTriG(seed, {}), "a.trig", "a.nq", seed);
+  }
+}
+
+TEST(RoundTrip, RandomGraphsComeBackFromTurtleRdfXmlAndNTriples) {
+  for (unsigned seed = 0; seed < 100 && !HasFailure(); ++seed) {
+    ExpectRoundTrip(RandomTriG(seed, {.graphs = false}), "a.ttl", "a.nt", seed);
+    ExpectRoundTrip(RandomRdfXml(seed), "a.rdf", "a.nt", seed);
+  }
+}
+
+TEST(RoundTrip, ExactlyTheInvalidStatementsAreSkipped) {
+  for (unsigned seed = 0; seed < 300; ++seed) {
+    const bool graphs = seed % 2 == 0;
+    const RandomTriG document(seed, {.graphs = graphs, .faults = true});
     SCOPED_TRACE(document.text);
-    const ReadOptions options = {.chunk_bytes = 1 + seed};
-    ASSERT_OK_AND_ASSIGN(const Quads quads, Read("a.trig", document.text, 1 + seed % 3, options));
+    std::vector<std::string> skipped;
+    const auto skip = [&skipped](const SkippedStatement& statement) {
+      skipped.push_back(statement.text);
+      return absl::OkStatus();
+    };
+    ASSERT_OK_AND_ASSIGN(const Quads quads,
+                         Read(graphs ? "a.trig" : "a.ttl", document.text, 1 + seed % 3,
+                              {.chunk_bytes = 1 + seed, .skip = skip}));
+    ASSERT_EQ(skipped, document.invalid);
     ASSERT_TRUE(Isomorphic(quads, document.quads));
-    ASSERT_OK_AND_ASSIGN(const Quads again, Read("a.nq", ToNQuads(quads), 1 + seed % 3, options));
-    ASSERT_TRUE(Isomorphic(again, document.quads));
   }
 }
 
@@ -220,7 +388,7 @@ TEST(RoundTrip, ChunksChangeNothingInHowADamagedDocumentIsRead) {
   constexpr std::string_view kDamage = "\"'<>#.\\{}[]():@ \n\r\xE9";
   for (unsigned seed = 0; seed < 1000; ++seed) {
     std::mt19937 random(seed);
-    std::string text = RandomTriG(seed).text;
+    std::string text = RandomTriG(seed, {}).text;
     const size_t place = random() % text.size();
     text.replace(place, random() % 2, random() % 2, kDamage[random() % kDamage.size()]);
     SCOPED_TRACE(text);

@@ -1,13 +1,14 @@
 #include "common/rdf/read/input/appearance.h"
 
-#include <algorithm>
 #include <array>
+#include <charconv>
 #include <string>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "common/rdf/vocabulary.h"
 
 namespace atl {
 namespace {
@@ -15,25 +16,22 @@ namespace {
 using std::string_view_literals::operator""sv;
 
 struct Signature {
-  size_t offset;
   std::string_view bytes;
   std::string_view description;
 };
 
-constexpr std::array<Signature, 13> kBinarySignatures = {{
-    {0, "PK\3\4", "a zip archive"},
-    {0, "PK\5\6", "a zip archive"},
-    {257, "ustar\0"sv, "a tar archive"},
-    {257, "ustar  \0"sv, "a tar archive"},
-    {0, "7z\xBC\xAF", "a 7z archive"},
-    {0, "Rar!\x1A", "a RAR archive"},
-    {0, "\x04\x22\x4D\x18", "LZ4 data"},
-    {0, "\x1F\x9D", "the output of compress"},
-    {0, "LZIP\1", "lzip data"},
-    {0, "$HDT", "HDT"},
-    {0, "PAR1\x15", "Parquet"},
-    {0, "%PDF-", "a PDF file"},
-    {0, "\xD0\xCF\x11\xE0", "an Office document"},
+constexpr std::array<Signature, 11> kBinarySignatures = {{
+    {"PK\7\x08", "one part of a split zip archive"},
+    {"7z\xBC\xAF", "a 7z archive"},
+    {"Rar!\x1A", "a RAR archive"},
+    {"\x04\x22\x4D\x18", "LZ4 data"},
+    {"\x1F\x9D", "the output of compress"},
+    {"LZIP\1", "lzip data"},
+    {"\211Atoll", "a backup, which `atoll restore` reads"},
+    {"$HDT", "HDT"},
+    {"PAR1\x15", "Parquet"},
+    {"%PDF-", "a PDF file"},
+    {"\xD0\xCF\x11\xE0", "an Office document"},
 }};
 
 bool Contains(std::string_view text, std::string_view part) {
@@ -87,11 +85,38 @@ bool LooksLikeJson(std::string_view text) {
   return text.starts_with('{') && SkipWhitespace(text.substr(1)).starts_with('"');
 }
 
+// The oldest form has no magic. Its header holds the sum of its own bytes, with spaces in that
+// place.
+bool StartsWithTarHeader(std::string_view head) {
+  constexpr size_t kHeaderBytes = 512;
+  constexpr size_t kMagicPlace = 257;
+  constexpr size_t kSumPlace = 148;
+  constexpr size_t kSumBytes = 8;
+  if (head.size() < kMagicPlace) return false;
+  const std::string_view magic = head.substr(kMagicPlace);
+  if (magic.starts_with("ustar\0"sv) || magic.starts_with("ustar  \0"sv)) return true;
+  if (head.size() < kHeaderBytes || magic[0] != '\0') return false;
+  unsigned sum = 0;
+  for (size_t i = 0; i < kHeaderBytes; ++i) {
+    sum += i >= kSumPlace && i < kSumPlace + kSumBytes ? ' ' : static_cast<unsigned char>(head[i]);
+  }
+  const std::string_view digits = SkipWhitespace(head.substr(kSumPlace, kSumBytes));
+  unsigned stated = 0;
+  std::from_chars(digits.begin(), digits.end(), stated, 8);
+  return stated == sum;
+}
+
 }  // namespace
 
+std::optional<ArchiveKind> ArchiveKindOf(std::string_view head) {
+  if (head.starts_with("PK\3\4") || head.starts_with("PK\5\6")) return ArchiveKind::kZip;
+  return StartsWithTarHeader(head) ? std::optional(ArchiveKind::kTar) : std::nullopt;
+}
+
 std::string_view DescribeBinary(std::string_view head) {
+  if (ArchiveKindOf(head)) return "an archive";
   for (const Signature& signature : kBinarySignatures) {
-    if (head.substr(std::min(signature.offset, head.size())).starts_with(signature.bytes)) {
+    if (head.starts_with(signature.bytes)) {
       return signature.description;
     }
   }
@@ -118,6 +143,10 @@ bool LooksLikeXml(std::string_view head) {
   const std::string_view tag = text.substr(1, text.find('>'));
   const size_t name = LocalNameLength(tag);
   return name < tag.size() && absl::ascii_isspace(tag[name]) && Contains(tag, "xmlns");
+}
+
+bool MayBeRdfXml(std::string_view head) {
+  return Contains(head, rdf::kNamespace) || !Contains(XmlRoot(head), ">");
 }
 
 std::string_view XmlEncoding(std::string_view head) {

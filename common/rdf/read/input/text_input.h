@@ -13,8 +13,9 @@
 namespace atl {
 
 // A document's bytes, decompressed and converted to UTF-8, with no byte-order mark. Text that
-// claims to be UTF-8 passes unchecked and uncopied: the parsers check it as they go.
-class TextInput {
+// claims to be UTF-8 passes unchecked and uncopied: the parsers check it as they go. An archive is
+// only decompressed.
+class TextInput final : public ByteSource {
  public:
   static constexpr size_t kHeadBytes = 16 << 10;
 
@@ -28,7 +29,7 @@ class TextInput {
   // The first kHeadBytes, or all of a shorter text.
   std::string_view head() const { return head_; }
 
-  absl::StatusOr<size_t> Read(char* buffer, size_t capacity) {
+  absl::StatusOr<size_t> Read(char* buffer, size_t capacity) override {
     return top_->Read(buffer, capacity);
   }
 

@@ -5,6 +5,7 @@
 
 #include "common/base/status.h"
 #include "common/rdf/read/faults.h"
+#include "common/rdf/read/text/recovering_scan.h"
 #include "common/rdf/read/text/statement_scan.h"
 
 namespace atl {
@@ -35,7 +36,7 @@ absl::StatusOr<NumberedChunk> Chunker::Next(size_t taker, const std::atomic<bool
     const size_t target = std::max({options_.chunk_bytes, 2 * buffer.size, size_t{1}});
     RETURN_IF_ERROR(Fill(buffer, std::min(target, options_.max_statement_bytes), stop));
     result.chunk.last = input_ended_ && input_.encoding_fault().empty();
-    if (!result.chunk.last) cut = FindCut(buffer.text(), takers_[taker]);
+    cut = FindCut(takers_[taker], result.chunk);
     if (cut == 0 && !result.chunk.last) result.fault = FaultOfUncut(buffer.text());
     done_ = result.chunk.last || result.fault.has_value();
   }
@@ -61,12 +62,20 @@ absl::Status Chunker::Fill(Buffer& buffer, size_t target, const std::atomic<bool
   return absl::OkStatus();
 }
 
-size_t Chunker::FindCut(std::string_view text, const Taker& taker) {
-  if (!dialect_.abbreviations) return WholeLinesLength(text);
-  std::string directives;
-  const size_t cut = WholeStatementsLength(text, offset_, directives, open_graph_);
+size_t Chunker::FindCut(const Taker& taker, Chunk& chunk) {
+  const std::string_view text = taker.buffer.text();
+  std::vector<std::string> directives;
+  size_t cut = text.size();
+  if (dialect_.abbreviations && options_.skip) {
+    cut = FindStatements({text, offset_, chunk.last, dialect_}, chunk.statements, directives,
+                         open_graph_);
+  } else if (!chunk.last) {
+    cut = dialect_.abbreviations ? WholeStatementsLength(text, offset_, directives, open_graph_)
+                                 : WholeLinesLength(text);
+  }
   for (Taker& other : takers_) {
-    if (&other != &taker) other.missed_directives.append(directives);
+    std::vector<std::string>& missed = other.missed_directives;
+    if (&other != &taker) missed.insert(missed.end(), directives.begin(), directives.end());
   }
   return cut;
 }

@@ -48,11 +48,11 @@ class Chunker {
 
   struct Taker {
     Buffer buffer;
-    std::string missed_directives;
+    std::vector<std::string> missed_directives;
   };
 
   absl::Status Fill(Buffer& buffer, size_t target, const std::atomic<bool>& stop);
-  size_t FindCut(std::string_view text, const Taker& taker);
+  size_t FindCut(const Taker& taker, Chunk& chunk);
   std::optional<SyntaxFault> FaultOfUncut(std::string_view text) const;
 
   TextInput& input_;

@@ -20,6 +20,11 @@ std::string_view KeywordAt(std::string_view text) {
   return text.substr(size).starts_with(':') ? std::string_view() : text.substr(0, size);
 }
 
+bool StartsWithGraphKeyword(std::string_view text) {
+  return !text.empty() && (text[0] | 0x20) == 'g' &&
+         absl::EqualsIgnoreCase(ToAbsl(KeywordAt(text)), ToAbsl(kGraphKeyword));
+}
+
 DirectiveKeyword DirectiveAt(std::string_view text) {
   if (text.starts_with('@')) {
     const std::string_view word = text.substr(0, 1 + LanguageTagLength(text.substr(1)));
@@ -151,7 +156,7 @@ bool Lexer::Expected(std::string_view what, std::string_view hint) {
     return FailAt(next_ + valid, NotUtf8Cause(word.substr(valid)));
   }
   std::string found = QuoteForMessage(word);
-  if (word.empty()) found = AtEnd() ? "the end of the file" : "the end of the line";
+  if (word.empty()) found = Cat("the end of the ", AtEnd() ? unit_ : "line");
   return Fail(Cat("expected ", what, ", found ", found, hint.empty() ? "" : ": ", hint));
 }
 

@@ -22,6 +22,10 @@ struct SyntaxFault {
 // The word at the start of `text`, or nothing if there is none or it starts a prefixed name.
 std::string_view KeywordAt(std::string_view text);
 
+inline constexpr std::string_view kGraphKeyword = "GRAPH";
+
+bool StartsWithGraphKeyword(std::string_view text);
+
 enum class DirectiveKind { kNone, kPrefix, kBase };
 
 struct DirectiveKeyword {
@@ -39,7 +43,9 @@ class Lexer {
  public:
   Lexer(QuadBatch& batch, size_t max_term_bytes) : batch_(batch), max_term_bytes_(max_term_bytes) {}
 
-  void Reset(std::string_view text) {
+  // `unit` is what messages call the text.
+  void Reset(std::string_view text, std::string_view unit = "file") {
+    unit_ = unit;
     begin_ = next_ = text.data();
     end_ = begin_ + text.size();
     fault_.reset();
@@ -48,6 +54,7 @@ class Lexer {
   bool AtEnd() const { return next_ == end_; }
   char Peek() const { return AtEnd() ? '\0' : *next_; }
   std::string_view rest() const { return {next_, end_}; }
+  std::string_view text() const { return {begin_, end_}; }
   size_t offset() const { return next_ - begin_; }
   void Skip(size_t size) { next_ += size; }
 
@@ -146,6 +153,7 @@ class Lexer {
 
   QuadBatch& batch_;
   size_t max_term_bytes_;
+  std::string_view unit_;
   const char* begin_ = nullptr;
   const char* next_ = nullptr;
   const char* end_ = nullptr;

@@ -24,7 +24,11 @@ bool StartsLikeTurtle(std::string_view text) {
 ChunkResult LineParser::Parse(const Chunk& chunk) {
   lexer_.Reset(chunk.text);
   for (bool more = lexer_.SkipToStatement(); more;) {
-    if (!ParseStatement(batch_.Append())) return std::move(lexer_.fault());
+    const size_t start = lexer_.offset();
+    if (!ParseStatement(batch_.Append())) [[unlikely]] {
+      if (!skips_) return std::move(lexer_.fault());
+      RETURN_IF_ERROR(SkipLine(start));
+    }
     more = lexer_.SkipToStatement();
     if (batch_.full() || !more) {
       RETURN_IF_ERROR(batch_.Flush());
@@ -32,6 +36,14 @@ ChunkResult LineParser::Parse(const Chunk& chunk) {
     }
   }
   return std::nullopt;
+}
+
+absl::Status LineParser::SkipLine(size_t start) {
+  batch_.Truncate(batch_.size() - 1);
+  const std::string_view rest = lexer_.rest();
+  lexer_.Skip(FindLineEnd(rest.begin(), rest.end()) - rest.begin());
+  return sink_.Skip(lexer_.text().substr(start, lexer_.offset() - start),
+                    *std::move(lexer_.fault()));
 }
 
 inline bool LineParser::ParseIri(std::string_view role, TermView& term) {

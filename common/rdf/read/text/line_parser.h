@@ -13,12 +13,18 @@ namespace atl {
 class LineParser final : public ChunkParser {
  public:
   // `base` may be empty, and must outlive the parser.
-  LineParser(Dialect dialect, std::string_view base, const ReadOptions& options, QuadSink& sink)
-      : dialect_(dialect), base_(base), batch_(sink), lexer_(batch_, options.max_term_bytes) {}
+  LineParser(Dialect dialect, std::string_view base, const ReadOptions& options, ChunkSink& sink)
+      : dialect_(dialect),
+        base_(base),
+        skips_(options.skip != nullptr),
+        sink_(sink),
+        batch_(sink),
+        lexer_(batch_, options.max_term_bytes) {}
 
   ChunkResult Parse(const Chunk& chunk) override;
 
  private:
+  absl::Status SkipLine(size_t start);
   bool ParseStatement(QuadView& quad);
   bool ParseIri(std::string_view role, TermView& term);
   bool ParseResource(std::string_view role, TermView& term);
@@ -28,6 +34,8 @@ class LineParser final : public ChunkParser {
 
   Dialect dialect_;
   std::string_view base_;
+  bool skips_;
+  ChunkSink& sink_;
   QuadBatch batch_;
   Lexer lexer_;
 };

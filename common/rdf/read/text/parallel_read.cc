@@ -1,8 +1,5 @@
 #include "common/rdf/read/text/parallel_read.h"
 
-#include <atomic>
-#include <limits>
-#include <map>
 #include <memory>
 #include <optional>
 #include <thread>
@@ -12,109 +9,81 @@
 #include "absl/synchronization/mutex.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
-#include "common/rdf/read/faults.h"
 #include "common/rdf/read/text/chunker.h"
 #include "common/rdf/read/text/line_parser.h"
+#include "common/rdf/read/text/outcomes.h"
+#include "common/rdf/read/text/skipping_parser.h"
 #include "common/rdf/read/text/turtle_parser.h"
 
 namespace atl {
 namespace {
 
-// Puts the chunks' outcomes back in order. A fault's line is known, and the fault known to be the
-// first, only when all the chunks before it are in.
-class Outcomes {
- public:
-  explicit Outcomes(std::string_view name) : name_(name) {}
-
-  void Record(uint64_t number, std::string_view text, std::optional<SyntaxFault> fault) {
-    const TextPosition end = PositionAfter(fault ? text.substr(0, fault->offset) : text);
-    const absl::MutexLock lock(&mutex_);
-    if (fault) StopFrom(number);
-    waiting_[number] = {end, std::move(fault)};
-    for (auto next = waiting_.begin();
-         status_.ok() && next != waiting_.end() && next->first == settled_;
-         next = waiting_.erase(next), ++settled_) {
-      Settle(next->second);
-    }
-  }
-
-  // A failure of the source, or of a sink, in chunk `number`. One in a chunk that is no longer
-  // wanted is only the echo of an earlier failure or fault.
-  void Fail(uint64_t number, absl::Status status) {
-    const absl::MutexLock lock(&mutex_);
-    if (!Wanted(number)) return;
-    status_ = std::move(status);
-    StopFrom(0);
-  }
-
-  bool Wanted(uint64_t number) const { return number < first_unwanted_; }
-  const std::atomic<bool>& stopping() const { return stopping_; }
-
-  absl::Status status() const {
-    const absl::MutexLock lock(&mutex_);
-    return status_;
-  }
-
- private:
-  struct Outcome {
-    TextPosition end;  // Of the chunk or at its fault, counted from the chunk's start.
-    std::optional<SyntaxFault> fault;
-  };
-
-  void StopFrom(uint64_t number) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    if (Wanted(number)) first_unwanted_ = number;
-    stopping_ = true;
-  }
-
-  void Settle(const Outcome& outcome) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
-    position_.line += outcome.end.line - 1;
-    position_.column = (outcome.end.line == 1 ? position_.column - 1 : 0) + outcome.end.column;
-    if (outcome.fault) status_ = SyntaxErrorAt(name_, position_, outcome.fault->cause);
-  }
-
-  const std::string_view name_;
-  std::atomic<uint64_t> first_unwanted_ = std::numeric_limits<uint64_t>::max();
-  std::atomic<bool> stopping_ = false;
-  mutable absl::Mutex mutex_;
-  std::map<uint64_t, Outcome> waiting_ ABSL_GUARDED_BY(mutex_);
-  uint64_t settled_ ABSL_GUARDED_BY(mutex_) = 0;
-  TextPosition position_ ABSL_GUARDED_BY(mutex_);
-  absl::Status status_ ABSL_GUARDED_BY(mutex_);
-};
-
 // One thread's parser. It stands before the thread's sink, to drop a chunk that is no longer
 // wanted.
-class Worker final : public QuadSink {
+class Worker final : public ChunkSink {
  public:
   Worker(const TextDocument& document, const ReadOptions& options, QuadSink& sink,
          Outcomes& outcomes)
       : sink_(sink), outcomes_(outcomes) {
-    if (document.dialect.abbreviations) {
-      parser_ = std::make_unique<TurtleParser>(document.dialect, document.base, options, *this);
-    } else {
+    if (!document.dialect.abbreviations) {
       parser_ = std::make_unique<LineParser>(document.dialect, document.base, options, *this);
+    } else if (options.skip) {
+      parser_ = std::make_unique<SkippingParser>(document.dialect, document.base, options, *this);
+    } else {
+      parser_ = std::make_unique<TurtleParser>(document.dialect, document.base, options, *this);
     }
   }
 
   void Parse(const NumberedChunk& numbered) {
     number_ = numbered.number;
+    text_ = numbered.chunk.text;
+    cursor_ = 0;
+    position_ = {};
     ChunkResult result = numbered.fault ? numbered.fault : parser_->Parse(numbered.chunk);
-    if (result.ok()) {
-      outcomes_.Record(number_, numbered.chunk.text, *std::move(result));
+    const absl::Status status = result.ok() ? ReportSkips() : result.status();
+    if (status.ok()) {
+      const TextPosition end = MoveTo(*result ? (*result)->offset : text_.size());
+      outcomes_.Record(number_, end, *std::move(result));
     } else {
-      outcomes_.Fail(number_, result.status());
+      outcomes_.Fail(number_, status);
     }
   }
 
   absl::Status Add(std::span<const QuadView> quads) override {
+    outcomes_.NoteStatements();
     return outcomes_.Wanted(number_) ? sink_.Add(quads) : absl::CancelledError();
   }
 
+  absl::Status Skip(std::string_view statement, SyntaxFault fault) override {
+    const size_t start = statement.data() - text_.data();
+    const uint64_t first_line = MoveTo(start).line;
+    const TextPosition place = MoveTo(fault.offset);
+    const uint64_t last_line = MoveTo(start + statement.size()).line;
+    skips_.push_back({statement, std::move(fault.cause), place, first_line, last_line});
+    return skips_.size() < kMostWaitingSkips ? absl::OkStatus() : ReportSkips();
+  }
+
  private:
+  static constexpr size_t kMostWaitingSkips = 4096;
+
+  TextPosition MoveTo(size_t offset) {
+    position_ = PositionAfter(text_.substr(cursor_, offset - cursor_), position_);
+    cursor_ = offset;
+    return position_;
+  }
+
+  absl::Status ReportSkips() {
+    return skips_.empty() ? absl::OkStatus() : outcomes_.Report(number_, std::exchange(skips_, {}));
+  }
+
   QuadSink& sink_;
   Outcomes& outcomes_;
   std::unique_ptr<ChunkParser> parser_;
   uint64_t number_ = 0;
+  std::string_view text_;
+  size_t cursor_ = 0;  // It only moves forward, so that lines are counted once.
+  TextPosition position_;
+  std::vector<Outcomes::Skip> skips_;
 };
 
 class ParallelRead {
@@ -124,7 +93,7 @@ class ParallelRead {
       : document_(document),
         sinks_(sinks),
         options_(options),
-        outcomes_(document.name),
+        outcomes_(document.name, options.skip),
         chunker_(input, document.dialect, options, sinks.size()) {}
 
   absl::Status Run() {
@@ -135,7 +104,8 @@ class ParallelRead {
     }
     Work(0, std::move(first));
     threads.clear();
-    return outcomes_.status();
+    RETURN_IF_ERROR(outcomes_.status());
+    return document_.doubtful ? outcomes_.CheckNotAllSkipped() : absl::OkStatus();
   }
 
  private:

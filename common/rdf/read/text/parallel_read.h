@@ -14,6 +14,9 @@ struct TextDocument {
   std::string_view name;
   Dialect dialect;
   std::string_view base;  // May be empty.
+
+  // It does not start as its format does. If all of it is skipped, it fails after all.
+  bool doubtful = false;
 };
 
 // ReadDocument for the N-Triples family. Threads take turns to read a chunk, and parse side by

@@ -9,8 +9,6 @@
 namespace atl {
 namespace {
 
-bool IsSpace(char byte) { return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r'; }
-
 // The text up to its last byte that `is_end`, but not up to a CR whose LF may be still to come.
 template <typename Predicate>
 std::string_view UpToLast(std::string_view text, Predicate is_end) {
@@ -18,19 +16,9 @@ std::string_view UpToLast(std::string_view text, Predicate is_end) {
   return {text.begin(), std::find_if(text.rbegin(), text.rend(), is_end).base()};
 }
 
-// The length of a name, a number or a language tag; else 1.
-size_t TokenLength(std::string_view text) {
-  if (text.starts_with('@')) return 1 + LanguageTagLength(text.substr(1));
-  if (text.starts_with("_:")) return 2 + BlankLabelLength(text.substr(2));
-  if (const size_t size = ScanNumber(text).size; size != 0) return size;
-  const size_t prefix = PrefixLength(text);
-  if (!text.substr(prefix).starts_with(':')) return std::max<size_t>(prefix, 1);
-  return prefix + 1 + LocalNameLength(text.substr(prefix + 1));
-}
-
 class StatementScan {
  public:
-  StatementScan(std::string_view text, uint64_t offset, std::string& directives,
+  StatementScan(std::string_view text, uint64_t offset, std::vector<std::string>& directives,
                 Excerpt& open_graph)
       : begin_(text.data()),
         end_(begin_ + text.size()),
@@ -106,23 +94,23 @@ class StatementScan {
 
   // Either may be inside a name or a number, which only the tokens since the last space can tell.
   void PassDotOrBackslash(const char* mark) {
-    if (*mark == '.' && mark + 1 != end_ && IsSpace(mark[1])) return EndStatement(mark);
+    if (*mark == '.' && mark + 1 != end_ && IsTurtleSpace(mark[1])) return EndStatement(mark);
     const char* token = mark;
-    while (token != next_ && !IsSpace(token[-1])) --token;
-    while ((next_ = token + TokenLength({token, end_})) <= mark) token = next_;
+    while (token != next_ && !IsTurtleSpace(token[-1])) --token;
+    while ((next_ = token + TurtleTokenLength({token, end_})) <= mark) token = next_;
     if (*token == '.' && next_ == token + 1) EndStatement(mark);
   }
 
   void EndStatement(const char* last) {
     next_ = last + 1;
-    if (directive_.kind != DirectiveKind::kNone) directives_.append(statement_, next_) += '\n';
+    if (directive_.kind != DirectiveKind::kNone) directives_.emplace_back(statement_, next_);
     StartStatement();
   }
 
   // Moves the cut past spaces and whole comments, so that a long run of them is not held in memory.
   void StartStatement() {
     for (statement_ = next_; next_ != end_; statement_ = next_) {
-      if (IsSpace(*next_)) {
+      if (IsTurtleSpace(*next_)) {
         ++next_;
       } else if (*next_ == '#') {
         next_ = FindLineEnd(next_, end_);
@@ -139,7 +127,7 @@ class StatementScan {
   const char* const begin_;
   const char* const end_;
   const uint64_t offset_;
-  std::string& directives_;
+  std::vector<std::string>& directives_;
   Excerpt& open_graph_;
   const char* next_ = begin_;       // Always between tokens.
   const char* statement_ = begin_;  // The start of the current statement.
@@ -148,16 +136,28 @@ class StatementScan {
 
 }  // namespace
 
+size_t TurtleTokenLength(std::string_view text) {
+  if (text.starts_with('@')) return 1 + LanguageTagLength(text.substr(1));
+  if (text.starts_with("_:")) return 2 + BlankLabelLength(text.substr(2));
+  if (const size_t size = ScanNumber(text).size; size != 0) return size;
+  const size_t prefix = PrefixLength(text);
+  if (!text.substr(prefix).starts_with(':')) return std::max<size_t>(prefix, 1);
+  return prefix + 1 + LocalNameLength(text.substr(prefix + 1));
+}
+
+std::string_view WholeTokens(std::string_view text) {
+  return UpToLast(text, [](char byte) {
+    return IsTurtleSpace(byte) || byte == '<' || byte == '"' || byte == '[';
+  });
+}
+
 size_t WholeLinesLength(std::string_view text) {
   return UpToLast(text, [](char byte) { return byte == '\n' || byte == '\r'; }).size();
 }
 
-size_t WholeStatementsLength(std::string_view text, uint64_t offset, std::string& directives,
-                             Excerpt& open_graph) {
-  // No name or number holds one of these, so none is seen in part.
-  const std::string_view whole_tokens = UpToLast(
-      text, [](char byte) { return IsSpace(byte) || byte == '<' || byte == '"' || byte == '['; });
-  return StatementScan(whole_tokens, offset, directives, open_graph).Run();
+size_t WholeStatementsLength(std::string_view text, uint64_t offset,
+                             std::vector<std::string>& directives, Excerpt& open_graph) {
+  return StatementScan(WholeTokens(text), offset, directives, open_graph).Run();
 }
 
 }  // namespace atl

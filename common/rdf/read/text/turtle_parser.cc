@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "absl/strings/match.h"
 #include "common/base/status.h"
 #include "common/rdf/read/faults.h"
 #include "common/rdf/vocabulary.h"
@@ -10,14 +9,7 @@
 namespace atl {
 namespace {
 
-constexpr std::string_view kGraphKeyword = "GRAPH";
-
 bool IsBracket(char character) { return character == '[' || character == '('; }
-
-bool StartsWithGraphKeyword(std::string_view text) {
-  return (text[0] | 0x20) == 'g' &&
-         absl::EqualsIgnoreCase(ToAbsl(KeywordAt(text)), ToAbsl(kGraphKeyword));
-}
 
 // Whether `text` starts with one IRI and then the dot.
 bool StartsWithLastIri(std::string_view text) {
@@ -29,11 +21,11 @@ bool StartsWithLastIri(std::string_view text) {
 }  // namespace
 
 ChunkResult TurtleParser::Parse(const Chunk& chunk) {
-  in_graph_block_ = false;
-  graph_ = {};
-  for (const auto& [text, offset] :
-       {std::pair<std::string_view, uint64_t>(chunk.missed_directives, 0),
-        {chunk.open_graph.text, chunk.open_graph.offset}}) {
+  LeaveGraph();
+  std::vector<std::pair<std::string_view, uint64_t>> earlier;
+  for (const std::string& directive : chunk.missed_directives) earlier.emplace_back(directive, 0);
+  earlier.emplace_back(chunk.open_graph.text, chunk.open_graph.offset);
+  for (const auto& [text, offset] : earlier) {
     // A fault here is also one in an earlier chunk, whose parser reports its true place.
     ASSIGN_OR_RETURN(std::optional<SyntaxFault> fault, ParseText(text, offset));
     if (fault) return SyntaxFault{0, std::move(fault->cause)};
@@ -53,6 +45,36 @@ ChunkResult TurtleParser::ParseText(std::string_view text, uint64_t offset) {
   }
   RETURN_IF_ERROR(Flush());
   return std::nullopt;
+}
+
+// A statement that outgrows the batch is only checked at first, and then parsed again.
+ChunkResult TurtleParser::ParseWholeOrNothing(std::string_view text, uint64_t offset) {
+  if (batch_.full()) RETURN_IF_ERROR(Flush());
+  lexer_.Reset(text, "statement");
+  text_offset_ = offset;
+  size_t earlier_quads = batch_.size();
+  bool outgrown = false;
+  bool valid = StartStatement();
+  while (valid && !frames_.empty()) {
+    if (batch_.full()) {
+      batch_.Truncate(std::exchange(earlier_quads, 0));
+      outgrown = true;
+      RETURN_IF_ERROR(Flush());
+    }
+    valid = Step();
+  }
+  if (valid && !lexer_.AtEnd() && !(in_graph_block_ && lexer_.rest() == "}")) {
+    valid = lexer_.Expected("a subject");
+  }
+  if (valid && !outgrown) return std::nullopt;
+  batch_.Truncate(earlier_quads);
+  frames_.clear();
+  return valid ? ParseText(text, offset) : std::move(lexer_.fault());
+}
+
+void TurtleParser::LeaveGraph() {
+  in_graph_block_ = false;
+  graph_ = {};
 }
 
 absl::Status TurtleParser::Flush() {
@@ -90,12 +112,11 @@ bool TurtleParser::Step() {
 bool TurtleParser::StartStatement() {
   const DirectiveKeyword directive = DirectiveAt(lexer_.rest());
   if (directive.kind != DirectiveKind::kNone) {
-    if (in_graph_block_) return lexer_.Fail("a directive cannot stand inside a graph's { }");
+    if (in_graph_block_) return lexer_.Fail(kDirectiveInGraphCause);
     return terms_.ReadDirective(directive);
   }
   if (in_graph_block_ && lexer_.Take('}')) {
-    in_graph_block_ = false;
-    graph_ = {};
+    LeaveGraph();
     return true;
   }
   if (lexer_.Peek() == '{') return OpenGraph({});
@@ -104,6 +125,7 @@ bool TurtleParser::StartStatement() {
 
 bool TurtleParser::StartTriples() {
   const char first = lexer_.Peek();
+  statement_start_ = lexer_.offset();
   frames_.emplace_back();
   TermView subject;
   if (!(IsBracket(first) ? OpenBracket(subject) : terms_.ReadResource("a subject", subject))) {
@@ -142,8 +164,9 @@ bool TurtleParser::OpenGraph(const TermView& label) {
   if (!dialect_.graph_blocks) {
     return lexer_.Fail(Cat("Turtle has no \"{\": ", LooksLike(RdfFormat::kTriG)));
   }
-  if (in_graph_block_)
+  if (in_graph_block_) {
     return lexer_.Fail("a graph cannot open inside another: is a \"}\" missing?");
+  }
   lexer_.Skip(1);
   in_graph_block_ = true;
   graph_ = label;
@@ -165,6 +188,9 @@ bool TurtleParser::ParseObject() {
 bool TurtleParser::ParseGraphLabel(TermView& graph) {
   lexer_.SkipBlanks();
   if (lexer_.Peek() != '<' && lexer_.Peek() != '_') return true;
+  // A quad has one line. Else a line that is cut short could make one with the next.
+  const char* here = lexer_.rest().begin();
+  if (FindLineEnd(lexer_.text().begin() + statement_start_, here) != here) return true;
   if (!terms_.ReadResource("a graph", graph)) return false;
   lexer_.SkipBlanks();
   return TryClose() || lexer_.Expected("\".\"");

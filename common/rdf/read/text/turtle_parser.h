@@ -26,6 +26,12 @@ class TurtleParser final : public ChunkParser {
 
   ChunkResult Parse(const Chunk& chunk) override;
 
+  // Parses a text that should be one statement, and keeps none of its quads if it has a fault. The
+  // text must stay valid until Flush.
+  ChunkResult ParseWholeOrNothing(std::string_view text, uint64_t offset);
+  void LeaveGraph();
+  absl::Status Flush();
+
  private:
   enum class Next : uint8_t { kVerb, kVerbOrEnd, kObject, kPunctuation, kItemOrEnd };
 
@@ -40,7 +46,6 @@ class TurtleParser final : public ChunkParser {
   };
 
   ChunkResult ParseText(std::string_view text, uint64_t offset);
-  absl::Status Flush();
   bool Step();
   bool StartStatement();
   bool StartTriples();
@@ -61,6 +66,7 @@ class TurtleParser final : public ChunkParser {
   Lexer lexer_;
   TurtleTerms terms_;
   uint64_t text_offset_ = 0;
+  size_t statement_start_ = 0;
   std::vector<Frame> frames_;
   bool in_graph_block_ = false;
   TermView graph_;

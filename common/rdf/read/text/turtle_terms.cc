@@ -17,27 +17,40 @@ bool TurtleTerms::ReadDirective(DirectiveKeyword keyword) {
     if (!lexer_.Take(':')) return lexer_.Expected("a prefix that ends in \":\"");
     lexer_.SkipSpace();
   }
+  const bool has_iri = lexer_.Peek() == '<';
   std::string_view iri;
-  if (lexer_.Peek() != '<') return lexer_.Expected("an IRI in < >");
-  if (!lexer_.ReadIri(base_, iri)) return false;
-  if (!(keyword.kind == DirectiveKind::kPrefix ? SetPrefix(prefix, iri) : SetBase(iri)))
-    return false;
+  const bool read = has_iri ? lexer_.ReadIri(base_, iri) : lexer_.Expected("an IRI in < >");
+  // If the fault is skipped, what follows must not be read with the meaning that this replaced. A
+  // stray line that only starts with the word "base" replaces nothing.
+  if (keyword.kind == DirectiveKind::kPrefix) {
+    ForgetPrefix(prefix);
+    if (!read || !SetPrefix(prefix, iri)) return false;
+  } else {
+    if (has_iri || keyword.needs_dot) base_.clear();
+    if (!read || !SetBase(iri)) return false;
+  }
   if (!keyword.needs_dot) return true;
   lexer_.SkipSpace();
   return lexer_.Take('.') || lexer_.Expected("\".\" after the directive");
 }
 
 bool TurtleTerms::SetBase(std::string_view iri) {
+  if (iri.size() > kMaxBaseBytes) return lexer_.Fail(TooLongCause("base", kMaxBaseBytes));
   base_ = iri;
-  return iri.size() <= kMaxBaseBytes || lexer_.Fail(TooLongCause("base", kMaxBaseBytes));
+  return true;
+}
+
+void TurtleTerms::ForgetPrefix(std::string_view prefix) {
+  if (const auto old = prefixes_.extract(ToAbsl(prefix))) prefix_bytes_ -= old.mapped().size();
 }
 
 bool TurtleTerms::SetPrefix(std::string_view prefix, std::string_view iri) {
-  std::string& expansion = prefixes_[ToAbsl(prefix)];
-  prefix_bytes_ += iri.size() - expansion.size();
-  expansion = iri;
-  return prefix_bytes_ <= max_prefix_bytes_ ||
-         lexer_.Fail(TooLongCause("list of prefixes", max_prefix_bytes_));
+  if (prefix_bytes_ + iri.size() > max_prefix_bytes_) {
+    return lexer_.Fail(TooLongCause("list of prefixes", max_prefix_bytes_));
+  }
+  prefix_bytes_ += iri.size();
+  prefixes_[ToAbsl(prefix)] = iri;
+  return true;
 }
 
 bool TurtleTerms::ReadVerb(TermView& term) {

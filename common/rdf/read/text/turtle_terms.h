@@ -28,6 +28,7 @@ class TurtleTerms {
 
  private:
   bool SetBase(std::string_view iri);
+  void ForgetPrefix(std::string_view prefix);
   bool SetPrefix(std::string_view prefix, std::string_view iri);
   bool ReadIri(std::string_view role, std::string_view& iri);
   bool ReadPrefixedName(std::string_view role, std::string_view& iri);

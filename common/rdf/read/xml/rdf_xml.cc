@@ -29,6 +29,11 @@ namespace {
 // memory.
 constexpr size_t kRememberedIdBytes = 8 << 20;
 
+// When faults are skipped, no more than this is held back. A later fault of an element that began
+// before then fails the document.
+constexpr size_t kMostWaitingQuads = 100'000;
+constexpr size_t kMostWaitingBytes = 64 << 20;
+
 absl::Status Fault(std::string_view cause) { return absl::InvalidArgumentError(ToAbsl(cause)); }
 
 Term RdfTerm(std::string_view local) { return Term(TermView::Iri(Cat(rdf::kNamespace, local))); }
@@ -49,7 +54,10 @@ struct Element {
   Term predicate;
   Term reification;  // The statement's own IRI, from rdf:ID.
   std::string datatype;
-  uint64_t members = 0;  // The rdf:li so far.
+  uint64_t members = 0;     // The rdf:li so far.
+  uint64_t first_quad = 0;  // The number of quads before it.
+  bool starts_statement = false;
+  bool in_property = false;  // Or is one.
 };
 
 class RdfXmlParser final : public XmlHandler {
@@ -60,17 +68,17 @@ class RdfXmlParser final : public XmlHandler {
   }
 
   absl::Status StartElement(const XmlName& name, std::span<XmlAttribute> attributes) override {
-    if (open_.size() + literal_.depth() > options_.max_nesting) {
-      return Fault(TooDeepCause(options_.max_nesting));
-    }
     if (InLiteral()) {
       literal_.StartElement(name, attributes);
       return CheckSize(literal_.text());
     }
+    Element& parent = open_.back();
+    Open();
+    // Counted before any fault, so that the items after a skipped one keep their numbers.
+    if (IsRdfName(name, "li")) ++parent.members;
     for (const XmlAttribute& attribute : attributes) RETURN_IF_ERROR(CheckSize(attribute.value));
     ASSIGN_OR_RETURN(const RdfAttributes sorted, RdfAttributes::Of(attributes));
-    Element& parent = open_.back();
-    RETURN_IF_ERROR(Open(sorted));
+    RETURN_IF_ERROR(SetBaseAndLanguage(sorted));
     if (open_.size() == 2 && IsRdfName(name, "RDF")) return absl::OkStatus();
     RETURN_IF_ERROR(parent.content == Content::kProperties ? StartProperty(name, sorted, parent)
                                                            : StartNode(name, sorted, parent));
@@ -94,6 +102,7 @@ class RdfXmlParser final : public XmlHandler {
       Complete(element, TermView::Iri(rdf::kNil));
     }
     open_.pop_back();
+    at_element_end_ = true;
     return absl::OkStatus();
   }
 
@@ -104,6 +113,8 @@ class RdfXmlParser final : public XmlHandler {
     }
     if (open_.back().content == Content::kTextOrNode) return CheckSize(text_.append(text));
     if (Trimmed(text).empty()) return absl::OkStatus();
+    const Content content = open_.back().content;
+    stray_text_ = content == Content::kNodes || content == Content::kProperties;
     return Fault(Cat("RDF/XML allows no text here, found ", QuoteForMessage(Trimmed(text))));
   }
 
@@ -117,9 +128,33 @@ class RdfXmlParser final : public XmlHandler {
     return CheckSize(literal_.text());
   }
 
-  absl::Status Deliver() override { return batch_.full() ? Flush() : absl::OkStatus(); }
+  // A statement is the innermost property element, or else the outermost node element.
+  std::optional<size_t> Abandon() override {
+    if (std::exchange(stray_text_, false)) return kOnlyText;
+    size_t depth = open_.size() - 1;
+    while (depth > 1 && !open_[depth].starts_statement) --depth;
+    const uint64_t first_quad = open_[depth].first_quad;
+    if (depth <= 1 || first_quad < flushed_quads_) return std::nullopt;
+    batch_.Truncate(first_quad - flushed_quads_);
+    open_.resize(depth);
+    text_.clear();
+    literal_ = {};
+    at_element_end_ = true;
+    return depth;
+  }
+
+  // When faults are skipped, quads wait for as long as their statement may yet be abandoned.
+  absl::Status Deliver() override {
+    const bool at_element_end = std::exchange(at_element_end_, false);
+    if (!batch_.full()) return absl::OkStatus();
+    const bool too_many =
+        batch_.size() > kMostWaitingQuads || batch_.text_bytes() > kMostWaitingBytes;
+    const bool settled = !open_.back().in_property;
+    return !options_.skip || settled || (too_many && at_element_end) ? Flush() : absl::OkStatus();
+  }
 
   absl::Status Flush() {
+    flushed_quads_ += batch_.size();
     RETURN_IF_ERROR(batch_.Flush());
     batch_.Recycle([](auto /*move*/) {});
     return absl::OkStatus();
@@ -133,8 +168,19 @@ class RdfXmlParser final : public XmlHandler {
     return Fault(TooLongCause("term", options_.max_term_bytes));
   }
 
-  absl::Status Open(const RdfAttributes& attributes) {
-    Element element{open_.back().base, open_.back().language, open_.back().held_bytes};
+  void Open() {
+    const Element& parent = open_.back();
+    const bool is_property = parent.content == Content::kProperties;
+    open_.push_back({.base = parent.base,
+                     .language = parent.language,
+                     .held_bytes = parent.held_bytes,
+                     .first_quad = flushed_quads_ + batch_.size(),
+                     .starts_statement = is_property || parent.content == Content::kNodes,
+                     .in_property = is_property || parent.in_property});
+  }
+
+  absl::Status SetBaseAndLanguage(const RdfAttributes& attributes) {
+    Element& element = open_.back();
     if (attributes.base) {
       ASSIGN_OR_RETURN(Term base, Resolve(*attributes.base));
       if (base.value.size() > kMaxBaseBytes) return Fault(TooLongCause("base", kMaxBaseBytes));
@@ -142,7 +188,6 @@ class RdfXmlParser final : public XmlHandler {
       element.base = std::make_shared<std::string>(std::move(base.value));
     }
     if (attributes.language) element.language = std::make_shared<std::string>(*attributes.language);
-    open_.push_back(std::move(element));
     return absl::OkStatus();
   }
 
@@ -196,11 +241,12 @@ class RdfXmlParser final : public XmlHandler {
     return absl::OkStatus();
   }
 
-  absl::Status StartProperty(const XmlName& name, const RdfAttributes& attributes, Element& node) {
+  absl::Status StartProperty(const XmlName& name, const RdfAttributes& attributes,
+                             const Element& node) {
     Element& property = open_.back();
     property.subject = node.subject;
     ASSIGN_OR_RETURN(property.predicate, IsRdfName(name, "li")
-                                             ? RdfTerm(Cat("_", ++node.members))
+                                             ? RdfTerm(Cat("_", node.members))
                                              : TermOfName(name, NameRole::kProperty));
     if (attributes.about) return Fault("a property element cannot have rdf:about");
     if (attributes.id) {
@@ -314,6 +360,9 @@ class RdfXmlParser final : public XmlHandler {
   absl::flat_hash_set<std::string> ids_;
   size_t id_bytes_ = 0;
   uint64_t unlabelled_nodes_ = 0;
+  uint64_t flushed_quads_ = 0;
+  bool at_element_end_ = false;  // The latest event closed an element.
+  bool stray_text_ = false;      // The latest event was text between elements.
 };
 
 }  // namespace

@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "common/rdf/read/encoding.h"
@@ -16,7 +18,8 @@ namespace atl {
 namespace {
 
 constexpr char kNameSeparator = '\1';  // XML cannot hold it.
-constexpr int kPieceBytes = 64 << 10;
+constexpr size_t kPieceBytes = 64 << 10;
+constexpr size_t kLargestPieceBytes = 128 << 20;
 
 // Expat expands entities by recursion, so a chain of them must stay short.
 constexpr int kMostNestingEntities = 200;
@@ -30,6 +33,15 @@ XmlName SplitName(std::string_view name) {
   return {name.substr(0, first), local, rest.substr(std::min(local.size() + 1, rest.size()))};
 }
 
+// Expat cuts text where a piece ends, which must not depend on how the source gives its bytes.
+absl::StatusOr<size_t> Fill(TextInput& input, char* buffer, size_t capacity) {
+  size_t size = 0;
+  for (size_t got = 1; got > 0 && size < capacity; size += got) {
+    ASSIGN_OR_RETURN(got, input.Read(buffer + size, capacity - size));
+  }
+  return size;
+}
+
 class ExpatReader {
  public:
   ExpatReader(std::string_view name, XmlHandler& handler, const ReadOptions& options)
@@ -40,9 +52,11 @@ class ExpatReader {
     ConnectContent();
     ConnectEntities();
     for (bool last = false; !last;) {
-      auto* buffer = static_cast<char*>(XML_GetBuffer(parser_.get(), kPieceBytes));
+      // Expat parses a tag from its start for each piece of it, so pieces grow with a long one.
+      const size_t wanted = std::clamp(bytes_since_event_, kPieceBytes, kLargestPieceBytes);
+      auto* buffer = static_cast<char*>(XML_GetBuffer(parser_.get(), static_cast<int>(wanted)));
       if (buffer == nullptr) return Placed(ExpatCause());
-      ASSIGN_OR_RETURN(const size_t size, input.Read(buffer, kPieceBytes));
+      ASSIGN_OR_RETURN(const size_t size, Fill(input, buffer, wanted));
       last = size == 0;
       if (last && !input.encoding_fault().empty()) return Placed(input.encoding_fault());
       bytes_since_event_ += size;
@@ -57,6 +71,8 @@ class ExpatReader {
   }
 
  private:
+  enum class Event { kStart, kEnd, kText, kOther };
+
   static ExpatReader& Self(void* self) { return *static_cast<ExpatReader*>(self); }
 
   void ConnectContent() {
@@ -64,21 +80,26 @@ class ExpatReader {
     XML_SetUserData(parser, this);
     XML_SetReturnNSTriplet(parser, 1);
     XML_SetStartElementHandler(parser, [](void* self, const char* name, const char** attributes) {
-      Self(self).Dispatch([&](XmlHandler& handler) {
+      Self(self).Dispatch(Event::kStart, [&](XmlHandler& handler) {
         return handler.StartElement(SplitName(name), Self(self).SplitAttributes(attributes));
       });
     });
     XML_SetEndElementHandler(parser, [](void* self, const char* name) {
-      Self(self).Dispatch([&](XmlHandler& handler) { return handler.EndElement(SplitName(name)); });
+      Self(self).Dispatch(Event::kEnd,
+                          [&](XmlHandler& handler) { return handler.EndElement(SplitName(name)); });
     });
     XML_SetCharacterDataHandler(parser, [](void* self, const char* text, int size) {
-      Self(self).Dispatch([&](XmlHandler& handler) { return handler.Text({text, text + size}); });
+      Self(self).Dispatch(Event::kText, [&](XmlHandler& handler) {
+        return handler.Text({text, text + size});
+      });
     });
     XML_SetCommentHandler(parser, [](void* self, const char* text) {
-      Self(self).Dispatch([&](XmlHandler& handler) { return handler.Comment(text); });
+      Self(self).Dispatch(Event::kOther,
+                          [&](XmlHandler& handler) { return handler.Comment(text); });
     });
     XML_SetProcessingInstructionHandler(parser, [](void* self, const char* name, const char* data) {
-      Self(self).Dispatch([&](XmlHandler& handler) { return handler.Instruction(name, data); });
+      Self(self).Dispatch(Event::kOther,
+                          [&](XmlHandler& handler) { return handler.Instruction(name, data); });
     });
   }
 
@@ -117,14 +138,50 @@ class ExpatReader {
   }
 
   // Expat may send a few more events after it is told to stop.
-  template <typename Event>
-  void Dispatch(Event event) {
+  template <typename Call>
+  void Dispatch(Event event, Call call) {
     if (!status_.ok()) return;
     bytes_since_event_ = 0;
-    const absl::Status handled = event(handler_);
-    const absl::Status result =
-        handled.ok() ? handler_.Deliver() : Placed(ToStd(handled.message()));
+    const absl::Status result = Handle(event, call);
     if (!result.ok()) Stop(result);
+  }
+
+  absl::Status Handle(Event event, absl::FunctionRef<absl::Status(XmlHandler&)> call) {
+    const size_t depth_before = depth_;
+    if (event == Event::kEnd) --depth_;
+    if (event == Event::kStart && ++depth_ > options_.max_nesting) {
+      return Placed(TooDeepCause(options_.max_nesting));
+    }
+    if (skipped_) {
+      if (skipped_depth_ == XmlHandler::kOnlyText ? event == Event::kText
+                                                  : depth_before >= skipped_depth_) {
+        KeepSkippedText();
+        return absl::OkStatus();
+      }
+      RETURN_IF_ERROR(options_.skip(*std::exchange(skipped_, std::nullopt)));
+    }
+    const absl::Status handled = call(handler_);
+    return handled.ok() ? handler_.Deliver() : Skip(Placed(ToStd(handled.message())));
+  }
+
+  absl::Status Skip(absl::Status fault) {
+    const std::optional<size_t> depth = options_.skip ? handler_.Abandon() : std::nullopt;
+    if (!depth) return fault;
+    skipped_depth_ = *depth;
+    skipped_ = SkippedStatement{std::string(fault.message())};
+    KeepSkippedText();
+    return handler_.Deliver();
+  }
+
+  // Adds the markup of the current event.
+  void KeepSkippedText() {
+    int offset = 0;
+    int size = 0;
+    const char* context = XML_GetInputContext(parser_.get(), &offset, &size);
+    if (context == nullptr) return;
+    const std::string_view markup =
+        std::string_view(context, size).substr(offset, XML_GetCurrentByteCount(parser_.get()));
+    skipped_->text.append(markup.substr(0, kMaxSkippedTextBytes - skipped_->text.size()));
   }
 
   void Stop(const absl::Status& status) {
@@ -160,6 +217,9 @@ class ExpatReader {
   std::vector<XmlAttribute> attributes_;
   size_t bytes_since_event_ = 0;
   int nesting_entities_ = 0;
+  size_t depth_ = 0;
+  std::optional<SkippedStatement> skipped_;  // Until its end has gone by.
+  size_t skipped_depth_ = 0;
   absl::Status status_;
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -30,6 +32,12 @@ class XmlHandler {
   virtual absl::Status Text(std::string_view text) = 0;
   virtual absl::Status Comment(std::string_view text) = 0;
   virtual absl::Status Instruction(std::string_view target, std::string_view data) = 0;
+
+  // When faults are skipped, called after an event fails. It forgets the open element that holds
+  // the fault, and gives that element's depth, the root's being 1: no more of it will come. Gives
+  // kOnlyText if it can do without the text that failed, and nothing if it cannot go on.
+  static constexpr size_t kOnlyText = static_cast<size_t>(-1);
+  virtual std::optional<size_t> Abandon() = 0;
 
   // Called after each event. Its failure is returned unchanged.
   virtual absl::Status Deliver() = 0;
