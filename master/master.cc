@@ -7,7 +7,8 @@
 #include "common/base/status.h"
 #include "common/kv/data_directory.h"
 #include "master/query/coordinator.h"
-#include "master/write/load.h"
+#include "master/write/commit/upkeep.h"
+#include "master/write/writes.h"
 
 namespace atl {
 namespace {
@@ -31,6 +32,13 @@ absl::Status CheckSlaves(const std::vector<std::string>& slaves) {
   return absl::OkStatus();
 }
 
+template <typename Work>
+auto OnLargeStack(Work work) {
+  decltype(work()) result;
+  RunOnLargeStack([&] { result = work(); });
+  return result;
+}
+
 class MasterNode final : public Master, private ClusterListener {
  public:
   MasterNode(MasterOptions options, std::unique_ptr<DataDirectory> directory,
@@ -40,12 +48,16 @@ class MasterNode final : public Master, private ClusterListener {
         catalog_(std::move(catalog)),
         workspace_(options_.memory_bytes / 100 * kWorkShare, directory_->scratch()),
         cluster_(*catalog_, std::move(transport), options_.tuning),
-        coordinator_(*catalog_, cluster_, workspace_, options_) {
+        coordinator_(*catalog_, cluster_, workspace_, options_),
+        queue_({*catalog_, cluster_, workspace_, options_.tuning}),
+        writes_(queue_, coordinator_, options_),
+        upkeep_(*catalog_, cluster_, queue_, options_.tuning) {
     cluster_.Start(*this);
     clock_ = std::thread([this] { KeepTime(); });
   }
 
   ~MasterNode() override {
+    upkeep_.Finish();
     stopping_.Notify();
     clock_.join();
     cluster_.Stop();
@@ -54,52 +66,48 @@ class MasterNode final : public Master, private ClusterListener {
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                      ResultSink& sink) override {
-    absl::Status status;
-    RunOnLargeStack([&] { status = coordinator_.Query(request, cancellation, sink); });
-    return status;
+    return OnLargeStack([&] { return coordinator_.Query(request, cancellation, sink); });
+  }
+
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return OnLargeStack([&] { return coordinator_.Dump(graphs, cancellation, sink); });
   }
 
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& cancellation) override {
-    std::unique_lock turn(writing_, std::defer_lock);
-    while (!turn.try_lock_for(kTick)) RETURN_IF_ERROR(cancellation.status());
-    atl::Load load(request, cancellation, *catalog_, cluster_, workspace_, options_.tuning);
-    SetLoad(&load);
-    absl::StatusOr<LoadSummary> summary = load.Run();
-    SetLoad(nullptr);
-    return summary;
+    return OnLargeStack([&] { return writes_.Load(request, cancellation); });
+  }
+
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
+                                       Cancellation& cancellation) override {
+    return OnLargeStack([&] { return writes_.Update(request, cancellation); });
   }
 
   absl::StatusOr<StoreStatus> GetStatus() override {
     const std::shared_ptr<const StoreVersion> version = catalog_->current();
     return StoreStatus{.triples = version->triples(),
                        .terms = version->dictionary.terms,
-                       .version = version->number(),
+                       .version = version->record.version(),
                        .cover = version->cover(),
                        .slaves = cluster_.Status(*version)};
   }
 
   absl::Status AwaitSlaves() override { return cluster_.ReachAll().status(); }
+  void FinishUpkeep() override { upkeep_.FinishAll(); }
 
  private:
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
-    if (frame.kind != FrameKind::kProgress) return coordinator_.OnFrame(link, std::move(frame));
-    const std::lock_guard lock(load_mutex_);
-    if (load_ != nullptr) load_->SetIndexed(frame.part, frame.id);
+    coordinator_.OnFrame(link, std::move(frame));
   }
 
   void OnShardLost(ShardId shard, const absl::Status& reason) override {
     coordinator_.OnShardLost(shard, reason);
   }
 
-  void SetLoad(atl::Load* load) {
-    const std::lock_guard lock(load_mutex_);
-    load_ = load;
-  }
-
   void KeepTime() {
     while (!stopping_.WaitForNotificationWithTimeout(absl::FromChrono(kTick))) {
       coordinator_.EndOverdue();
+      queue_.EndOverdue();
       cluster_.Tend();
     }
   }
@@ -110,9 +118,9 @@ class MasterNode final : public Master, private ClusterListener {
   Workspace workspace_;
   Cluster cluster_;
   Coordinator coordinator_;
-  std::timed_mutex writing_;
-  std::mutex load_mutex_;
-  atl::Load* load_ = nullptr;
+  WriteQueue queue_;
+  Writes writes_;
+  Upkeep upkeep_;
   absl::Notification stopping_;
   std::thread clock_;
 };

@@ -19,6 +19,10 @@ class Master : public Service {
 
   // Fails, naming a slave, unless all are up within a moment.
   virtual absl::Status AwaitSlaves() = 0;
+
+  // Does now what writes have left for a quiet moment, such as giving space back. It is for a
+  // process that lives only as long as its requests, and must be the last call.
+  virtual void FinishUpkeep() = 0;
 };
 
 }  // namespace atl

@@ -24,10 +24,12 @@ class Placement {
   explicit Placement(size_t shard_count = 1) : shard_count_(shard_count) {}
 
   ShardId ShardOf(TermId id) const {
-    if (const uint64_t index = IndexOf(id); index < table_size_ && IsStoredResource(id)) {
-      return static_cast<uint8_t>((*chunks_[index / kChunkSize])[index % kChunkSize]);
-    }
-    return ((Mix(Bits(id)) >> 32) * shard_count_) >> 32;
+    return IsStoredResource(id) ? ShardOfResource(IndexOf(id)) : ShardByHash(Bits(id));
+  }
+
+  ShardId ShardOfResource(uint64_t index) const {
+    if (index >= table_size_) return ShardByHash(index);
+    return static_cast<uint8_t>((*chunks_[index / kChunkSize])[index % kChunkSize]);
   }
 
   // Places the next resources, a byte each.
@@ -37,6 +39,8 @@ class Placement {
   uint64_t table_size() const { return table_size_; }
 
  private:
+  ShardId ShardByHash(uint64_t number) const { return ((Mix(number) >> 32) * shard_count_) >> 32; }
+
   size_t shard_count_;
   uint64_t table_size_ = 0;
   std::vector<std::shared_ptr<const std::string>> chunks_;

@@ -71,8 +71,9 @@ class QueryRunner::SlaveExecution final : public Execution {
 absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
     const std::shared_ptr<Session>& session, const Frame& start) {
   ASSIGN_OR_RETURN(VersionedPlan decoded, DecodePlan(start.body));
-  std::shared_ptr<const ShardVersion> version = session->FindVersion(decoded.version);
-  if (!version) return absl::UnavailableError("it restarted while the query was being planned");
+  if (decoded.views.size() != session->shard_count())
+    return absl::InternalError("a plan is for another number of shards");
+  ASSIGN_OR_RETURN(auto version, session->FindView(decoded.views[session->shard()]));
   Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
                             std::move(decoded.plan)};
   return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version));

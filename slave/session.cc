@@ -34,21 +34,28 @@ Session::Session(std::shared_ptr<Link> master, const node::Hello& hello, size_t 
       handler_(handler),
       peers_(addresses_.size()) {}
 
-void Session::Keep(std::shared_ptr<const ShardVersion> version) {
+// A version that goes is freed outside the lock, here and in Release.
+void Session::Keep(uint64_t view, std::shared_ptr<const ShardVersion> version) {
   const std::lock_guard lock(mutex_);
-  const uint64_t number = version->number;
-  versions_[number] = std::move(version);
+  views_[view].swap(version);
 }
 
-void Session::Release(uint64_t version) {
+void Session::Release(uint64_t view) {
+  decltype(views_)::node_type released;
   const std::lock_guard lock(mutex_);
-  versions_.erase(version);
+  released = views_.extract(view);
 }
 
-std::shared_ptr<const ShardVersion> Session::FindVersion(uint64_t version) {
+void Session::ReleaseAfter(uint64_t checkpoint) {
   const std::lock_guard lock(mutex_);
-  const auto found = versions_.find(version);
-  return found == versions_.end() ? nullptr : found->second;
+  std::erase_if(views_, [&](const auto& view) { return view.second->checkpoint > checkpoint; });
+}
+
+absl::StatusOr<std::shared_ptr<const ShardVersion>> Session::FindView(uint64_t view) {
+  const std::lock_guard lock(mutex_);
+  const auto found = views_.find(view);
+  if (found == views_.end()) return absl::UnavailableError("it restarted during the request");
+  return found->second;
 }
 
 std::shared_ptr<Link> Session::LinkTo(Part shard) {

@@ -27,10 +27,14 @@ class Session {
   const Tuning& tuning() const { return tuning_; }
   TextCache& texts() { return texts_; }
 
-  // Versions stay until the master says that no query will start on them.
-  void Keep(std::shared_ptr<const ShardVersion> version);
-  void Release(uint64_t version);
-  std::shared_ptr<const ShardVersion> FindVersion(uint64_t version);
+  // The master names each version of the shard, committed or not, by a number: its view. It stays
+  // until the master says that nothing will use it.
+  void Keep(uint64_t view, std::shared_ptr<const ShardVersion> version);
+  void Release(uint64_t view);
+  absl::StatusOr<std::shared_ptr<const ShardVersion>> FindView(uint64_t view);
+
+  // Releases the views of what was staged after a checkpoint.
+  void ReleaseAfter(uint64_t checkpoint);
 
   // Dials the shard's slave, unless a link to it is open.
   std::shared_ptr<Link> LinkTo(Part shard);
@@ -51,7 +55,7 @@ class Session {
 
   std::mutex dialling_;
   std::mutex mutex_;  // Guards the rest.
-  std::map<uint64_t, std::shared_ptr<const ShardVersion>> versions_;
+  std::map<uint64_t, std::shared_ptr<const ShardVersion>> views_;
   std::vector<std::shared_ptr<Link>> peers_;
 };
 

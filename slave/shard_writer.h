@@ -10,7 +10,7 @@
 
 namespace atl {
 
-// Answers the master's calls that change a shard. Not thread-safe.
+// Answers the master's calls that change a shard, or survey all of it. Not thread-safe.
 class ShardWriter {
  public:
   ShardWriter(ShardStore& store, Workspace& workspace) : store_(store), workspace_(workspace) {}
@@ -26,13 +26,18 @@ class ShardWriter {
   void DropRows();
 
  private:
-  QuadSorter& Quads(const Session& session);
+  absl::Status Obey(const Frame& call, Session& session);
+  absl::Status Take(const Frame& call, const Session& session, std::unique_ptr<QuadSorter>& quads);
+  absl::StatusOr<std::string> Amend(const Frame& call, Session& session);
   absl::StatusOr<std::string> Prepare(const Frame& call, Session& session,
                                       const Cancellation& cancellation);
 
   ShardStore& store_;
   Workspace& workspace_;
-  std::unique_ptr<QuadSorter> quads_;
+
+  // For the next Prepare.
+  std::unique_ptr<QuadSorter> removed_;
+  std::unique_ptr<QuadSorter> added_;
   std::string placement_;
 };
 

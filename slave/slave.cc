@@ -28,11 +28,12 @@ class SlaveNode final : public Slave, public LinkHandler {
         queries_(workspace_),
         writer_(*store_, workspace_) {}
 
-  ~SlaveNode() override {
-    transport_->Stop();
-    write_queue_.Join();
-    queries_.CancelAll();
-    workspace_.scheduler.Join();
+  ~SlaveNode() override { Stop(); }
+
+  void Retire() override {
+    Stop();
+    session_ = nullptr;
+    store_->database().AwaitCompaction();
   }
 
   absl::Status Listen(const std::string& address) {
@@ -74,6 +75,14 @@ class SlaveNode final : public Slave, public LinkHandler {
   }
 
  private:
+  void Stop() {
+    if (std::exchange(stopped_, true)) return;
+    transport_->Stop();
+    write_queue_.Join();
+    queries_.CancelAll();
+    workspace_.scheduler.Join();
+  }
+
   void Deliver(Link& link, Frame frame) {
     Frame close = {.kind = FrameKind::kClose, .id = frame.id, .channel = frame.channel};
     if (queries_.Deliver(std::move(frame))) return;
@@ -97,13 +106,10 @@ class SlaveNode final : public Slave, public LinkHandler {
     RETURN_IF_ERROR(writer_.Admit(hello, former && !former->master().closed()));
     if (former) EndSession(former);
     auto session = std::make_shared<Session>(link, hello, text_cache_bytes_, *transport_, *this);
-    session->Keep(store_->current());
     Log(LogLevel::kInfo, Cat("serving shard ", session->shard(), " of ", session->shard_count()));
     const std::lock_guard lock(mutex_);
     session_ = std::move(session);
-    node::Standing standing;
-    standing.set_version(store_->current()->number);
-    return standing.SerializeAsString();
+    return std::string();
   }
 
   // Runs on the write queue.
@@ -139,6 +145,7 @@ class SlaveNode final : public Slave, public LinkHandler {
   size_t text_cache_bytes_;
   std::unique_ptr<Transport> transport_;
   int port_ = 0;
+  bool stopped_ = false;
   Workspace workspace_;
   QueryRunner queries_;
   ShardWriter writer_;

@@ -19,6 +19,9 @@ class Slave {
   virtual ~Slave() = default;
 
   virtual int port() const = 0;
+
+  // Stops serving, and finishes giving back the space of what was deleted.
+  virtual void Retire() = 0;
 };
 
 }  // namespace atl

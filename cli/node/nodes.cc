@@ -25,6 +25,14 @@ size_t StoredSlaveCount(const std::filesystem::path& directory) {
 
 class Embedded final : public Service {
  public:
+  ~Embedded() override {
+    if (master_) master_->FinishUpkeep();
+    master_.reset();
+    for (const auto& slave : slaves_) {
+      if (slave) slave->Retire();
+    }
+  }
+
   absl::Status Start(MasterOptions options, std::optional<size_t> slave_count) {
     const std::filesystem::path root = options.directory;
     ASSIGN_OR_RETURN(directory_, DataDirectory::Claim(root, kEmbeddedRole));
@@ -56,6 +64,13 @@ class Embedded final : public Service {
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& cancellation) override {
     return master_->Load(request, cancellation);
+  }
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
+                                       Cancellation& cancellation) override {
+    return master_->Update(request, cancellation);
+  }
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return master_->Dump(graphs, cancellation, sink);
   }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
 

@@ -78,7 +78,9 @@ absl::Status DataDirectory::CheckOrWriteMarker(std::string_view role) const {
   if (marker->format != kFormat) {
     return absl::FailedPreconditionError(Cat(path_.string(), " is in format ", marker->format,
                                              ", and this release reads format ", kFormat,
-                                             "; upgrade Atoll"));
+                                             marker->format > kFormat
+                                                 ? "; upgrade Atoll"
+                                                 : "; load the data again into a new directory"));
   }
   if (marker->role != role) {
     return absl::FailedPreconditionError(Cat(path_.string(), " belongs to `atoll ", marker->role,

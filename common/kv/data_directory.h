@@ -17,7 +17,7 @@ namespace atl {
 //   role <master, slave or serve>
 class DataDirectory {
  public:
-  static constexpr int kFormat = 1;
+  static constexpr int kFormat = 2;
 
   // Creates the directory and its parents if need be. Refuses one that is in use, or that has
   // another role or format.

@@ -1,60 +1,14 @@
 #include "common/kv/database.h"
 
-#include <rocksdb/cache.h>
-#include <rocksdb/db.h>
+#include <rocksdb/convenience.h>
 #include <rocksdb/sst_file_writer.h>
-#include <rocksdb/table.h>
-#include <rocksdb/utilities/table_properties_collectors.h>
-
-#include <algorithm>
 
 #include "common/base/bytes.h"
 #include "common/base/status.h"
+#include "common/kv/engine.h"
 
 namespace atl::kv {
-
-struct Snapshot {
-  const rocksdb::Snapshot* handle;
-};
-
 namespace {
-
-constexpr size_t kMebibyte = size_t{1} << 20;
-
-absl::Status Convert(const rocksdb::Status& status, const std::filesystem::path& place) {
-  if (status.ok()) return absl::OkStatus();
-  if (status.IsNoSpace()) {
-    return absl::ResourceExhaustedError(Cat("the disk that holds ", place.string(), " is full"));
-  }
-  return {status.IsCorruption() ? absl::StatusCode::kDataLoss : absl::StatusCode::kInternal,
-          Cat(place.string(), ": ", status.ToString())};
-}
-
-rocksdb::Options MakeOptions(size_t memory_bytes) {
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(std::min(memory_bytes / 4, 64 * kMebibyte), 2);
-  table.checksum = rocksdb::kXXH3;
-
-  rocksdb::Options options;
-  options.create_if_missing = true;
-  options.create_missing_column_families = true;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  options.compression = rocksdb::kNoCompression;  // Values come packed.
-  options.write_buffer_size = std::clamp(memory_bytes / 4, kMebibyte, 64 * kMebibyte);
-  options.level_compaction_dynamic_level_bytes = true;
-  // Deletions are small and what they delete is not, so sizes alone would never start a compaction.
-  options.table_properties_collector_factories.push_back(
-      rocksdb::NewCompactOnDeletionCollectorFactory(/*sliding_window_size=*/2048,
-                                                    /*deletion_trigger=*/1024));
-  options.max_open_files = 512;
-  options.max_file_opening_threads = 1;
-  options.allow_fallocate = false;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.keep_log_file_num = 2;
-  options.stats_dump_period_sec = 0;
-  options.stats_persist_period_sec = 0;
-  return options;
-}
 
 class SstWriter final : public TableWriter {
  public:
@@ -100,36 +54,12 @@ void Changes::DeleteRange(Space space, std::string begin, std::string end) {
   changes_.push_back({Kind::kDeleteRange, space, std::move(begin), std::move(end)});
 }
 
-struct Database::Engine {
-  ~Engine() {
-    for (rocksdb::ColumnFamilyHandle* family : families) db->DestroyColumnFamilyHandle(family);
-  }
-
-  rocksdb::ColumnFamilyHandle* Family(Space space) const {
-    return families[static_cast<size_t>(space)];
-  }
-  absl::Status Check(const rocksdb::Status& status) const { return Convert(status, folder); }
-
-  std::filesystem::path folder;
-  rocksdb::Options options;
-  std::unique_ptr<rocksdb::DB> db;
-  std::vector<rocksdb::ColumnFamilyHandle*> families;
-};
-
 Database::Database(std::unique_ptr<Engine> engine) : engine_(std::move(engine)) {}
 Database::~Database() = default;
 
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::path& folder,
                                                          size_t memory_bytes) {
-  auto engine = std::make_unique<Engine>();
-  engine->folder = folder;
-  engine->options = MakeOptions(memory_bytes);
-  const std::vector<rocksdb::ColumnFamilyDescriptor> families = {
-      {rocksdb::kDefaultColumnFamilyName, engine->options}, {"bulk", engine->options}};
-  rocksdb::DB* db = nullptr;
-  RETURN_IF_ERROR(
-      engine->Check(rocksdb::DB::Open(engine->options, folder, families, &engine->families, &db)));
-  engine->db.reset(db);
+  ASSIGN_OR_RETURN(std::unique_ptr<Engine> engine, Engine::Open(folder, memory_bytes));
   return std::unique_ptr<Database>(new Database(std::move(engine)));
 }
 
@@ -138,7 +68,7 @@ absl::StatusOr<std::optional<std::string>> Database::Find(Space space, std::stri
   rocksdb::ReadOptions options;
   options.snapshot = snapshot != nullptr ? snapshot->handle : nullptr;
   std::string value;
-  const rocksdb::Status status = engine_->db->Get(options, engine_->Family(space), key, &value);
+  const rocksdb::Status status = engine_->db().Get(options, engine_->Family(space), key, &value);
   if (status.IsNotFound()) return std::nullopt;
   RETURN_IF_ERROR(engine_->Check(status));
   return value;
@@ -147,14 +77,16 @@ absl::StatusOr<std::optional<std::string>> Database::Find(Space space, std::stri
 absl::StatusOr<std::string> Database::Get(Space space, std::string_view key,
                                           const Snapshot* snapshot) const {
   ASSIGN_OR_RETURN(std::optional<std::string> value, Find(space, key, snapshot));
-  if (!value) return absl::DataLossError(Cat(engine_->folder.string(), ": stored data is missing"));
+  if (!value)
+    return absl::DataLossError(
+        Cat(engine_->folder().string(), " is damaged: stored data is missing"));
   return *std::move(value);
 }
 
 absl::Status Database::Scan(Space space, char prefix,
                             absl::FunctionRef<absl::Status(std::string_view)> visit) const {
   const std::unique_ptr<rocksdb::Iterator> cursor(
-      engine_->db->NewIterator({}, engine_->Family(space)));
+      engine_->db().NewIterator({}, engine_->Family(space)));
   const rocksdb::Slice start(&prefix, 1);
   for (cursor->Seek(start); cursor->Valid() && cursor->key().starts_with(start); cursor->Next()) {
     RETURN_IF_ERROR(visit(cursor->value().ToStringView()));
@@ -171,13 +103,14 @@ absl::Status Database::Write(const Changes& changes, Durability durability) {
                                        ? batch.Delete(family, key)
                                        : batch.DeleteRange(family, key, value)));
   }
-  rocksdb::WriteOptions options;
-  options.sync = durability == Durability::kSynced;
-  return engine_->Check(engine_->db->Write(options, &batch));
+  return engine_->Write(batch, durability);
 }
 
+absl::Status Database::Recover() { return engine_->Recover(); }
+absl::Status Database::CheckRoomToGrow() const { return engine_->CheckRoomToGrow(); }
+
 std::shared_ptr<const Snapshot> Database::TakeSnapshot() {
-  rocksdb::DB* db = engine_->db.get();
+  rocksdb::DB* db = &engine_->db();
   return {new Snapshot{db->GetSnapshot()}, [db](const Snapshot* snapshot) {
             db->ReleaseSnapshot(snapshot->handle);
             delete snapshot;
@@ -186,7 +119,7 @@ std::shared_ptr<const Snapshot> Database::TakeSnapshot() {
 
 absl::StatusOr<std::unique_ptr<TableWriter>> Database::CreateTable(
     const std::filesystem::path& file) {
-  auto writer = std::make_unique<SstWriter>(engine_->options, file);
+  auto writer = std::make_unique<SstWriter>(engine_->options(), file);
   RETURN_IF_ERROR(writer->Open());
   return writer;
 }
@@ -196,7 +129,7 @@ absl::Status Database::Ingest(const std::filesystem::path& file) {
   options.move_files = true;
   options.write_global_seqno = false;
   return engine_->Check(
-      engine_->db->IngestExternalFile(engine_->Family(Space::kBulk), {file.string()}, options));
+      engine_->db().IngestExternalFile(engine_->Family(Space::kBulk), {file.string()}, options));
 }
 
 absl::Status Database::Purge(const std::string& begin, const std::string& end) {
@@ -204,14 +137,44 @@ absl::Status Database::Purge(const std::string& begin, const std::string& end) {
   const rocksdb::Slice from(begin);
   const rocksdb::Slice to(end);
   {
-    const std::unique_ptr<rocksdb::Iterator> cursor(engine_->db->NewIterator({}, family));
+    const std::unique_ptr<rocksdb::Iterator> cursor(engine_->db().NewIterator({}, family));
     cursor->Seek(from);
     if (!cursor->Valid() || cursor->key().compare(to) >= 0) return engine_->Check(cursor->status());
   }
-  RETURN_IF_ERROR(engine_->Check(engine_->db->DeleteRange({}, family, from, to)));
-  return engine_->Check(engine_->db->CompactRange({}, family, &from, &to));
+  // Whole files can go even from a full disk.
+  rocksdb::DeleteFilesInRange(&engine_->db(), family, &from, &to, /*include_end=*/false)
+      .PermitUncheckedError();
+  Changes changes;
+  changes.DeleteRange(Space::kBulk, begin, end);
+  RETURN_IF_ERROR(Write(changes, Durability::kLazy));
+  RETURN_IF_ERROR(Flush());
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  return engine_->Check(engine_->db().CompactRange(options, family, &from, &to));
 }
 
-absl::Status Database::Flush() { return engine_->Check(engine_->db->Flush({}, engine_->families)); }
+absl::Status Database::Flush() { return engine_->Flush(); }
+size_t Database::UnflushedBytes() const { return engine_->UnflushedBytes(); }
+
+uint64_t Database::CountEntries(Space space) const {
+  using Properties = rocksdb::DB::Properties;
+  rocksdb::ColumnFamilyHandle* family = engine_->Family(space);
+  uint64_t total = 0;
+  for (const std::string& property :
+       {Properties::kNumEntriesActiveMemTable, Properties::kNumEntriesImmMemTables}) {
+    uint64_t entries = 0;
+    if (engine_->db().GetIntProperty(family, property, &entries)) total += entries;
+  }
+  rocksdb::TablePropertiesCollection tables;
+  engine_->db().GetPropertiesOfAllTables(family, &tables).PermitUncheckedError();
+  for (const auto& [name, table] : tables) total += table->num_entries;
+  return total;
+}
+
+void Database::CompactSoon(const Snapshot* since) {
+  engine_->CompactSoon(since != nullptr ? since->handle->GetSequenceNumber() : 0);
+}
+
+void Database::AwaitCompaction() { engine_->AwaitCompaction(); }
 
 }  // namespace atl::kv

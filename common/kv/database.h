@@ -11,7 +11,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 
-// The part of RocksDB that Atoll uses, so that its headers stay in one file.
+// The part of RocksDB that Atoll uses, so that its headers stay in this folder.
 namespace atl::kv {
 
 // Column families. Bulk data sits apart, so that changing records never makes compaction copy it.
@@ -58,6 +58,8 @@ class TableWriter {
 
 enum class Durability { kLazy, kSynced };
 
+class Engine;
+
 // Thread-safe. A full disk is ResourceExhausted, and a damaged file DataLoss.
 class Database {
  public:
@@ -77,8 +79,15 @@ class Database {
   absl::Status Scan(Space space, char prefix,
                     absl::FunctionRef<absl::Status(std::string_view)> visit) const;
 
-  // A synced write makes all earlier ones durable too.
+  // A synced write makes all earlier ones durable too. One that fails may yet show after a restart,
+  // until Recover succeeds.
   absl::Status Write(const Changes& changes, Durability durability);
+
+  // Readies it for writes again after a failure, if there was one.
+  absl::Status Recover();
+
+  // Fails a little before the disk is full. Call it before adding data, and not before deleting.
+  absl::Status CheckRoomToGrow() const;
 
   std::shared_ptr<const Snapshot> TakeSnapshot();
 
@@ -92,9 +101,19 @@ class Database {
 
   // Moves what the write-ahead log holds into tables, and frees the log.
   absl::Status Flush();
+  size_t UnflushedBytes() const;
+
+  // With those that are replaced, and deletions, until a compaction drops them.
+  uint64_t CountEntries(Space space) const;
+
+  // Gives back the space of all that is deleted, in the background, once no snapshot is older than
+  // `since`, which may be null.
+  void CompactSoon(const Snapshot* since);
+
+  // Waits for that, unless a snapshot or a full disk holds it up.
+  void AwaitCompaction();
 
  private:
-  struct Engine;
   explicit Database(std::unique_ptr<Engine> engine);
 
   std::unique_ptr<Engine> engine_;

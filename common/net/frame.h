@@ -8,7 +8,7 @@
 namespace atl {
 
 // Nodes with different numbers refuse each other.
-inline constexpr uint32_t kProtocolVersion = 1;
+inline constexpr uint32_t kProtocolVersion = 2;
 
 // The bodies named here are messages of protos/atoll/node.
 enum class FrameKind : uint32_t {
@@ -17,12 +17,16 @@ enum class FrameKind : uint32_t {
   kRefusal = 2,  // A status.
 
   // Calls from the master to a slave.
-  kHello = 10,    // Hello, answered by Standing.
-  kStage = 11,    // A batch of quads to add.
-  kPlace = 15,    // More of the placement table.
-  kPrepare = 12,  // Prepare, answered by Prepared.
-  kApply = 13,    // LogEntry.
-  kDiscard = 14,  // Drops what is staged.
+  kHello = 10,          // Hello. Its number never changes, so that releases can refuse each other.
+  kAmend = 11,          // Amend, answered by Outcome.
+  kStage = 12,          // A batch of quads for the next Prepare to add.
+  kStageRemovals = 13,  // Likewise, to remove.
+  kPlace = 14,          // Likewise, more of the placement table.
+  kPrepare = 15,        // Prepare, answered by Outcome.
+  kApply = 16,          // Apply.
+  kDiscard = 17,        // Drops what is staged.
+  kMeasure = 18,        // Survey, answered by ShardStatistics.
+  kMarkTerms = 19,      // Survey, answered by TermMarks.
 
   // Calls from a slave to the master.
   kFetchBlocks = 20,  // Numbers, answered by Texts.
@@ -39,7 +43,7 @@ enum class FrameKind : uint32_t {
   kClose = 36,     // The receiver wants no more.
 
   // Notices.
-  kRelease = 40,   // No query will start on version `id` again.
+  kRelease = 40,   // Nothing will use the view `id` again.
   kProgress = 41,  // Prepare has done `id` thousandths of its work.
   kPeerLost = 42,  // The stream to shard `part` broke, with this status. Frames may be lost.
 };

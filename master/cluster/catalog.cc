@@ -11,16 +11,25 @@ namespace {
 // In the records space.
 constexpr const char* kRecordKey = "store";
 constexpr const char* kStatisticsKey = "statistics";
+constexpr const char* kCoverMemoKey = "cover";
 constexpr char kLogPrefix = 'L';        // And the version.
 constexpr char kPlacementPrefix = 'P';  // And the first resource.
 
 constexpr size_t kPlacementPieceBytes = size_t{1} << 20;
 
+void DeleteAll(char prefix, kv::Changes& changes) {
+  changes.DeleteRange(kv::Space::kRecords, kv::Key(prefix, 0), kv::Key(prefix, ~uint64_t{0}));
+}
+
 }  // namespace
 
 uint64_t RandomNumber() {
-  std::random_device device;
-  return std::uniform_int_distribution<uint64_t>()(device);
+  thread_local std::mt19937_64 generator = [] {
+    std::random_device device;
+    std::seed_seq seed = {device(), device(), device(), device()};
+    return std::mt19937_64(seed);
+  }();
+  return generator();
 }
 
 uint64_t StoreVersion::triples() const {
@@ -33,7 +42,9 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const std::filesystem::pa
                                                        size_t text_cache_bytes) {
   ASSIGN_OR_RETURN(std::unique_ptr<kv::Database> database,
                    kv::Database::Open(folder, database_bytes));
-  std::unique_ptr<Catalog> catalog(new Catalog(std::move(database), text_cache_bytes));
+  std::unique_ptr<Catalog> catalog(new Catalog(std::move(database)));
+  ASSIGN_OR_RETURN(catalog->dictionary_,
+                   Dictionary::Open(*catalog->database_, text_cache_bytes, RandomNumber()));
   RETURN_IF_ERROR(catalog->Recover(slaves));
   return catalog;
 }
@@ -46,7 +57,6 @@ absl::StatusOr<node::StoreRecord> Catalog::OpenRecord(const std::vector<std::str
     ASSIGN_OR_RETURN(record, Parse<node::StoreRecord>(*stored));
   } else {
     record.set_cluster(RandomNumber());
-    record.mutable_dictionary()->set_seed(RandomNumber());
   }
   if (record.version() > 0 && std::ssize(slaves) != record.slaves_size()) {
     return absl::FailedPreconditionError(Cat("the store is divided over ", record.slaves_size(),
@@ -67,7 +77,11 @@ absl::StatusOr<node::StoreRecord> Catalog::OpenRecord(const std::vector<std::str
 absl::Status Catalog::Recover(const std::vector<std::string>& slaves) {
   auto version = std::make_shared<StoreVersion>();
   ASSIGN_OR_RETURN(version->record, OpenRecord(slaves));
-  ASSIGN_OR_RETURN(version->dictionary, dictionary_.Open(version->record.dictionary()));
+  version->dictionary = dictionary_->latest();
+  for (ShardId shard = 0; shard < slaves.size(); ++shard)
+    version->views.push_back(views_.Make(shard));
+  ASSIGN_OR_RETURN(const auto memo, database_->Find(kv::Space::kRecords, kCoverMemoKey));
+  version->cover_memo = std::make_shared<const std::string>(memo.value_or(""));
   version->placement = Placement(slaves.size());
   RETURN_IF_ERROR(
       database_->Scan(kv::Space::kRecords, kPlacementPrefix, [&](std::string_view shards) {
@@ -87,57 +101,51 @@ std::shared_ptr<const StoreVersion> Catalog::current() const {
   return current_;
 }
 
-absl::StatusOr<std::shared_ptr<const StoreVersion>> Catalog::Commit(const PreparedWrite& write) {
-  auto next = std::make_shared<StoreVersion>(*current());
+absl::Status Catalog::Commit(const PreparedWrite& write, DictionaryWriter* terms) {
+  const node::StoreRecord& record = write.version.record;
   kv::Changes changes;
-  next->dictionary = write.terms->AddToCommit(changes);
-  for (size_t begin = 0; begin < write.placement.size(); begin += kPlacementPieceBytes) {
-    std::string piece = write.placement.substr(begin, kPlacementPieceBytes);
-    std::string key = kv::Key(kPlacementPrefix, next->placement.table_size());
-    next->placement.Append(piece);
-    changes.Put(kv::Space::kRecords, std::move(key), std::move(piece));
-  }
-  if (write.statistics) {
-    changes.Put(kv::Space::kRecords, kStatisticsKey, write.statistics->SerializeAsString());
-    next->statistics = std::make_shared<Statistics>(*write.statistics);
-  }
-  node::StoreRecord& record = next->record;
-  changes.Delete(kv::Space::kRecords, kv::Key(kLogPrefix, record.version()));
-  record.set_version(record.version() + 1);
-  record.set_cover(static_cast<uint32_t>(write.cover));
-  record.set_cover_memo(write.cover_memo);
-  record.mutable_triples()->Assign(write.triples.begin(), write.triples.end());
-  *record.mutable_dictionary() = next->dictionary.ToRecord();
   changes.Put(kv::Space::kRecords, kRecordKey, record.SerializeAsString());
-  node::LogEntry entry;
-  entry.set_version(record.version());
-  entry.set_write(write.id);
-  changes.Put(kv::Space::kRecords, kv::Key(kLogPrefix, record.version()),
-              entry.SerializeAsString());
-  RETURN_IF_ERROR(database_->Write(changes, kv::Durability::kSynced));
-  next->dictionary.snapshot = database_->TakeSnapshot();
-  return next;
-}
-
-void Catalog::Publish(std::shared_ptr<const StoreVersion> version) {
+  if (write.staged) {
+    AddCheckpoint(write, changes);
+  } else if (write.entry.changes_size() > 0) {
+    changes.Put(kv::Space::kRecords, kv::Key(kLogPrefix, record.version()),
+                write.entry.SerializeAsString());
+  }
+  RETURN_IF_ERROR(terms != nullptr ? terms->Commit(std::move(changes), kv::Durability::kSynced)
+                                   : database_->Write(changes, kv::Durability::kSynced));
+  auto next = std::make_shared<StoreVersion>(write.version);
+  next->dictionary = dictionary_->latest();
   const std::lock_guard lock(mutex_);
-  former_.emplace_back(current_->number(), current_);
-  current_ = std::move(version);
+  current_ = std::move(next);
+  return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<std::string>> Catalog::LogEntry(uint64_t version) const {
-  return database_->Find(kv::Space::kRecords, kv::Key(kLogPrefix, version));
+void Catalog::AddCheckpoint(const PreparedWrite& write, kv::Changes& changes) const {
+  const std::shared_ptr<const StoreVersion> base = current();
+  if (base->record.logged() > 0) DeleteAll(kLogPrefix, changes);
+  if (write.drops_placement) DeleteAll(kPlacementPrefix, changes);
+  const uint64_t first = write.version.placement.table_size() - write.placement.size();
+  for (size_t begin = 0; begin < write.placement.size(); begin += kPlacementPieceBytes) {
+    changes.Put(kv::Space::kRecords, kv::Key(kPlacementPrefix, first + begin),
+                write.placement.substr(begin, kPlacementPieceBytes));
+  }
+  if (write.version.cover_memo != base->cover_memo)
+    changes.Put(kv::Space::kRecords, kCoverMemoKey, *write.version.cover_memo);
+  if (write.statistics)
+    changes.Put(kv::Space::kRecords, kStatisticsKey, write.statistics->SerializeAsString());
 }
 
-std::vector<uint64_t> Catalog::TakeUnused() {
-  const std::lock_guard lock(mutex_);
-  std::vector<uint64_t> unused;
-  std::erase_if(former_, [&](const auto& former) {
-    if (!former.second.expired()) return false;
-    unused.push_back(former.first);
-    return true;
-  });
-  return unused;
+absl::StatusOr<node::LogEntry> Catalog::ReadLog(ShardId shard) const {
+  node::LogEntry own;
+  RETURN_IF_ERROR(database_->Scan(
+      kv::Space::kRecords, kLogPrefix, [&](std::string_view stored) -> absl::Status {
+        ASSIGN_OR_RETURN(node::LogEntry entry, Parse<node::LogEntry>(std::string(stored)));
+        for (node::Change& change : *entry.mutable_changes()) {
+          if (change.shard() == shard) own.add_changes()->Swap(&change);
+        }
+        return absl::OkStatus();
+      }));
+  return own;
 }
 
 }  // namespace atl

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "atoll/node/stored.pb.h"
+#include "master/cluster/views.h"
 #include "master/dictionary/dictionary_writer.h"
 #include "master/planner/cost/statistics.h"
 #include "partition/cover_kind.h"
@@ -14,27 +16,31 @@
 
 namespace atl {
 
-// All that the master knows of the store at one version. Immutable.
+// All that the master knows of the store at one version, committed or a transaction's own.
 struct StoreVersion {
-  uint64_t number() const { return record.version(); }
   CoverKind cover() const { return static_cast<CoverKind>(record.cover()); }
   uint64_t triples() const;
 
   node::StoreRecord record;
+  std::vector<View> views;  // For each shard.
   Placement placement;
+  std::shared_ptr<const std::string> cover_memo;
   DictionaryVersion dictionary;
   std::shared_ptr<const Statistics> statistics;
 };
 
-// A write that every slave has staged.
+// What a transaction has made, which the slaves hold already.
 struct PreparedWrite {
-  uint64_t id = 0;
-  CoverKind cover = CoverKind::kHash;
-  std::string cover_memo;
-  std::string placement;
-  std::vector<uint64_t> triples;  // For each shard.
+  StoreVersion version;
+
+  // If it staged pages, it is a checkpoint and replaces the log. Else `entry` joins the log.
+  bool staged = false;
+  node::LogEntry entry;
+
+  // These are for a checkpoint.
+  bool drops_placement = false;
+  std::string placement;  // The end of the version's table, which is new.
   std::optional<node::StoreStatistics> statistics;
-  const DictionaryWriter* terms = nullptr;
 };
 
 // The master's database: the store's record, the log, the placement table, the statistics and the
@@ -49,31 +55,28 @@ class Catalog {
                                                        size_t text_cache_bytes);
 
   std::shared_ptr<const StoreVersion> current() const;
-  Dictionary& dictionary() { return dictionary_; }
+  Dictionary& dictionary() { return *dictionary_; }
+  kv::Database& database() { return *database_; }
+  Views& views() { return views_; }
 
-  // One synced batch is the commit point. Queries see the version once it is published.
-  absl::StatusOr<std::shared_ptr<const StoreVersion>> Commit(const PreparedWrite& write);
-  void Publish(std::shared_ptr<const StoreVersion> version);
+  // One synced batch is the commit point, and makes the version current. `terms` may be null.
+  absl::Status Commit(const PreparedWrite& write, DictionaryWriter* terms);
 
-  // The entry that made a version. Only the latest is kept, since a write needs every slave up to
-  // date.
-  absl::StatusOr<std::optional<std::string>> LogEntry(uint64_t version) const;
-
-  // The former versions that nothing has used since the last call.
-  std::vector<uint64_t> TakeUnused();
+  // A shard's changes since the last checkpoint, in order.
+  absl::StatusOr<node::LogEntry> ReadLog(ShardId shard) const;
 
  private:
-  Catalog(std::unique_ptr<kv::Database> database, size_t text_cache_bytes)
-      : database_(std::move(database)), dictionary_(*database_, text_cache_bytes) {}
+  explicit Catalog(std::unique_ptr<kv::Database> database) : database_(std::move(database)) {}
 
   absl::StatusOr<node::StoreRecord> OpenRecord(const std::vector<std::string>& slaves);
   absl::Status Recover(const std::vector<std::string>& slaves);
+  void AddCheckpoint(const PreparedWrite& write, kv::Changes& changes) const;
 
   std::unique_ptr<kv::Database> database_;
-  Dictionary dictionary_;
-  mutable std::mutex mutex_;  // Guards the rest.
-  std::shared_ptr<const StoreVersion> current_;
-  std::vector<std::pair<uint64_t, std::weak_ptr<const StoreVersion>>> former_;
+  std::unique_ptr<Dictionary> dictionary_;
+  Views views_;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const StoreVersion> current_;  // Guarded by mutex_.
 };
 
 // For IDs and seeds.

@@ -19,7 +19,7 @@ node::Hello MakeHello(const node::StoreRecord& record, ShardId shard, const Tuni
   hello.mutable_identity()->set_cluster(record.cluster());
   hello.mutable_identity()->set_shard(shard);
   hello.mutable_identity()->set_shard_count(record.slaves_size());
-  hello.set_version(record.version());
+  hello.set_has_data(record.checkpoint().number() > 0);
   *hello.mutable_peers() = record.slaves();
   hello.set_batch_rows(tuning.batch_rows);
   hello.set_page_rows(tuning.page_rows);
@@ -27,6 +27,13 @@ node::Hello MakeHello(const node::StoreRecord& record, ShardId shard, const Tuni
   hello.set_sort_run_rows(tuning.sort_run_rows);
   hello.set_operator_bytes(tuning.operator_bytes);
   return hello;
+}
+
+std::shared_ptr<PendingReply> Apply(Link& link, const StoreVersion& version, uint64_t view) {
+  node::Apply request;
+  *request.mutable_checkpoint() = version.record.checkpoint();
+  request.set_view(view);
+  return link.Call(FrameKind::kApply, request.SerializeAsString());
 }
 
 }  // namespace
@@ -78,10 +85,9 @@ void Cluster::Supervise(ShardId shard) {
 absl::Status Cluster::Greet(ShardId shard, const std::shared_ptr<Link>& link) {
   const std::string hello =
       MakeHello(catalog_.current()->record, shard, tuning_).SerializeAsString();
-  ASSIGN_OR_RETURN(const auto standing,
-                   Parse<node::Standing>(link->Call(FrameKind::kHello, hello)->Wait()));
+  RETURN_IF_ERROR(link->Call(FrameKind::kHello, hello)->Wait().status());
   const std::lock_guard committing(committing_);
-  RETURN_IF_ERROR(CatchUp(*link, standing.version()));
+  RETURN_IF_ERROR(CatchUp(shard, *link));
   const std::lock_guard lock(mutex_);
   if (link->closed()) return absl::UnavailableError("the connection was lost");
   slaves_[shard].link = link;
@@ -90,24 +96,38 @@ absl::Status Cluster::Greet(ShardId shard, const std::shared_ptr<Link>& link) {
   return absl::OkStatus();
 }
 
-absl::Status Cluster::CatchUp(Link& link, uint64_t slave_version) {
-  const uint64_t version = catalog_.current()->number();
-  const auto mismatch = [&](std::string_view whose) {
-    return absl::FailedPreconditionError(Cat("it is at version ", slave_version,
-                                             " and the master at ", version, "; ", whose,
-                                             " directory is an old copy"));
-  };
-  if (slave_version > version) return mismatch("the master's");
-  for (uint64_t next = slave_version + 1; next <= version; ++next) {
-    ASSIGN_OR_RETURN(std::optional<std::string> entry, catalog_.LogEntry(next));
-    if (!entry) return mismatch("its");
-    RETURN_IF_ERROR(link.Call(FrameKind::kApply, *std::move(entry))->Wait().status());
-    link.Queue({.kind = FrameKind::kRelease, .id = next - 1});
+// The slave applies the last checkpoint, if it has yet to, and is given the log since then.
+absl::Status Cluster::CatchUp(ShardId shard, Link& link) {
+  constexpr uint64_t kCheckpointView = 0;
+  const std::shared_ptr<const StoreVersion> version = catalog_.current();
+  RETURN_IF_ERROR(Apply(link, *version, kCheckpointView)->Wait().status());
+  ASSIGN_OR_RETURN(node::LogEntry log, catalog_.ReadLog(shard));
+  node::Amend amend;
+  amend.set_base(kCheckpointView);
+  amend.set_view(*version->views[shard]);
+  amend.mutable_changes()->Swap(log.mutable_changes());
+  amend.set_committed(true);
+  ASSIGN_OR_RETURN(
+      const auto outcome,
+      Parse<node::Outcome>(link.Call(FrameKind::kAmend, amend.SerializeAsString())->Wait()));
+  if (const uint64_t expected = version->record.triples(static_cast<int>(shard));
+      outcome.triples() != expected) {
+    return absl::DataLossError(Cat("it holds ", outcome.triples(), " triples and should hold ",
+                                   expected, "; its directory or the master's is damaged"));
   }
-  return doubt_.ok() ? link.Call(FrameKind::kDiscard, {})->Wait().status() : absl::OkStatus();
+  link.Queue({.kind = FrameKind::kRelease, .id = kCheckpointView});
+  // A commit that failed may yet show after a restart, and would then need what is staged. A slave
+  // whose disk is too full to discard it can still answer queries.
+  if (catalog_.database().Recover().ok()) link.Call(FrameKind::kDiscard, {})->Wait().IgnoreError();
+  return absl::OkStatus();
 }
 
 void Cluster::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
+  if (frame.kind == FrameKind::kProgress) {
+    const std::lock_guard lock(mutex_);
+    if (frame.part < size()) slaves_[frame.part].thousandths_prepared = frame.id;
+    return;
+  }
   if (frame.kind != FrameKind::kPeerLost) return listener_->OnFrame(link, std::move(frame));
   if (frame.part >= size()) return;
   const absl::Status reason = At("another slave cannot reach it", DecodeStatus(frame.body));
@@ -151,50 +171,56 @@ absl::StatusOr<ShardLinks> Cluster::Reach(const std::vector<bool>& wanted) {
   return links;
 }
 
-absl::StatusOr<std::shared_ptr<const StoreVersion>> Cluster::Commit(const PreparedWrite& write,
-                                                                    const ShardLinks& links) {
+bool Cluster::AllUp() const {
+  const std::lock_guard lock(mutex_);
+  return std::ranges::all_of(slaves_, &Slave::up);
+}
+
+absl::Status Cluster::Commit(const PreparedWrite& write, DictionaryWriter* terms,
+                             const ShardLinks& links) {
   const std::lock_guard committing(committing_);
   for (ShardId shard = 0; shard < size(); ++shard) {
     // A slave that has reconnected has dropped what it staged.
     if (links[shard]->closed())
       return Blame(shard, absl::UnavailableError("the connection was lost"));
   }
-  absl::StatusOr<std::shared_ptr<const StoreVersion>> committed = catalog_.Commit(write);
-  if (!committed.ok())
-    return doubt_ = At("a commit failed; restart the master to learn whether it took effect",
-                       committed.status());
-  std::shared_ptr<const StoreVersion> version = *std::move(committed);
-  node::LogEntry entry;
-  entry.set_version(version->number());
-  entry.set_write(write.id);
+  const absl::Status committed = catalog_.Commit(write, terms);
+  if (!committed.ok() && !catalog_.database().Recover().ok())
+    return At("the commit failed, and may yet take effect when the master restarts", committed);
+  if (!committed.ok() || !write.staged) return committed;
   std::vector<std::shared_ptr<PendingReply>> replies;
   replies.reserve(size());
-  for (const auto& link : links)
-    replies.push_back(link->Call(FrameKind::kApply, entry.SerializeAsString()));
+  for (ShardId shard = 0; shard < size(); ++shard)
+    replies.push_back(Apply(*links[shard], write.version, *write.version.views[shard]));
   for (ShardId shard = 0; shard < size(); ++shard) {
     if (!replies[shard]->Wait().ok()) links[shard]->Close();
   }
-  catalog_.Publish(version);
-  return version;
+  return absl::OkStatus();
 }
 
-absl::Status Cluster::CheckWritable() {
-  const std::lock_guard committing(committing_);
-  return doubt_;
+void Cluster::ResetProgress() {
+  const std::lock_guard lock(mutex_);
+  for (Slave& slave : slaves_) slave.thousandths_prepared = 0;
+}
+
+double Cluster::MeanProgress() const {
+  const std::lock_guard lock(mutex_);
+  uint64_t thousandths = 0;
+  for (const Slave& slave : slaves_) thousandths += slave.thousandths_prepared;
+  return static_cast<double>(thousandths) / static_cast<double>(1000 * size());
 }
 
 void Cluster::Tend() {
   ShardLinks links;
   {
     const std::lock_guard lock(mutex_);
-    for (const Slave& slave : slaves_) {
-      if (slave.up) links.push_back(slave.link);
-    }
+    for (const Slave& slave : slaves_) links.push_back(slave.link);
   }
-  const std::vector<uint64_t> unused = catalog_.TakeUnused();
+  for (const auto& [shard, view] : catalog_.views().TakeReleased()) {
+    if (links[shard]) links[shard]->Queue({.kind = FrameKind::kRelease, .id = view});
+  }
   for (const auto& link : links) {
-    for (const uint64_t version : unused) link->Queue({.kind = FrameKind::kRelease, .id = version});
-    link->Flush();
+    if (link) link->Flush();
   }
 }
 

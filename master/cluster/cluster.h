@@ -43,15 +43,15 @@ class Cluster : private LinkHandler {
   absl::StatusOr<ShardLinks> Reach(const std::vector<bool>& wanted);
   absl::StatusOr<ShardLinks> ReachAll() { return Reach(std::vector<bool>(slaves_.size(), true)); }
 
-  // Fails once the master's own disk has failed a commit. Only a restart can tell whether that one
-  // took
-  // effect, and until then the slaves must keep what they staged for it.
-  absl::Status CheckWritable();
+  bool AllUp() const;
 
-  // Commits a write that was staged over `links`, and publishes it once the slaves have applied it.
-  // A slave that fails to is dropped, and applies it when it returns.
-  absl::StatusOr<std::shared_ptr<const StoreVersion>> Commit(const PreparedWrite& write,
-                                                             const ShardLinks& links);
+  // Commits a write that was prepared over `links`. A slave that then fails to apply it is dropped,
+  // and applies it when it returns. `terms` may be null.
+  absl::Status Commit(const PreparedWrite& write, DictionaryWriter* terms, const ShardLinks& links);
+
+  // The share of the Prepare under way that the slaves have done.
+  void ResetProgress();
+  double MeanProgress() const;
 
   // Call it often. Sends what is queued, and lets the slaves drop the versions that no query uses.
   void Tend();
@@ -68,6 +68,7 @@ class Cluster : private LinkHandler {
     std::shared_ptr<Link> link;
     bool up = false;
     std::string problem = "it has not answered yet";
+    uint64_t thousandths_prepared = 0;
   };
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
@@ -75,7 +76,7 @@ class Cluster : private LinkHandler {
 
   void Supervise(ShardId shard);
   absl::Status Greet(ShardId shard, const std::shared_ptr<Link>& link);
-  absl::Status CatchUp(Link& link, uint64_t slave_version);
+  absl::Status CatchUp(ShardId shard, Link& link);
 
   Catalog& catalog_;
   std::unique_ptr<Transport> transport_;
@@ -83,7 +84,6 @@ class Cluster : private LinkHandler {
   ClusterListener* listener_ = nullptr;
   std::vector<std::thread> supervisors_;
   std::mutex committing_;  // Keeps a slave's catching up apart from commits.
-  absl::Status doubt_;     // Guarded by committing_.
 
   mutable std::mutex mutex_;  // Guards the rest, except the slaves' addresses.
   std::condition_variable changed_;

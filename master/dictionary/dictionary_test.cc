@@ -22,16 +22,17 @@ Term TermNumbered(uint64_t number) {
 
 class DictionaryTest : public testing::Test {
  protected:
+  static constexpr size_t kMostFresh = 50;
+
   void SetUp() override { Reopen(); }
 
   void Reopen() {
-    const node::DictionaryRecord record = version_.ToRecord();
     version_ = {};
     dictionary_.reset();
     database_.reset();
     ASSERT_OK_AND_ASSIGN(database_, kv::Database::Open(folder_.path(), 8 << 20));
-    dictionary_ = std::make_unique<Dictionary>(*database_, 1 << 20);
-    ASSERT_OK_AND_ASSIGN(version_, dictionary_->Open(record));
+    ASSERT_OK_AND_ASSIGN(dictionary_, Dictionary::Open(*database_, 1 << 20, 7));
+    version_ = dictionary_->latest();
   }
 
   static std::vector<TermId> Encode(DictionaryWriter& writer, const std::vector<Term>& terms) {
@@ -52,7 +53,7 @@ class DictionaryTest : public testing::Test {
 
   // Two threads encode the same terms, and must agree.
   std::vector<TermId> Write(const std::vector<Term>& terms, bool commit) {
-    const auto writer = DictionaryWriter::Open(*dictionary_, version_, budget_).value();
+    const auto writer = DictionaryWriter::Open(*dictionary_, budget_, kMostFresh).value();
     std::vector<TermId> others;
     std::thread other([&] { others = Encode(*writer, terms); });
     std::vector<TermId> ids = Encode(*writer, terms);
@@ -60,11 +61,20 @@ class DictionaryTest : public testing::Test {
     EXPECT_EQ(ids, others);
     EXPECT_OK(writer->Seal());
     if (!commit) return ids;
-    kv::Changes changes;
-    version_ = writer->AddToCommit(changes);
-    EXPECT_OK(database_->Write(changes, kv::Durability::kSynced));
-    version_.snapshot = database_->TakeSnapshot();
+    EXPECT_OK(writer->Commit({}, kv::Durability::kSynced));
+    version_ = dictionary_->latest();
     return ids;
+  }
+
+  void Sweep(const TermMarks& kept) {
+    const auto writer = DictionaryWriter::Open(*dictionary_, budget_, kMostFresh).value();
+    ASSERT_OK(writer->Sweep(kept));
+    ASSERT_OK(writer->Commit({}, kv::Durability::kSynced));
+    version_ = dictionary_->latest();
+  }
+
+  TermId Find(const Term& term) {
+    return dictionary_->Find(version_, FingerprintOf(term.view(), version_.seed)).value();
   }
 
   void ExpectBothWays(const DictionaryVersion& version, const Term& term, TermId id) {
@@ -88,17 +98,18 @@ class DictionaryTest : public testing::Test {
 TEST_F(DictionaryTest, ATermKeepsItsIdOverRunsMergesAbandonedWritesAndRestarts) {
   std::mt19937_64 random(1);
   std::map<uint64_t, TermId> known;
-  for (int write = 0; write < 16; ++write) {
+  for (int write = 0; write < 24; ++write) {
     std::vector<uint64_t> numbers(write % 4 == 0 ? 1500 : random() % 40);
     std::vector<Term> terms;
     for (uint64_t& number : numbers) terms.push_back(TermNumbered(number = random() % 4000));
     const bool commit = write % 3 != 1;
     const std::vector<TermId> ids = Write(terms, commit);
     if (!commit) {
-      ASSERT_OK(dictionary_->PurgeAfter(version_));
+      ASSERT_OK(dictionary_->PurgeUncommitted());
     }
     for (size_t i = 0; commit && i < ids.size(); ++i)
       ASSERT_EQ(known.try_emplace(numbers[i], ids[i]).first->second, ids[i]);
+    ASSERT_OK(dictionary_->FreeUnused({}));
     if (write % 5 == 4) Reopen();
     for (const auto& [number, id] : known) {
       if (random() % 8 == 0) ExpectBothWays(version_, TermNumbered(number), id);
@@ -116,6 +127,45 @@ TEST_F(DictionaryTest, AQueryDoesNotSeeTermsThatWereCommittedAfterItBegan) {
   ExpectBothWays(before, TermNumbered(5), first[0]);
   const Fingerprint fingerprint = FingerprintOf(later.view(), before.seed);
   EXPECT_EQ(dictionary_->Find(before, fingerprint).value(), kUnbound);
+}
+
+TEST_F(DictionaryTest, ASweepDropsUnusedTermsOnceNoQueryCanSeeThem) {
+  std::vector<Term> terms;
+  for (uint64_t number = 1; number < 900; ++number) terms.push_back(TermNumbered(number));
+  const std::vector<TermId> ids = Write(terms, true);
+  const Term fresh = TermNumbered(1000);
+  Write({fresh}, true);
+  TermMarks kept;
+  for (size_t i = 0; i < ids.size(); i += 3) kept.Add(ids[i]);
+  std::optional<DictionaryVersion> before = version_;
+  Sweep(kept);
+
+  ASSERT_OK(dictionary_->FreeUnused({}));
+  EXPECT_TRUE(dictionary_->sweeping());
+  ExpectBothWays(*before, terms[1], ids[1]);
+  before.reset();
+  ASSERT_OK(dictionary_->FreeUnused({}));
+  EXPECT_FALSE(dictionary_->sweeping());
+
+  Reopen();
+  EXPECT_EQ(version_.terms, 300U);
+  EXPECT_EQ(Find(fresh), kUnbound);
+  for (size_t i = 0; i < ids.size(); ++i) ASSERT_EQ(Find(terms[i]), i % 3 == 0 ? ids[i] : kUnbound);
+  for (size_t i = 0; i < ids.size(); i += 3) ExpectBothWays(version_, terms[i], ids[i]);
+  TextArena arena;
+  TermView erased;
+  ASSERT_OK(dictionary_->texts().Resolve({&ids[1], 1}, arena, {&erased, 1}));
+  EXPECT_EQ(erased.value, "");
+  const TermId again = Write({terms[1]}, true)[0];
+  EXPECT_NE(again, ids[1]);
+  ExpectBothWays(version_, terms[1], again);
+}
+
+TEST_F(DictionaryTest, ARestartDuringASweepAsksForAnother) {
+  Write({TermNumbered(5)}, true);
+  Sweep({});
+  Reopen();
+  EXPECT_TRUE(dictionary_->sweep_was_lost());
 }
 
 TEST_F(DictionaryTest, LanguageTagsMatchWithoutCaseAndKeepTheirFirstSpelling) {

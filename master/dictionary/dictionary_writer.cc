@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "common/base/status.h"
+#include "common/rdf/value/inline_id.h"
 
 namespace atl {
 namespace {
@@ -11,20 +12,33 @@ constexpr size_t kPrefetchDistance = 16;
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<DictionaryWriter>> DictionaryWriter::Open(
-    Dictionary& dictionary, const DictionaryVersion& base, MemoryBudget& budget) {
-  std::unique_ptr<DictionaryWriter> writer(new DictionaryWriter(dictionary, base, budget));
+absl::StatusOr<std::unique_ptr<DictionaryWriter>> DictionaryWriter::Open(Dictionary& dictionary,
+                                                                         MemoryBudget& budget,
+                                                                         size_t most_fresh) {
+  std::unique_ptr<DictionaryWriter> writer(new DictionaryWriter(dictionary, budget, most_fresh));
   for (size_t i = 0; i < kSequenceCount; ++i) {
-    ASSIGN_OR_RETURN(TextWriter text,
-                     TextWriter::Open(dictionary, static_cast<Sequence>(i), base.counts[i]));
+    ASSIGN_OR_RETURN(TextWriter text, TextWriter::Open(dictionary, static_cast<Sequence>(i),
+                                                       writer->next_.counts[i]));
     writer->texts_.push_back(std::move(text));
   }
   return writer;
 }
 
+absl::Status DictionaryWriter::Note(absl::Status status) {
+  if (status.ok()) return status;
+  const std::lock_guard lock(mutex_);
+  failure_.Update(status);
+  return status;
+}
+
 absl::Status DictionaryWriter::Encode(std::span<TermLookup> lookups) {
+  return Note(EncodeOrFail(lookups));
+}
+
+absl::Status DictionaryWriter::EncodeOrFail(std::span<TermLookup> lookups) {
   std::vector<TermLookup*> absent;
   std::shared_lock reading(mutex_);
+  RETURN_IF_ERROR(failure_);
   const uint64_t runs_seen = next_.next_run;
   RETURN_IF_ERROR(FindKnown(lookups, absent));
   reading.unlock();
@@ -40,7 +54,7 @@ absl::Status DictionaryWriter::Encode(std::span<TermLookup> lookups) {
         continue;
       }
       if (lookup->id == kUnbound && next_.next_run != runs_seen) {
-        ASSIGN_OR_RETURN(lookup->id, FindInRuns(lookup->fingerprint));
+        ASSIGN_OR_RETURN(lookup->id, FindStored(lookup->fingerprint));
       }
       const bool stored = lookup->id != kUnbound;
       if (!stored) {
@@ -63,25 +77,39 @@ absl::Status DictionaryWriter::FindKnown(std::span<TermLookup> lookups,
     absent.push_back(&lookups[i]);
     for (const auto& run : next_.runs) run->Prefetch(lookups[i].fingerprint);
   }
-  if (next_.runs.empty()) return absl::OkStatus();
+  if (next_.runs.empty() && !has_fresh_) return absl::OkStatus();
   for (TermLookup* lookup : absent) {
-    ASSIGN_OR_RETURN(lookup->id, FindInRuns(lookup->fingerprint));
+    ASSIGN_OR_RETURN(lookup->id, FindStored(lookup->fingerprint));
   }
   return absl::OkStatus();
 }
 
-absl::StatusOr<TermId> DictionaryWriter::FindInRuns(const Fingerprint& fingerprint) const {
+absl::StatusOr<TermId> DictionaryWriter::FindStored(const Fingerprint& fingerprint) const {
+  if (const TermId id = has_fresh_ ? next_.fresh->Find(fingerprint) : kUnbound; id != kUnbound)
+    return id;
   for (const auto& run : next_.runs) {
-    absl::StatusOr<TermId> id = run->Find(fingerprint, dictionary_.database(), nullptr);
+    absl::StatusOr<TermId> id = run->Find(fingerprint, dictionary_.database());
     if (!id.ok() || *id != kUnbound) return id;
   }
   return kUnbound;
 }
 
 absl::StatusOr<TermId> DictionaryWriter::Find(const TermView& term) {
+  if (!term.bound() || term.kind == TermKind::kBlank) return kUnbound;
+  if (const std::optional<TermId> id = EncodeInline(term)) return *id;
   const Fingerprint fingerprint = FingerprintOf(term, seed());
   const TermId id = table_.Find(fingerprint).id;
-  return id != kUnbound ? id : FindInRuns(fingerprint);
+  return id != kUnbound ? id : FindStored(fingerprint);
+}
+
+absl::Status DictionaryWriter::NewBlanks(std::span<TermId> ids) {
+  TextWriter::FullBlocks full;
+  for (TermId& id : ids) {
+    const absl::StatusOr<TermId> added = Add(TermView::Blank({}), full);
+    RETURN_IF_ERROR(Note(added.status()));
+    id = *added;
+  }
+  return Note(TextWriter::Store(dictionary_.database(), full));
 }
 
 absl::StatusOr<TermId> DictionaryWriter::Add(const TermView& term, TextWriter::FullBlocks& full) {
@@ -109,7 +137,7 @@ absl::StatusOr<uint32_t> DictionaryWriter::AnnotationFor(const TermView& term,
   const std::string_view text = term.language.empty() ? term.datatype : term.language;
   const Fingerprint fingerprint = FingerprintOfAnnotation(text, seed());
   if (const TermId known = table_.Find(fingerprint).id; known != kUnbound) return Bits(known);
-  ASSIGN_OR_RETURN(TermId number, FindInRuns(fingerprint));
+  ASSIGN_OR_RETURN(TermId number, FindStored(fingerprint));
   const bool stored = number != kUnbound;
   if (!stored)
     number = TermId{kFirstStoredAnnotation +
@@ -131,8 +159,9 @@ absl::Status DictionaryWriter::MakeRoom(size_t entries) {
       table_.Resize(bytes);
       reservation_.Resize(bytes);
     } else if (table_.size() > 0) {
-      RETURN_IF_ERROR(WriteRun(true));
+      const absl::Status written = AddRun(table_.SortNew(true), true);
       table_.Clear();
+      RETURN_IF_ERROR(written);
     } else {
       table_.Resize(table_.bytes() * 2);
     }
@@ -142,14 +171,14 @@ absl::Status DictionaryWriter::MakeRoom(size_t entries) {
 
 // Runs are merged like the digits of a binary counter, so there are few, and each entry is copied
 // few times.
-absl::Status DictionaryWriter::WriteRun(bool with_blanks) {
-  const std::span<const FingerprintTable::Slot> slots = table_.SortNew(with_blanks);
+absl::Status DictionaryWriter::AddRun(std::span<const FingerprintTable::Slot> slots,
+                                      bool merges_own) {
   if (slots.empty()) return absl::OkStatus();
   kv::Database& database = dictionary_.database();
   auto& runs = next_.runs;
   ASSIGN_OR_RETURN(auto run, FingerprintRun::Write(database, next_.next_run++, slots));
   while (!runs.empty() && runs.back()->entries() <= run->entries() * 3 / 2 &&
-         (with_blanks || runs.back()->number() < first_run_)) {
+         (merges_own || runs.back()->number() < first_run_)) {
     ASSIGN_OR_RETURN(auto merged,
                      FingerprintRun::Merge(database, next_.next_run++, *runs.back(), *run));
     kv::Changes deletions;
@@ -167,22 +196,47 @@ absl::Status DictionaryWriter::WriteRun(bool with_blanks) {
   return absl::OkStatus();
 }
 
-// No later write can name this one's blank nodes.
 absl::Status DictionaryWriter::Seal() {
-  absl::Status status = WriteRun(false);
+  RETURN_IF_ERROR(failure_);
+  if (table_.size() <= most_fresh_) return absl::OkStatus();
+  const absl::Status status = AddRun(table_.SortNew(false), false);
   table_ = {};
   reservation_.Resize(0);
-  return status;
+  return Note(status);
 }
 
-DictionaryVersion DictionaryWriter::AddToCommit(kv::Changes& changes) const {
-  DictionaryVersion version = next_;
+absl::Status DictionaryWriter::StoreFresh() {
+  RETURN_IF_ERROR(AddRun(next_.fresh->Sorted(), true));
+  next_.fresh = std::make_shared<FreshTerms>();
+  has_fresh_ = false;
+  return absl::OkStatus();
+}
+
+absl::Status DictionaryWriter::Sweep(TermMarks kept) {
+  RETURN_IF_ERROR(Note(StoreFresh()));
+  for (const auto& run : std::exchange(next_.runs, {})) {
+    const auto filtered =
+        FingerprintRun::Filter(dictionary_.database(), next_.next_run++, *run, kept);
+    RETURN_IF_ERROR(Note(filtered.status()));
+    if (*filtered) next_.runs.push_back(*filtered);
+    replaced_.push_back(run);
+  }
+  next_.terms = kept.Count();
+  kept_ = std::make_shared<const TermMarks>(std::move(kept));
+  return absl::OkStatus();
+}
+
+// No later write can name this one's blank nodes, so they get no entries.
+absl::Status DictionaryWriter::Commit(kv::Changes changes, kv::Durability durability) {
+  RETURN_IF_ERROR(Seal());
+  if (next_.fresh->size() > most_fresh_) RETURN_IF_ERROR(Note(StoreFresh()));
   for (size_t i = 0; i < kSequenceCount; ++i) {
     texts_[i].AddToCommit(changes);
-    version.counts[i] = texts_[i].count();
+    next_.counts[i] = texts_[i].count();
   }
-  for (const auto& run : replaced_) run->Delete(changes);
-  return version;
+  return Note(dictionary_.Commit(
+      {std::move(next_), FreshTerms::Encode(table_.SortNew(false)), std::move(replaced_), kept_},
+      std::move(changes), durability));
 }
 
 }  // namespace atl

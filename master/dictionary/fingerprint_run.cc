@@ -17,6 +17,9 @@ constexpr char kBucketPrefix = 'R';
 constexpr char kFilterPrefix = 'F';
 constexpr size_t kWriteBytes = size_t{1} << 20;
 
+// Deleting a range slows every read until it is compacted away, so a small run goes key by key.
+constexpr uint64_t kFewBuckets = 4096;
+
 absl::Status Damaged() { return absl::DataLossError("the dictionary's index is damaged"); }
 
 }  // namespace
@@ -80,7 +83,7 @@ class FingerprintRun::Reader {
   absl::StatusOr<const FingerprintEntry*> Next() {
     while (position_ == entries_.size()) {
       if (bucket_ == run_.buckets_) return nullptr;
-      RETURN_IF_ERROR(run_.ReadBucket(bucket_++, database_, nullptr, entries_));
+      RETURN_IF_ERROR(run_.ReadBucket(bucket_++, database_, entries_));
       position_ = 0;
     }
     return &entries_[position_++];
@@ -141,36 +144,61 @@ absl::StatusOr<std::shared_ptr<const FingerprintRun>> FingerprintRun::Merge(
   return writer.Finish();
 }
 
-absl::Status FingerprintRun::PurgeFrom(kv::Database& database, uint64_t first) {
+absl::StatusOr<std::shared_ptr<const FingerprintRun>> FingerprintRun::Filter(
+    kv::Database& database, uint64_t number, const FingerprintRun& run, const TermMarks& kept) {
+  const auto visit_kept =
+      [&](absl::FunctionRef<absl::Status(const FingerprintEntry&)> visit) -> absl::Status {
+    for (Reader reader(run, database);;) {
+      ASSIGN_OR_RETURN(const FingerprintEntry* const entry, reader.Next());
+      if (entry == nullptr) return absl::OkStatus();
+      if (!kept.Omits(entry->id)) RETURN_IF_ERROR(visit(*entry));
+    }
+  };
+  uint64_t count = 0;
+  RETURN_IF_ERROR(visit_kept([&](const FingerprintEntry&) {
+    ++count;
+    return absl::OkStatus();
+  }));
+  if (count == 0) return nullptr;
+  Writer writer(database, number, count);
+  RETURN_IF_ERROR(visit_kept([&](const FingerprintEntry& entry) { return writer.Add(entry); }));
+  return writer.Finish();
+}
+
+absl::Status FingerprintRun::Purge(kv::Database& database, uint64_t first, uint64_t end) {
   for (const char prefix : {kBucketPrefix, kFilterPrefix}) {
-    RETURN_IF_ERROR(database.Purge(kv::Key(prefix, first), kv::Key(prefix, ~uint64_t{0})));
+    RETURN_IF_ERROR(database.Purge(kv::Key(prefix, first), kv::Key(prefix, end)));
   }
   return absl::OkStatus();
 }
 
 void FingerprintRun::Delete(kv::Changes& changes) const {
+  if (buckets_ <= kFewBuckets) {
+    for (uint64_t bucket = 0; bucket < buckets_; ++bucket)
+      changes.Delete(kv::Space::kBulk, kv::Key(kBucketPrefix, number_, bucket));
+    for (size_t word = 0; word < filter_.size(); word += kWordsAPiece)
+      changes.Delete(kv::Space::kBulk, kv::Key(kFilterPrefix, number_, word / kWordsAPiece));
+    return;
+  }
   for (const char prefix : {kBucketPrefix, kFilterPrefix}) {
     changes.DeleteRange(kv::Space::kBulk, kv::Key(prefix, number_), kv::Key(prefix, number_ + 1));
   }
 }
 
 absl::StatusOr<TermId> FingerprintRun::Find(const Fingerprint& fingerprint,
-                                            const kv::Database& database,
-                                            const kv::Snapshot* snapshot) const {
+                                            const kv::Database& database) const {
   if (!MayHave(fingerprint)) return kUnbound;
   std::vector<FingerprintEntry> entries;
-  RETURN_IF_ERROR(ReadBucket(Scale(fingerprint, buckets_), database, snapshot, entries));
+  RETURN_IF_ERROR(ReadBucket(Scale(fingerprint, buckets_), database, entries));
   const auto found =
       std::ranges::lower_bound(entries, fingerprint, {}, &FingerprintEntry::fingerprint);
   return found != entries.end() && found->fingerprint == fingerprint ? found->id : kUnbound;
 }
 
 absl::Status FingerprintRun::ReadBucket(uint64_t bucket, const kv::Database& database,
-                                        const kv::Snapshot* snapshot,
                                         std::vector<FingerprintEntry>& entries) const {
-  ASSIGN_OR_RETURN(
-      const std::string bytes,
-      database.Get(kv::Space::kBulk, kv::Key(kBucketPrefix, number_, bucket), snapshot));
+  ASSIGN_OR_RETURN(const std::string bytes,
+                   database.Get(kv::Space::kBulk, kv::Key(kBucketPrefix, number_, bucket)));
   ByteReader in(bytes);
   const uint64_t count = in.Varint();
   if (count > entries_) return Damaged();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/kv/database.h"
+#include "common/rdf/text/term_marks.h"
 #include "master/dictionary/fingerprint_table.h"
 
 // A run maps fingerprints to IDs, and never changes. Its entries are sorted and divided into
@@ -32,8 +33,14 @@ class FingerprintRun {
                                                                      const FingerprintRun& older,
                                                                      const FingerprintRun& newer);
 
-  // Deletes the runs from `first` on, and gives their space back.
-  static absl::Status PurgeFrom(kv::Database& database, uint64_t first);
+  // The entries of `run` whose terms are `kept`. Null if there are none.
+  static absl::StatusOr<std::shared_ptr<const FingerprintRun>> Filter(kv::Database& database,
+                                                                      uint64_t number,
+                                                                      const FingerprintRun& run,
+                                                                      const TermMarks& kept);
+
+  // Deletes the runs in [first, end), and gives their space back.
+  static absl::Status Purge(kv::Database& database, uint64_t first, uint64_t end);
 
   void Delete(kv::Changes& changes) const;
 
@@ -46,8 +53,7 @@ class FingerprintRun {
   }
 
   // Unbound if the run lacks it.
-  absl::StatusOr<TermId> Find(const Fingerprint& fingerprint, const kv::Database& database,
-                              const kv::Snapshot* snapshot) const;
+  absl::StatusOr<TermId> Find(const Fingerprint& fingerprint, const kv::Database& database) const;
 
   uint64_t number() const { return number_; }
   uint64_t entries() const { return entries_; }
@@ -70,7 +76,6 @@ class FingerprintRun {
   }
 
   absl::Status ReadBucket(uint64_t bucket, const kv::Database& database,
-                          const kv::Snapshot* snapshot,
                           std::vector<FingerprintEntry>& entries) const;
 
   uint64_t number_;

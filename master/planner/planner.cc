@@ -40,7 +40,11 @@ Scope Translator::OutermostScope() {
     named_graphs_ = {.all = true};
     return {.graphs = {.all = context_.union_default_graph}};
   }
-  named_graphs_ = {.listed = IdsOf(query_.dataset->named_graphs)};
+  if (query_.dataset->all_named) {
+    named_graphs_ = {.all = true};
+  } else {
+    named_graphs_ = {.listed = IdsOf(query_.dataset->named_graphs)};
+  }
   return {.graphs = {.listed = IdsOf(query_.dataset->default_graphs)}};
 }
 

@@ -4,7 +4,7 @@
 #include "common/exec/plan/plan_codec.h"
 #include "common/net/message.h"
 #include "common/rdf/term_codec.h"
-#include "master/query/results.h"
+#include "master/query/statements.h"
 #include "master/sparql/parser.h"
 
 namespace atl {
@@ -29,6 +29,13 @@ std::vector<bool> ShardsOf(const Plan& plan, size_t shard_count) {
     if (node.site != kMasterPart) shards[node.site] = true;
   }
   return shards;
+}
+
+std::vector<uint64_t> ViewsOf(const StoreVersion& version) {
+  std::vector<uint64_t> views;
+  views.reserve(version.views.size());
+  for (const View& view : version.views) views.push_back(*view);
+  return views;
 }
 
 absl::StatusOr<std::string> InternForSlave(const node::Texts& request, TermSource& terms) {
@@ -67,24 +74,54 @@ Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspac
 
 absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cancellation,
                                 ResultSink& sink) {
-  const absl::Time now = absl::Now();
   ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(request.text, request.base));
   if (!request.default_graphs.empty() || !request.named_graphs.empty())
     query.dataset = {request.default_graphs, request.named_graphs};
   const ResultHeader header = HeaderOf(query);
+  return Stream({std::move(query), catalog_.current(), options_.union_default_graph,
+                 std::min(request.timeout, options_.query_timeout)},
+                header, cancellation, sink);
+}
+
+absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
+                               ResultSink& sink) {
+  return Stream({SelectStatements(graphs), catalog_.current()},
+                {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset}, cancellation,
+                sink);
+}
+
+absl::Status Coordinator::Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
+                                bool union_default_graph, Cancellation& cancellation,
+                                SolutionSink sink) {
+  return Run({std::move(query), std::move(version), union_default_graph}, cancellation,
+             [&](Execution& execution, std::span<const Variable> outputs) {
+               return StreamSolutions(execution, outputs, sink);
+             });
+}
+
+absl::Status Coordinator::Stream(Job job, const ResultHeader& header, Cancellation& cancellation,
+                                 ResultSink& sink) {
   RETURN_IF_ERROR(sink.Begin(header));
+  return Run(std::move(job), cancellation,
+             [&](Execution& execution, std::span<const Variable> outputs) {
+               RETURN_IF_ERROR(StreamResults(execution, header.kind, outputs, sink));
+               return sink.End();
+             });
+}
 
-  const auto view = std::make_shared<QueryView>(catalog_, workspace_.budget);
+absl::Status Coordinator::Run(Job job, Cancellation& cancellation, Reader read) {
+  const absl::Time now = absl::Now();
+  const auto view =
+      std::make_shared<QueryView>(std::move(job.version), catalog_.dictionary(), workspace_.budget);
   const PlanningContext context = {*view->version->statistics, view->version->placement,
-                                   view->terms, options_.union_default_graph};
-  ASSIGN_OR_RETURN(PlannedQuery planned, PlanQuery(std::move(query), context));
+                                   view->terms, job.union_default_graph};
+  ASSIGN_OR_RETURN(PlannedQuery planned, PlanQuery(std::move(job.query), context));
   planned.plan.now_micros = absl::ToUnixMicros(now);
-  const absl::Duration timeout = std::min(request.timeout, options_.query_timeout);
-  ASSIGN_OR_RETURN(const auto execution, Start(std::move(planned.plan), view,
-                                               {nullptr, &cancellation, now + timeout, timeout}));
+  ASSIGN_OR_RETURN(const auto execution,
+                   Start(std::move(planned.plan), view,
+                         {nullptr, &cancellation, now + job.timeout, job.timeout}));
 
-  absl::Status status = StreamResults(*execution, header.kind, planned.outputs, sink);
-  if (status.ok()) status = sink.End();
+  absl::Status status = read(*execution, planned.outputs);
   if (!status.ok() && execution->cancellation().cancelled())
     status = execution->cancellation().status();
   Finish(*execution, cancellation, status.ok());
@@ -97,7 +134,7 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Plan plan,
   const std::vector<bool> shards = ShardsOf(plan, cluster_.size());
   ASSIGN_OR_RETURN(const ShardLinks links, cluster_.Reach(shards));
   const std::string encoded =
-      std::ranges::count(shards, true) > 0 ? EncodePlan(plan, view->version->number()) : "";
+      std::ranges::count(shards, true) > 0 ? EncodePlan(plan, ViewsOf(*view->version)) : "";
   {
     const std::lock_guard starting(starting_);
     Execution::Setup setup = {++last_query_, kMasterPart, cluster_.size(), options_.tuning,

@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "master/planner/planner.h"
 #include "master/query/master_execution.h"
+#include "master/query/results.h"
 
 namespace atl {
 
@@ -17,6 +18,11 @@ class Coordinator {
               const MasterOptions& options);
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation, ResultSink& sink);
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink);
+
+  // Runs a SELECT on `version`, for an update.
+  absl::Status Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
+                     bool union_default_graph, Cancellation& cancellation, SolutionSink sink);
 
   // As ClusterListener.
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame);
@@ -33,6 +39,19 @@ class Coordinator {
     absl::Duration timeout;
   };
 
+  struct Job {
+    sparql::Query query;
+    std::shared_ptr<const StoreVersion> version;
+    bool union_default_graph = false;
+    absl::Duration timeout = absl::InfiniteDuration();
+  };
+
+  // Runs the plan's root. The variables are the query's outputs.
+  using Reader = absl::FunctionRef<absl::Status(Execution&, std::span<const Variable>)>;
+
+  absl::Status Stream(Job job, const ResultHeader& header, Cancellation& cancellation,
+                      ResultSink& sink);
+  absl::Status Run(Job job, Cancellation& cancellation, Reader read);
   absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Plan plan, std::shared_ptr<QueryView> view,
                                                          Running running);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);

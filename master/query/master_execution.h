@@ -11,8 +11,8 @@ namespace atl {
 
 // What one query reads, from its planning to its end.
 struct QueryView {
-  QueryView(Catalog& catalog, MemoryBudget& budget)
-      : version(catalog.current()), terms(catalog.dictionary(), version->dictionary, budget) {}
+  QueryView(std::shared_ptr<const StoreVersion> read, Dictionary& dictionary, MemoryBudget& budget)
+      : version(std::move(read)), terms(dictionary, version->dictionary, budget) {}
 
   std::shared_ptr<const StoreVersion> version;
   QueryTerms terms;

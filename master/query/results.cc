@@ -68,4 +68,11 @@ absl::Status StreamResults(Execution& execution, ResultKind kind, std::span<cons
   return kind == ResultKind::kBoolean ? sink.Boolean(any) : absl::OkStatus();
 }
 
+absl::Status StreamSolutions(Execution& execution, std::span<const Variable> outputs,
+                             SolutionSink sink) {
+  return Fragment(execution).RunAs(
+      execution.plan().nodes.size() - 1, outputs,
+      [&](const Batch& batch) { return sink(batch, execution.terms()); });
+}
+
 }  // namespace atl

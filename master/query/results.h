@@ -12,4 +12,11 @@ namespace atl {
 absl::Status StreamResults(Execution& execution, ResultKind kind, std::span<const Variable> outputs,
                            ResultSink& sink);
 
+// Takes solutions as IDs of `terms`, with a column for each selected variable.
+using SolutionSink = absl::FunctionRef<absl::Status(const Batch& solutions, TermSource& terms)>;
+
+// Likewise, and leaves the IDs as they are.
+absl::Status StreamSolutions(Execution& execution, std::span<const Variable> outputs,
+                             SolutionSink sink);
+
 }  // namespace atl

@@ -83,6 +83,8 @@ struct LoadSummary {
   uint64_t triples = 0;     // In the store now.
   uint64_t removed = 0;     // By a replacement, before anything was added.
   uint64_t skipped = 0;
+  uint64_t passed_over = 0;                    // Files in archives that were not read.
+  std::vector<std::string> passed_over_names;  // The first five of them.
 };
 
 struct SlaveStatus {

@@ -1,1 +1,5 @@
-atoll_library(write DEPS cluster run)
+add_subdirectory(commit)
+add_subdirectory(load)
+add_subdirectory(update)
+
+atoll_library(write DEPS load update)

@@ -1,1 +1,1 @@
-atoll_library(store DEPS exec kv node_protos partition)
+atoll_library(store DEPS exec kv node_protos partition rdf_text)

@@ -31,6 +31,7 @@ absl::Status BlockWriter::Finish() {
     RETURN_IF_ERROR(WriteHeldToTable());
     return IngestTable();
   }
+  if (held_.empty()) return absl::OkStatus();
   kv::Changes changes;
   uint64_t block = next_block_ - held_.size();
   for (std::string& bytes : held_)

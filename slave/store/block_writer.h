@@ -13,8 +13,9 @@ namespace atl {
 // A few go through the write-ahead log; more are written as SST files and ingested.
 class BlockWriter {
  public:
-  BlockWriter(kv::Database& database, const std::filesystem::path& scratch, uint64_t first_block)
-      : database_(database), file_(scratch / "blocks.sst"), next_block_(first_block) {}
+  // It takes its numbers from `next_block`.
+  BlockWriter(kv::Database& database, const std::filesystem::path& scratch, uint64_t& next_block)
+      : database_(database), file_(scratch / "blocks.sst"), next_block_(next_block) {}
   ~BlockWriter();
 
   // Gives the block's number.
@@ -23,15 +24,13 @@ class BlockWriter {
   // The blocks can be read after this, and are durable after the next synced write.
   absl::Status Finish();
 
-  uint64_t next_block() const { return next_block_; }
-
  private:
   absl::Status WriteHeldToTable();
   absl::Status IngestTable();
 
   kv::Database& database_;
   std::filesystem::path file_;
-  uint64_t next_block_;
+  uint64_t& next_block_;
   std::vector<std::string> held_;  // The last blocks.
   size_t held_bytes_ = 0;
   std::unique_ptr<kv::TableWriter> table_;

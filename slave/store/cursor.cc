@@ -34,7 +34,7 @@ bool Cursor::Load() {
     page_rows_ = {&summary_, 0, entry_->rows};
     return true;
   }
-  absl::StatusOr<std::shared_ptr<const Page>> page = version_.ReadPage(entry_->block);
+  absl::StatusOr<std::shared_ptr<const Page>> page = version_.ReadPage(*entry_);
   if (!page.ok()) {
     status_ = page.status();
     state_ = State::kDone;

@@ -32,6 +32,12 @@ inline constexpr std::array<Layout, kOrderCount> kLayouts = {{
 
 constexpr const Layout& LayoutOf(Order order) { return kLayouts[static_cast<size_t>(order)]; }
 
+// A quad by Position, in the columns of an order.
+inline Key KeyIn(Order order, const Key& quad) {
+  const Layout& layout = LayoutOf(order);
+  return {quad[layout[0]], quad[layout[1]], quad[layout[2]], quad[layout[3]]};
+}
+
 // Compares the first `length` columns: negative, zero or positive.
 inline int ComparePrefix(const Key& left, const Key& right, size_t length) {
   for (size_t i = 0; i < length; ++i) {

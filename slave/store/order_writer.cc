@@ -1,34 +1,22 @@
 #include "slave/store/order_writer.h"
 
-#include "common/base/status.h"
+#include "slave/store/pieces.h"
 
 namespace atl {
 namespace {
 
 constexpr Key kGreatestKey = {~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}};
 
-// Visits the fewest pieces of about equal size that have at most `most` items.
-template <typename Item, typename Visit>
-absl::Status ForEachPiece(std::span<const Item> items, size_t most, Visit visit) {
-  for (size_t pieces = (items.size() + most - 1) / most; pieces > 0; --pieces) {
-    const size_t size = items.size() / pieces;
-    RETURN_IF_ERROR(visit(items.first(size)));
-    items = items.subspan(size);
-  }
-  return absl::OkStatus();
-}
-
 }  // namespace
 
 OrderWriter::OrderWriter(const ShardVersion& base, Order order, size_t page_rows, uint64_t stamp,
-                         BlockWriter& blocks, std::vector<uint64_t>& obsolete)
+                         BlockWriter& blocks)
     : base_(base),
       directory_(base.directory(order)),
       order_(order),
-      page_rows_(std::clamp<size_t>(page_rows, 1, kMaxPageRows)),
+      page_rows_(page_rows),
       stamp_(stamp),
-      blocks_(blocks),
-      obsolete_(obsolete) {}
+      blocks_(blocks) {}
 
 absl::Status OrderWriter::Add(std::span<const Key> keys) {
   for (const Key& key : keys) {
@@ -39,24 +27,20 @@ absl::Status OrderWriter::Add(std::span<const Key> keys) {
     for (; old_next_ < old_rows_.size() && old_rows_[old_next_].key <= key; ++old_next_) {
       if (old_rows_[old_next_].key != key) new_rows_.push_back(old_rows_[old_next_]);
     }
-    new_rows_.push_back({key, stamp_});
-    // A page's worth is held back, so that the last page is at least half full.
-    if (new_rows_.size() < 2 * page_rows_) continue;
-    RETURN_IF_ERROR(WritePage(std::span(new_rows_).first(page_rows_)));
-    new_rows_.erase(new_rows_.begin(), new_rows_.begin() + static_cast<ptrdiff_t>(page_rows_));
+    if (stamp_ != kRemoved) new_rows_.push_back({key, stamp_});
+    if (new_rows_.size() >= 2 * page_rows_) RETURN_IF_ERROR(WriteFullPages());
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<std::vector<uint64_t>> OrderWriter::Finish() {
-  RETURN_IF_ERROR(ClosePage());
-  RETURN_IF_ERROR(KeepEntriesBefore({directory_.chunks().size(), 0}));
+  RETURN_IF_ERROR(CarryOver({directory_.chunks().size(), 0}));
+  RETURN_IF_ERROR(WriteAllRows());
   RETURN_IF_ERROR(WriteChunks());
   return std::move(chunks_);
 }
 
 absl::Status OrderWriter::OpenPageFor(const Key& key) {
-  RETURN_IF_ERROR(ClosePage());
   page_limit_ = kGreatestKey;
   if (directory_.chunks().empty()) return absl::OkStatus();
   const PageDirectory::Place last = {directory_.chunks().size() - 1,
@@ -65,47 +49,60 @@ absl::Status OrderWriter::OpenPageFor(const Key& key) {
   if (directory_.IsEnd(place)) place = last;
   if (place != last) page_limit_ = directory_[place].last;
 
-  RETURN_IF_ERROR(KeepEntriesBefore(place));
-  if (place.entry == 0) obsolete_.push_back(directory_.chunks()[place.chunk]->block);
+  RETURN_IF_ERROR(CarryOver(place));
   kept_ = directory_.Next(place);
-  obsolete_.push_back(directory_[place].block);
-  ASSIGN_OR_RETURN(const std::string bytes, base_.ReadBlock(directory_[place].block));
-  return DecodeRows(bytes, old_rows_);
+  ASSIGN_OR_RETURN(old_rows_, base_.ReadRows(directory_[place]));
+  return absl::OkStatus();
 }
 
-absl::Status OrderWriter::ClosePage() {
+absl::Status OrderWriter::CarryOver(PageDirectory::Place place) {
   for (; old_next_ < old_rows_.size(); ++old_next_) new_rows_.push_back(old_rows_[old_next_]);
-  RETURN_IF_ERROR(
-      ForEachPiece<Row>(new_rows_, page_rows_, [this](auto rows) { return WritePage(rows); }));
-  new_rows_.clear();
   old_rows_.clear();
   old_next_ = 0;
+  while (kept_ != place) {
+    const uint64_t chunk_block = directory_.chunks()[kept_.chunk]->block;
+    const bool too_few_for_a_page = !new_rows_.empty() && new_rows_.size() < page_rows_ / 4;
+    if (directory_[kept_].patch || too_few_for_a_page) {
+      ASSIGN_OR_RETURN(const std::vector<Row> rows, base_.ReadRows(directory_[kept_]));
+      new_rows_.insert(new_rows_.end(), rows.begin(), rows.end());
+      RETURN_IF_ERROR(WriteFullPages());
+      kept_ = directory_.Next(kept_);
+      continue;
+    }
+    RETURN_IF_ERROR(WriteAllRows());
+    if (kept_.entry == 0 && kept_.chunk < place.chunk && chunk_block != kNoBlock) {
+      RETURN_IF_ERROR(WriteChunks());
+      chunks_.push_back(chunk_block);
+      ++kept_.chunk;
+    } else {
+      entries_.push_back(directory_[kept_]);
+      kept_ = directory_.Next(kept_);
+    }
+  }
+  return absl::OkStatus();
+}
+
+// A page's worth is held back, so that the last page is at least half full.
+absl::Status OrderWriter::WriteFullPages() {
+  size_t done = 0;
+  for (; new_rows_.size() - done >= 2 * page_rows_; done += page_rows_)
+    RETURN_IF_ERROR(WritePage(std::span(new_rows_).subspan(done, page_rows_)));
+  new_rows_.erase(new_rows_.begin(), new_rows_.begin() + static_cast<ptrdiff_t>(done));
+  return absl::OkStatus();
+}
+
+// A page may run a quarter over, so that one more row does not leave two that are half empty.
+absl::Status OrderWriter::WriteAllRows() {
+  const size_t most = std::min(page_rows_ + page_rows_ / 4, kMaxPageRows);
+  RETURN_IF_ERROR(
+      ForEachPiece<Row>(new_rows_, most, [this](auto rows) { return WritePage(rows); }));
+  new_rows_.clear();
   return absl::OkStatus();
 }
 
 absl::Status OrderWriter::WritePage(std::span<const Row> rows) {
   ASSIGN_OR_RETURN(const uint64_t block, blocks_.Add(EncodePage(rows)));
-  const bool default_graph_only =
-      order_ != Order::kGspo &&
-      std::ranges::all_of(rows, [](const Row& row) { return row.key[kGraph] == Bits(kUnbound); });
-  entries_.push_back({rows.front().key, rows.back().key, block, static_cast<uint32_t>(rows.size()),
-                      default_graph_only});
-  return absl::OkStatus();
-}
-
-absl::Status OrderWriter::KeepEntriesBefore(PageDirectory::Place place) {
-  while (kept_ != place) {
-    const uint64_t chunk_block = directory_.chunks()[kept_.chunk]->block;
-    if (kept_.entry == 0 && kept_.chunk < place.chunk) {
-      RETURN_IF_ERROR(WriteChunks());
-      chunks_.push_back(chunk_block);
-      ++kept_.chunk;
-    } else {
-      if (kept_.entry == 0) obsolete_.push_back(chunk_block);
-      entries_.push_back(directory_[kept_]);
-      kept_ = directory_.Next(kept_);
-    }
-  }
+  entries_.push_back(DescribePage(order_, rows, block));
   return absl::OkStatus();
 }
 

@@ -9,14 +9,14 @@
 
 namespace atl {
 
-// Merges sorted keys into one order of a version. It rewrites only the pages that they fall in, and
-// only the chunks of the directory that list those. A key that is there already takes the new
-// stamp.
+// Merges sorted keys into one order of a version, and stores the result. It rewrites only the pages
+// that they fall in or that have a patch, and only the chunks of the directory that list those.
+// Neighbours among them are packed together.
 class OrderWriter {
  public:
-  // Replaced blocks are added to `obsolete`.
+  // Each key takes `stamp`, whether it was there or not. With kRemoved, the keys go.
   OrderWriter(const ShardVersion& base, Order order, size_t page_rows, uint64_t stamp,
-              BlockWriter& blocks, std::vector<uint64_t>& obsolete);
+              BlockWriter& blocks);
 
   // Keys must not fall, within a call or between calls. They may repeat.
   absl::Status Add(std::span<const Key> keys);
@@ -26,11 +26,13 @@ class OrderWriter {
 
  private:
   absl::Status OpenPageFor(const Key& key);
-  absl::Status ClosePage();
-  absl::Status WritePage(std::span<const Row> rows);
 
-  // Carries over the old directory's entries before `place`.
-  absl::Status KeepEntriesBefore(PageDirectory::Place place);
+  // Ends the open page, and carries over the old directory's entries before `place`.
+  absl::Status CarryOver(PageDirectory::Place place);
+
+  absl::Status WriteFullPages();
+  absl::Status WriteAllRows();
+  absl::Status WritePage(std::span<const Row> rows);
   absl::Status WriteChunks();
 
   const ShardVersion& base_;
@@ -39,7 +41,6 @@ class OrderWriter {
   size_t page_rows_;
   uint64_t stamp_;
   BlockWriter& blocks_;
-  std::vector<uint64_t>& obsolete_;
 
   std::optional<Key> previous_;
   std::optional<Key> page_limit_;  // The greatest key that belongs to the open page.

@@ -59,6 +59,21 @@ absl::StatusOr<std::shared_ptr<const Page>> Page::Decode(std::string_view bytes)
   return page;
 }
 
+std::shared_ptr<const Page> Page::Of(std::span<const Row> rows) {
+  auto page = std::make_shared<Page>();
+  page->rows_ = rows.size();
+  page->constants_ = rows[0].key;
+  for (size_t i = 0; i < kKeyWidth; ++i) {
+    page->columns_[i] = {&page->constants_[i], 0};
+    if (std::ranges::all_of(rows, [&](const Row& row) { return row.key[i] == rows[0].key[i]; }))
+      continue;
+    page->storage_[i] = std::make_unique_for_overwrite<uint64_t[]>(rows.size());
+    for (size_t row = 0; row < rows.size(); ++row) page->storage_[i][row] = rows[row].key[i];
+    page->columns_[i] = {page->storage_[i].get(), ~size_t{0}};
+  }
+  return page;
+}
+
 size_t Page::bytes() const {
   const size_t varying = kKeyWidth - std::ranges::count_if(columns_, &PageColumn::constant);
   return sizeof *this + varying * rows_ * sizeof(uint64_t);

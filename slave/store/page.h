@@ -85,6 +85,9 @@ class Page {
   // Fails with DataLoss if `bytes` is not a whole page.
   static absl::StatusOr<std::shared_ptr<const Page>> Decode(std::string_view bytes);
 
+  // There must be a row.
+  static std::shared_ptr<const Page> Of(std::span<const Row> rows);
+
   Slice all() const { return {&columns_, 0, rows_}; }
   size_t bytes() const;
 

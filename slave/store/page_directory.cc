@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/codec/column_codec.h"
+#include "common/rdf/term_id.h"
 
 namespace atl {
 namespace {
@@ -11,7 +12,7 @@ constexpr size_t kFieldCount = 2 * kKeyWidth + 3;
 using Fields = std::array<uint64_t, kFieldCount>;
 
 Fields FieldsOf(const PageEntry& entry) {
-  const auto& [first, last, block, rows, default_graph_only] = entry;
+  const auto& [first, last, block, rows, default_graph_only, patch] = entry;
   return {first[0],
           first[1],
           first[2],
@@ -34,6 +35,14 @@ PageEntry EntryOf(const Fields& fields) {
 }
 
 }  // namespace
+
+PageEntry DescribePage(Order order, std::span<const Row> rows, uint64_t block) {
+  const bool default_graph_only =
+      order != Order::kGspo &&
+      std::ranges::all_of(rows, [](const Row& row) { return row.key[kGraph] == Bits(kUnbound); });
+  return {rows.front().key, rows.back().key, block, static_cast<uint32_t>(rows.size()),
+          default_graph_only};
+}
 
 std::string DirectoryChunk::Encode(std::span<const PageEntry> entries) {
   std::string bytes;

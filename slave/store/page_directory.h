@@ -6,28 +6,36 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "slave/store/order.h"
+#include "slave/store/patch.h"
 
 namespace atl {
 
+// For a page or a chunk that is in memory alone.
+inline constexpr uint64_t kNoBlock = ~uint64_t{0};
+
+// A page is its block's rows with its patch laid over them. The other fields describe the result.
 struct PageEntry {
   Key first{};
   Key last{};
-  uint64_t block = 0;
+  uint64_t block = kNoBlock;
   uint32_t rows = 0;
   bool default_graph_only = false;
+  std::shared_ptr<const Patch> patch;
 };
+
+// With no patch. There must be a row.
+PageEntry DescribePage(Order order, std::span<const Row> rows, uint64_t block);
 
 // Entries for neighbouring pages, stored in one block so that a small write replaces few:
 //
-//   count (varint) | a column for each field of PageEntry, in order
+//   count (varint) | a column for each field of PageEntry but the patch, in order
 struct DirectoryChunk {
   static constexpr size_t kMaxEntries = 256;
 
   static std::string Encode(std::span<const PageEntry> entries);
   static absl::StatusOr<DirectoryChunk> Decode(uint64_t block, std::string_view bytes);
 
-  uint64_t block = 0;
+  uint64_t block = kNoBlock;
   uint64_t rows = 0;
   std::vector<PageEntry> entries;
 };

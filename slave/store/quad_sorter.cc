@@ -20,23 +20,13 @@ constexpr std::array kChain = {Order::kSpo, Order::kPso, Order::kOps,
                                Order::kSop, Order::kOsp, Order::kPos};
 
 absl::Status VisitAs(Order order, std::span<const Key> quads, QuadSorter::Visit visit) {
-  const Layout& layout = LayoutOf(order);
   RawVector<Key> keys;
   for (size_t begin = 0; begin < quads.size(); begin += kVisitRows) {
     keys.resize(std::min(kVisitRows, quads.size() - begin));
-    for (size_t i = 0; i < keys.size(); ++i) {
-      const Key& quad = quads[begin + i];
-      keys[i] = {quad[layout[0]], quad[layout[1]], quad[layout[2]], quad[layout[3]]};
-    }
+    for (size_t i = 0; i < keys.size(); ++i) keys[i] = KeyIn(order, quads[begin + i]);
     RETURN_IF_ERROR(visit(order, keys));
   }
   return absl::OkStatus();
-}
-
-Key KeyAt(const Batch& batch, size_t row) {
-  const auto& columns = batch.columns;
-  return {Bits(columns[0][row]), Bits(columns[1][row]), Bits(columns[2][row]),
-          Bits(columns[3][row])};
 }
 
 }  // namespace

@@ -10,6 +10,13 @@
 
 namespace atl {
 
+// A row of a batch with four columns.
+inline Key KeyAt(const Batch& batch, size_t row) {
+  const auto& columns = batch.columns;
+  return {Bits(columns[0][row]), Bits(columns[1][row]), Bits(columns[2][row]),
+          Bits(columns[3][row])};
+}
+
 // Sorts statements into every order, in bounded memory. A stable sort by one column turns one order
 // into the next, so all six cost eight column sorts. What outgrows memory goes to disk as sorted
 // runs.

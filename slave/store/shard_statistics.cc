@@ -109,4 +109,18 @@ absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version) 
   return statistics;
 }
 
+absl::StatusOr<TermMarks> MarkTerms(const ShardVersion& version, const Cancellation& cancellation) {
+  TermMarks marks;
+  for (const auto& chunk : version.directory(Order::kSpo).chunks()) {
+    RETURN_IF_ERROR(cancellation.status());
+    for (const PageEntry& entry : chunk->entries) {
+      ASSIGN_OR_RETURN(const std::vector<Row> rows, version.ReadRows(entry));
+      for (const Row& row : rows) {
+        for (const uint64_t bits : row.key) marks.Add(TermId{bits});
+      }
+    }
+  }
+  return marks;
+}
+
 }  // namespace atl

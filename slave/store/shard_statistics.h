@@ -1,11 +1,16 @@
 #pragma once
 
 #include "atoll/node/stored.pb.h"
+#include "common/base/cancellation.h"
+#include "common/rdf/text/term_marks.h"
 #include "slave/store/shard_version.h"
 
 namespace atl {
 
 // What the planner needs to know of a shard, from a pass over three of its orders.
 absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version);
+
+// The terms that the shard uses.
+absl::StatusOr<TermMarks> MarkTerms(const ShardVersion& version, const Cancellation& cancellation);
 
 }  // namespace atl

@@ -1,6 +1,7 @@
 #include "slave/store/shard_store.h"
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "common/base/status.h"
 #include "common/net/message.h"
 #include "slave/store/order_writer.h"
@@ -14,8 +15,8 @@ constexpr const char* kStagedKey = "staged";
 
 constexpr size_t kPlacementBlockBytes = size_t{1} << 20;
 
-// Past this many replaced blocks, RocksDB should learn at once that it can drop them.
-constexpr int kManyBlocks = 1024;
+// Fewer dead entries than this are not worth a compaction.
+constexpr uint64_t kFewEntries = 256;
 
 template <typename Message>
 absl::StatusOr<std::optional<Message>> FindRecord(const kv::Database& database,
@@ -51,6 +52,32 @@ absl::StatusOr<PageDirectory> ReadDirectory(const node::ShardManifest::Directory
   return directory;
 }
 
+// Lists the blocks that one stored version has and the next lacks.
+void ListObsolete(const ShardVersion& before, const ShardVersion& after,
+                  node::StagedWrite& staged) {
+  for (size_t order = 0; order < kOrderCount; ++order) {
+    absl::flat_hash_set<uint64_t> old_chunks;
+    for (const auto& chunk : before.directories[order].chunks()) old_chunks.insert(chunk->block);
+    absl::flat_hash_set<uint64_t> kept;
+    for (const auto& chunk : after.directories[order].chunks()) {
+      kept.insert(chunk->block);
+      if (old_chunks.empty() || old_chunks.contains(chunk->block)) continue;
+      for (const PageEntry& entry : chunk->entries) kept.insert(entry.block);
+    }
+    for (const auto& chunk : before.directories[order].chunks()) {
+      if (kept.contains(chunk->block)) continue;
+      staged.add_obsolete_blocks(chunk->block);
+      for (const PageEntry& entry : chunk->entries) {
+        if (!kept.contains(entry.block)) staged.add_obsolete_blocks(entry.block);
+      }
+    }
+  }
+  for (const uint64_t block : before.placement_blocks) {
+    if (!std::ranges::binary_search(after.placement_blocks, block))
+      staged.add_obsolete_blocks(block);
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<ShardStore>> ShardStore::Open(const std::filesystem::path& folder,
@@ -61,7 +88,7 @@ absl::StatusOr<std::unique_ptr<ShardStore>> ShardStore::Open(const std::filesyst
                    kv::Database::Open(folder, database_bytes));
   std::unique_ptr<ShardStore> store(
       new ShardStore(std::move(database), std::move(scratch), cache_bytes));
-  RETURN_IF_ERROR(At(folder.string(), store->Recover()));
+  RETURN_IF_ERROR(store->Recover());
   return store;
 }
 
@@ -71,119 +98,168 @@ absl::Status ShardStore::Recover() {
   ASSIGN_OR_RETURN(const auto manifest, FindRecord<node::ShardManifest>(*database_, kManifestKey));
   manifest_ = manifest.value_or(node::ShardManifest());
   while (manifest_.directories_size() < static_cast<int>(kOrderCount)) manifest_.add_directories();
-  ASSIGN_OR_RETURN(current_, View(manifest_, true));
+  next_block_ = (staged_ ? staged_->manifest() : manifest_).next_block();
+  ASSIGN_OR_RETURN(current_, View(manifest_, EmptyVersion()));
   return absl::OkStatus();
 }
 
 absl::Status ShardStore::Adopt(const node::Identity& identity) {
   RETURN_IF_ERROR(PutRecord(*database_, kIdentityKey, identity));
   identity_ = identity;
-  current_ = nullptr;
-  ASSIGN_OR_RETURN(current_, View(manifest_, true));
+  ASSIGN_OR_RETURN(current_, View(manifest_, EmptyVersion()));
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::shared_ptr<ShardVersion>> ShardStore::View(const node::ShardManifest& manifest,
-                                                               bool committed) {
-  auto version =
-      current_ ? std::make_shared<ShardVersion>(*current_) : std::make_shared<ShardVersion>();
-  if (!current_ && identity_) version->placement = Placement(identity_->shard_count());
-  version->number = manifest.version();
-  version->database = database_.get();
+ShardVersion ShardStore::EmptyVersion() {
+  return {.placement = Placement(identity_ ? identity_->shard_count() : 1),
+          .database = database_.get(),
+          .cache = &cache_};
+}
+
+// Shares with `relative` what it can. Its placement table must be a start of the manifest's.
+absl::StatusOr<std::shared_ptr<const ShardVersion>> ShardStore::View(
+    const node::ShardManifest& manifest, const ShardVersion& relative) {
+  auto version = std::make_shared<ShardVersion>(relative);
+  version->checkpoint = manifest.checkpoint().number();
   version->snapshot = database_->TakeSnapshot();
-  version->cache = committed ? &cache_ : nullptr;
   for (size_t order = 0; order < kOrderCount; ++order) {
     PageDirectory& directory = version->directories[order];
     ASSIGN_OR_RETURN(directory, ReadDirectory(manifest.directories(static_cast<int>(order)),
                                               directory, *version));
   }
-  for (size_t& done = version->placement_blocks;
-       done < static_cast<size_t>(manifest.placement_size()); ++done) {
-    ASSIGN_OR_RETURN(const std::string shards,
-                     version->ReadBlock(manifest.placement(static_cast<int>(done))));
+  for (auto i = static_cast<int>(relative.placement_blocks.size()); i < manifest.placement_size();
+       ++i) {
+    ASSIGN_OR_RETURN(const std::string shards, version->ReadBlock(manifest.placement(i)));
     version->placement.Append(shards);
+    version->placement_blocks.push_back(manifest.placement(i));
   }
   return version;
 }
 
-absl::StatusOr<std::shared_ptr<const ShardVersion>> ShardStore::Stage(const Write& write,
-                                                                      QuadSorter& quads,
-                                                                      Progress progress) {
-  RETURN_IF_ERROR(Discard());
-  ASSIGN_OR_RETURN(staged_, WriteBlocks(write, quads, progress));
+absl::StatusOr<ShardStore::Staged> ShardStore::Stage(const ShardVersion& base, const Step& step,
+                                                     Progress progress) {
+  RETURN_IF_ERROR(database_->Recover());
+  if (!staged_version_ || staged_->manifest().checkpoint().write() != step.write) {
+    RETURN_IF_ERROR(Discard());
+    staged_.emplace();
+    staged_version_ = current_;
+  }
+  Staged result = {std::make_shared<ShardVersion>(step.clears ? EmptyVersion() : base)};
+  if (step.removed != nullptr) {
+    const Step removal = {.write = step.write, .stamp = kRemoved, .page_rows = step.page_rows};
+    ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, removal, step.removed, progress));
+  }
+  const uint64_t left = result.version->triples();
+  ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, step, step.added, progress));
+  result.counts = {base.triples() - left, result.version->triples() - left};
   RETURN_IF_ERROR(PutRecord(*database_, kStagedKey, *staged_));
-  return View(staged_->manifest(), false);
+  return result;
 }
 
-absl::StatusOr<node::StagedWrite> ShardStore::WriteBlocks(const Write& write, QuadSorter& quads,
-                                                          Progress progress) {
-  BlockWriter blocks(*database_, scratch_, manifest_.next_block());
-  std::vector<uint64_t> obsolete;
+// Brings staged_ and staged_version_ up to date, in memory.
+absl::StatusOr<std::shared_ptr<const ShardVersion>> ShardStore::Rewrite(const ShardVersion& base,
+                                                                        const Step& step,
+                                                                        QuadSorter* quads,
+                                                                        Progress progress) {
+  BlockWriter blocks(*database_, scratch_, next_block_);
   std::vector<OrderWriter> orders;
   orders.reserve(kOrderCount);
-  for (size_t order = 0; order < kOrderCount; ++order) {
-    orders.emplace_back(*current_, static_cast<Order>(order), write.page_rows, write.stamp, blocks,
-                        obsolete);
+  for (size_t order = 0; order < kOrderCount; ++order)
+    orders.emplace_back(base, static_cast<Order>(order), step.page_rows, step.stamp, blocks);
+  if (quads != nullptr) {
+    const double total = static_cast<double>(quads->size()) * (kOrderCount - 1);
+    double done = 0;
+    RETURN_IF_ERROR(quads->Drain([&](Order order, std::span<const Key> keys) {
+      done += static_cast<double>(keys.size());
+      RETURN_IF_ERROR(progress(std::min(1.0, done / total)));
+      return orders[static_cast<size_t>(order)].Add(keys);
+    }));
   }
-  const double total = static_cast<double>(quads.size()) * (kOrderCount - 1);
-  double done = 0;
-  RETURN_IF_ERROR(quads.Drain([&](Order order, std::span<const Key> keys) {
-    done += static_cast<double>(keys.size());
-    RETURN_IF_ERROR(progress(std::min(1.0, done / total)));
-    return orders[static_cast<size_t>(order)].Add(keys);
-  }));
-
-  node::StagedWrite staged;
-  staged.set_write(write.id);
-  node::ShardManifest& manifest = *staged.mutable_manifest();
+  node::ShardManifest manifest;
   for (OrderWriter& order : orders) {
     ASSIGN_OR_RETURN(const std::vector<uint64_t> chunks, order.Finish());
     manifest.add_directories()->mutable_chunks()->Add(chunks.begin(), chunks.end());
   }
-  *manifest.mutable_placement() = manifest_.placement();
-  for (size_t begin = 0; begin < write.placement.size(); begin += kPlacementBlockBytes) {
+  manifest.mutable_placement()->Add(base.placement_blocks.begin(), base.placement_blocks.end());
+  for (size_t begin = 0; begin < step.placement.size(); begin += kPlacementBlockBytes) {
     ASSIGN_OR_RETURN(const uint64_t block,
-                     blocks.Add(std::string(write.placement.substr(begin, kPlacementBlockBytes))));
+                     blocks.Add(std::string(step.placement.substr(begin, kPlacementBlockBytes))));
     manifest.add_placement(block);
   }
   RETURN_IF_ERROR(blocks.Finish());
-  manifest.set_version(manifest_.version() + 1);
-  manifest.set_next_block(blocks.next_block());
-  staged.mutable_obsolete_blocks()->Add(obsolete.begin(), obsolete.end());
-  return staged;
+  manifest.mutable_checkpoint()->set_number(current_->checkpoint + 1);
+  manifest.mutable_checkpoint()->set_write(step.write);
+  manifest.set_next_block(next_block_);
+  ASSIGN_OR_RETURN(const std::shared_ptr<const ShardVersion> version, View(manifest, base));
+  ListObsolete(*staged_version_, *version, *staged_);
+  *staged_->mutable_manifest() = std::move(manifest);
+  return staged_version_ = version;
 }
 
-absl::Status ShardStore::Apply(const node::LogEntry& entry) {
-  if (entry.version() <= manifest_.version()) return absl::OkStatus();
-  if (!staged_ || staged_->write() != entry.write() ||
-      staged_->manifest().version() != entry.version()) {
-    return absl::DataLossError(Cat("it is at version ", manifest_.version(),
-                                   " and lacks the data of version ", entry.version(),
-                                   "; its directory is an old copy"));
+absl::Status ShardStore::Apply(const node::Checkpoint& checkpoint) {
+  const auto is_wanted = [&](const node::ShardManifest& manifest) {
+    return manifest.checkpoint().number() == checkpoint.number() &&
+           manifest.checkpoint().write() == checkpoint.write();
+  };
+  if (is_wanted(manifest_)) return absl::OkStatus();
+  if (!staged_ || !is_wanted(staged_->manifest())) {
+    return absl::FailedPreconditionError(Cat("it is at checkpoint ", current_->checkpoint,
+                                             " and the master at ", checkpoint.number(), "; ",
+                                             current_->checkpoint < checkpoint.number() ? "its"
+                                             : current_->checkpoint > checkpoint.number()
+                                                 ? "the master's"
+                                                 : "its or the master's",
+                                             " directory is an old copy"));
   }
-  ASSIGN_OR_RETURN(std::shared_ptr<ShardVersion> next, View(staged_->manifest(), true));
-  kv::Changes changes;
-  changes.Put(kv::Space::kRecords, kManifestKey, staged_->manifest().SerializeAsString());
+  ASSIGN_OR_RETURN(const auto next,
+                   View(staged_->manifest(), staged_version_ ? *staged_version_ : EmptyVersion()));
+  manifest_ = staged_->manifest();
+  kv::Changes& changes = unrecorded_.emplace();
+  changes.Put(kv::Space::kRecords, kManifestKey, manifest_.SerializeAsString());
   changes.Delete(kv::Space::kRecords, kStagedKey);
   for (const uint64_t block : staged_->obsolete_blocks())
     changes.Delete(kv::Space::kBulk, BlockName(block));
-  RETURN_IF_ERROR(database_->Write(changes, kv::Durability::kSynced));
-  const bool replaced_many = staged_->obsolete_blocks_size() > kManyBlocks;
-  manifest_ = staged_->manifest();
   staged_.reset();
-  next->snapshot = database_->TakeSnapshot();  // An older one would keep the replaced blocks.
-  current_ = std::move(next);
-  return replaced_many ? database_->Flush() : absl::OkStatus();
+  staged_version_.reset();
+  current_ = next;
+  RecordApplied().IgnoreError();  // The next write tries again, and fails for it.
+  return absl::OkStatus();
+}
+
+// It need not be synced: until the next checkpoint, which is, the master can ask for it again.
+absl::Status ShardStore::RecordApplied() {
+  if (!unrecorded_) return absl::OkStatus();
+  RETURN_IF_ERROR(database_->Write(*unrecorded_, kv::Durability::kLazy));
+  unrecorded_.reset();
+  // An older snapshot would keep the replaced blocks.
+  ASSIGN_OR_RETURN(current_, View(manifest_, *current_));
+  CompactIfWasteful();
+  return absl::OkStatus();
 }
 
 absl::Status ShardStore::Discard() {
+  RETURN_IF_ERROR(RecordApplied());
+  staged_version_.reset();
+  // The blocks go first, since that needs no room. The master has given up on them for good.
+  RETURN_IF_ERROR(database_->Purge(BlockName(manifest_.next_block()), BlockName(kNoBlock)));
   if (staged_) {
     kv::Changes changes;
     changes.Delete(kv::Space::kRecords, kStagedKey);
-    RETURN_IF_ERROR(database_->Write(changes, kv::Durability::kSynced));
+    RETURN_IF_ERROR(database_->Write(changes, kv::Durability::kLazy));
     staged_.reset();
   }
-  return database_->Purge(BlockName(manifest_.next_block()), BlockName(~uint64_t{0}));
+  CompactIfWasteful();
+  return absl::OkStatus();
+}
+
+// A replaced block leaves two entries, itself and its deletion, so this allows a quarter of waste.
+void ShardStore::CompactIfWasteful() {
+  uint64_t blocks = current_->placement_blocks.size();
+  for (const PageDirectory& directory : current_->directories) {
+    for (const auto& chunk : directory.chunks()) blocks += 1 + chunk->entries.size();
+  }
+  if (database_->CountEntries(kv::Space::kBulk) > blocks + blocks / 2 + kFewEntries)
+    database_->CompactSoon(current_->snapshot.get());
 }
 
 }  // namespace atl

@@ -57,21 +57,65 @@ class ShardStoreTest : public testing::Test {
             random_() % 4 == 0 ? random_() % 3 : 0};
   }
 
-  // Gives the entry that would commit them.
-  node::LogEntry Stage(size_t count, uint64_t range, size_t page_rows, Quads& added) {
-    QuadSorter sorter(folder_.path(), budget_, random_() % 2 == 0 ? 1 + count / 5 : 0);
+  // Some are in `held`, if it has any.
+  std::vector<Key> RandomQuads(size_t count, uint64_t range, const Quads& held = {}) {
+    std::vector<Key> quads;
+    while (quads.size() < count) {
+      const Key quad = RandomQuad(range);
+      const auto near = held.lower_bound(quad);
+      quads.push_back(near != held.end() && random_() % 4 != 0 ? *near : quad);
+    }
+    return quads;
+  }
+
+  std::unique_ptr<QuadSorter> Sort(const std::vector<Key>& quads) {
+    auto sorter = std::make_unique<QuadSorter>(folder_.path(), budget_,
+                                               random_() % 2 == 0 ? 1 + quads.size() / 5 : 0);
     Batch batch(kKeyWidth);
-    for (; batch.rows < count; ++batch.rows) {
-      const Key quad = *added.insert(RandomQuad(range)).first;
+    batch.rows = quads.size();
+    for (const Key& quad : quads) {
       for (size_t i = 0; i < kKeyWidth; ++i) batch.columns[i].push_back(TermId{quad[i]});
     }
-    EXPECT_OK(sorter.Add(batch));
-    node::LogEntry entry;
-    entry.set_version(store_->current()->number + 1);
-    entry.set_write(random_());
-    EXPECT_OK(store_->Stage({entry.write(), entry.version(), page_rows}, sorter,
-                            [](double) { return absl::OkStatus(); }));
-    return entry;
+    EXPECT_OK(sorter->Add(batch));
+    return sorter;
+  }
+
+  absl::StatusOr<ShardStore::Staged> Stage(const ShardVersion& base, const ShardStore::Step& step) {
+    return store_->Stage(base, step, [](double) { return absl::OkStatus(); });
+  }
+
+  node::Checkpoint NextCheckpoint() {
+    node::Checkpoint checkpoint;
+    checkpoint.set_number(store_->current()->checkpoint + 1);
+    checkpoint.set_write(random_());
+    return checkpoint;
+  }
+
+  // Gives the checkpoint that would commit them.
+  node::Checkpoint Stage(size_t count, uint64_t range, size_t page_rows, Quads& added) {
+    const std::vector<Key> quads = RandomQuads(count, range);
+    added.insert(quads.begin(), quads.end());
+    node::Checkpoint checkpoint = NextCheckpoint();
+    EXPECT_OK(Stage(*store_->current(), {.write = checkpoint.write(),
+                                         .stamp = 1,
+                                         .page_rows = page_rows,
+                                         .added = Sort(quads).get()}));
+    return checkpoint;
+  }
+
+  // Does a change to quads_.
+  void ExpectCounts(const SmallChange& change, const ChangeCounts& counts) {
+    uint64_t removed = 0;
+    uint64_t added = 0;
+    for (const Key& quad : change.removed) removed += quads_.erase(quad);
+    for (const Key& quad : change.added) added += quads_.insert(quad).second ? 1 : 0;
+    EXPECT_EQ(counts.removed, removed);
+    EXPECT_EQ(counts.added, added);
+  }
+
+  SmallChange RandomChange(size_t most) {
+    return {RandomQuads(random_() % most, 30, quads_), RandomQuads(random_() % most, 30),
+            1 + random_() % 3};
   }
 
   std::mt19937_64 random_{1};
@@ -94,8 +138,60 @@ TEST_F(ShardStoreTest, EveryOrderHoldsTheUnionOfTheWritesAndOldVersionsStayReada
   ExpectHolds(*store_->current(), quads_);
 }
 
+TEST_F(ShardStoreTest, PatchesAndStagedStepsInAnyMixAgreeWithASet) {
+  std::shared_ptr<const ShardVersion> version = store_->current();
+  node::Checkpoint checkpoint = NextCheckpoint();
+  for (int round = 0; round < 150; ++round) {
+    SCOPED_TRACE(round);
+    const auto before = version;
+    const Quads held = quads_;
+    const size_t page_rows = 1 + round / 30 * 2;
+    if (random_() % 3 != 0) {
+      const std::vector<SmallChange> changes = {RandomChange(4),
+                                                RandomChange(round % 7 == 0 ? 90 : 4)};
+      ASSERT_OK_AND_ASSIGN(const PatchedVersion patched,
+                           PatchVersion(*version, changes, page_rows));
+      for (size_t i = 0; i < changes.size(); ++i) ExpectCounts(changes[i], patched.counts[i]);
+      version = patched.version;
+    } else {
+      SmallChange change = RandomChange(random_() % 2 == 0 ? 1 : 200);
+      const bool clears = random_() % 12 == 0;
+      ASSERT_OK_AND_ASSIGN(const ShardStore::Staged staged,
+                           Stage(*version, {checkpoint.write(), change.stamp, page_rows, clears,
+                                            Sort(change.removed).get(), Sort(change.added).get()}));
+      if (clears) change.removed.assign(quads_.begin(), quads_.end());
+      ExpectCounts(change, staged.counts);
+      version = staged.version;
+      if (random_() % 2 == 0) {
+        ASSERT_OK(store_->Apply(checkpoint));
+        version = store_->current();
+        checkpoint = NextCheckpoint();
+      }
+    }
+    ExpectHolds(*version, quads_);
+    ExpectHolds(*before, held);
+  }
+  ASSERT_OK(Stage(*std::exchange(version, nullptr), {.write = checkpoint.write(), .page_rows = 4}));
+  Reopen();
+  ASSERT_OK(store_->Apply(checkpoint));
+  ExpectHolds(*store_->current(), quads_);
+}
+
+TEST_F(ShardStoreTest, RemovingEveryRowLeavesNoBlockBehind) {
+  ASSERT_OK(store_->Apply(Stage(3000, 1000, 4, quads_)));
+  ASSERT_OK(store_->Apply(Stage(300, 1000, 4, quads_)));
+  const node::Checkpoint checkpoint = NextCheckpoint();
+  ASSERT_OK(Stage(*store_->current(), {.write = checkpoint.write(),
+                                       .page_rows = 4,
+                                       .removed = Sort({quads_.begin(), quads_.end()}).get()}));
+  ASSERT_OK(store_->Apply(checkpoint));
+  ExpectHolds(*store_->current(), {});
+  store_->database().AwaitCompaction();
+  EXPECT_EQ(store_->database().CountEntries(kv::Space::kBulk), 0U);
+}
+
 TEST_F(ShardStoreTest, AStagedWriteOutlivesARestartAndShowsOnlyOnceApplied) {
-  const node::LogEntry entry = Stage(30'000, 100'000, 512, quads_);  // Enough for an SST file.
+  const node::Checkpoint entry = Stage(30'000, 100'000, 512, quads_);  // Enough for an SST file.
   Reopen();
   ExpectHolds(*store_->current(), {});
   ASSERT_OK(store_->Apply(entry));
@@ -106,9 +202,9 @@ TEST_F(ShardStoreTest, AStagedWriteOutlivesARestartAndShowsOnlyOnceApplied) {
 TEST_F(ShardStoreTest, ADiscardedWriteLeavesNothingAndCannotBeApplied) {
   ASSERT_OK(store_->Apply(Stage(100, 20, 8, quads_)));
   Quads discarded;
-  const node::LogEntry entry = Stage(100, 20, 8, discarded);
+  const node::Checkpoint entry = Stage(100, 20, 8, discarded);
   ASSERT_OK(store_->Discard());
-  EXPECT_THAT(store_->Apply(entry), FailsWith(absl::StatusCode::kDataLoss, "lacks the data"));
+  EXPECT_THAT(store_->Apply(entry), FailsWith(absl::StatusCode::kFailedPrecondition, "old copy"));
   ASSERT_OK(store_->Apply(Stage(10, 20, 8, quads_)));
   ExpectHolds(*store_->current(), quads_);
 }

@@ -4,14 +4,33 @@
 
 namespace atl {
 
-absl::StatusOr<std::shared_ptr<const Page>> ShardVersion::ReadPage(uint64_t block) const {
-  if (cache != nullptr) {
-    if (std::shared_ptr<const Page> cached = cache->Find(block)) return cached;
+absl::StatusOr<std::shared_ptr<const Page>> ShardVersion::ReadPage(const PageEntry& entry) const {
+  const uint64_t name = entry.patch ? entry.patch->number : entry.block;
+  std::shared_ptr<const Page> page = cache->Find(name);
+  if (page) return page;
+  if (entry.patch) {
+    ASSIGN_OR_RETURN(const std::vector<Row> rows, ReadRows(entry));
+    page = Page::Of(rows);
+  } else {
+    ASSIGN_OR_RETURN(const std::string bytes, ReadBlock(entry.block));
+    ASSIGN_OR_RETURN(page, Page::Decode(bytes));
   }
-  ASSIGN_OR_RETURN(const std::string bytes, ReadBlock(block));
-  ASSIGN_OR_RETURN(std::shared_ptr<const Page> page, Page::Decode(bytes));
-  if (cache != nullptr) cache->Insert(block, page, page->bytes());
+  cache->Insert(name, page, page->bytes());
   return page;
+}
+
+absl::StatusOr<std::vector<Row>> ShardVersion::ReadRows(const PageEntry& entry) const {
+  std::vector<Row> rows;
+  if (entry.block != kNoBlock) {
+    ASSIGN_OR_RETURN(const std::string bytes, ReadBlock(entry.block));
+    RETURN_IF_ERROR(DecodeRows(bytes, rows));
+  }
+  if (entry.patch) {
+    rows = Overlay(rows, entry.patch->rows);
+    std::erase_if(rows, [](const Row& row) { return row.stamp == kRemoved; });
+  }
+  if (rows.size() != entry.rows) return absl::DataLossError("a page disagrees with its directory");
+  return rows;
 }
 
 }  // namespace atl

@@ -27,17 +27,20 @@ struct ShardVersion {
     return database->Get(kv::Space::kBulk, BlockName(block), snapshot.get());
   }
 
-  // Through the cache, if there is one.
-  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(uint64_t block) const;
+  // Through the cache.
+  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(const PageEntry& entry) const;
 
-  uint64_t number = 0;
+  // With the stamps, for rewriting.
+  absl::StatusOr<std::vector<Row>> ReadRows(const PageEntry& entry) const;
+
+  uint64_t checkpoint = 0;  // The one whose blocks it reads, committed or staged.
   std::array<PageDirectory, kOrderCount> directories;
   Placement placement;
-  size_t placement_blocks = 0;
+  std::vector<uint64_t> placement_blocks;
 
   kv::Database* database = nullptr;
   std::shared_ptr<const kv::Snapshot> snapshot;
-  ClockCache<Page>* cache = nullptr;  // Null until committed, since block numbers may be reused.
+  ClockCache<Page>* cache = nullptr;
 };
 
 }  // namespace atl

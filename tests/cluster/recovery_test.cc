@@ -1,4 +1,4 @@
-// A load is whole or absent, wherever in its protocol a slave's connection breaks.
+// A write is whole or absent, wherever in its protocol a slave's connection breaks.
 
 #include <atomic>
 
@@ -49,24 +49,42 @@ class Recovery : public testing::Test {
   void Restart() {
     master_.reset();
     slaves_.clear();
-    const MasterOptions options = {.directory = folder_.path() / "master",
-                                   .slaves = {"sound", "shaky"},
-                                   .tuning = {.batch_rows = 8, .page_rows = 8}};
-    for (const std::string& name : options.slaves) {
+    const MasterOptions options = {
+        .directory = folder_.path() / "master",
+        .slaves = {"sound", "shaky"},
+        .tuning = {.batch_rows = 8, .page_rows = 8, .quiet_milliseconds = 3'600'000}};
+    ASSERT_OK_AND_ASSIGN(master_, Master::Start(options, network_.MakeTransport()));
+    RestartSlaves();
+  }
+
+  void RestartSlaves() {
+    slaves_.clear();
+    for (const std::string name : {"sound", "shaky"}) {
       std::unique_ptr<atl::Transport> transport = network_.MakeTransport();
       if (name == "shaky") transport = std::make_unique<Saboteur>(std::move(transport), victim_);
       ASSERT_OK_AND_ASSIGN(slaves_.emplace_back(), Slave::Start(folder_.path() / name, 64 << 20,
                                                                 std::move(transport), name));
     }
-    ASSERT_OK_AND_ASSIGN(master_, Master::Start(options, network_.MakeTransport()));
   }
 
   // A ring of new resources.
-  absl::StatusOr<LoadSummary> LoadRing(std::string_view name) {
+  static std::string Ring(std::string_view name) {
     std::string text;
     for (size_t i = 0; i < kLinks; ++i)
       text += Cat(":", name, i, " :next :", name, (i + 1) % kLinks, " .\n");
-    return LoadInto(*master_, {.documents = {TriG(text)}}, CoverKind::kHierarchical);
+    return text;
+  }
+
+  absl::StatusOr<LoadSummary> LoadRing(std::string_view name) {
+    return LoadInto(*master_, {.documents = {TriG(Ring(name))}}, CoverKind::kHierarchical);
+  }
+
+  absl::Status Update(std::string_view text) {
+    Cancellation cancellation;
+    return master_->Update({{.text = Cat(kPrefixes, text)}}, cancellation).status();
+  }
+  absl::Status InsertRing(std::string_view name) {
+    return Update(Cat("INSERT DATA {", Ring(name), "}"));
   }
 
   void ExpectRings(size_t count, std::string_view name) {
@@ -106,6 +124,39 @@ TEST_F(Recovery, ASlaveThatMissesTheCommitCatchesUp) {
   ASSERT_OK(LoadRing("second"));
   Restart();
   ExpectRings(2, "");
+}
+
+TEST_F(Recovery, AnUpdateThatOneSlaveMissesLeavesNothingOnTheOther) {
+  ASSERT_OK(LoadRing("first"));
+  victim_ = FrameKind::kAmend;
+  EXPECT_THAT(InsertRing("lost"), FailsWith(absl::StatusCode::kUnavailable, "slave shaky"));
+  ExpectRings(1, "");
+  ASSERT_OK(InsertRing("kept"));
+  ExpectRings(2, "");
+}
+
+TEST_F(Recovery, SlavesGetSmallWritesBackFromTheLog) {
+  ASSERT_OK(LoadRing("first"));
+  ASSERT_OK(InsertRing("second"));
+  ASSERT_OK(Update(Cat("DELETE DATA {", Ring("first"), "}")));
+  ASSERT_OK(InsertRing("third"));
+  RestartSlaves();
+  ExpectRings(0, "first");
+  ExpectRings(2, "");
+  slaves_.clear();  // So the master stops with no checkpoint.
+  Restart();
+  ExpectRings(0, "first");
+  ExpectRings(2, "");
+}
+
+TEST_F(Recovery, ALoadLeavesTheSubjectsOfEarlierUpdatesWhereTheyAre) {
+  ASSERT_OK(LoadRing("first"));
+  ASSERT_OK(InsertRing("second"));
+  ASSERT_OK_AND_ASSIGN(const LoadSummary again, LoadRing("second"));
+  EXPECT_EQ(again.added, 0U);
+  ASSERT_OK(LoadRing("third"));
+  Restart();
+  ExpectRings(3, "");
 }
 
 TEST_F(Recovery, AQueryThatLosesAFrameFailsAndTheNextOneWorks) {

@@ -167,10 +167,10 @@ absl::Status Read(const node::Operator& wire, PlanNode& node) {
 
 }  // namespace
 
-std::string EncodePlan(const Plan& plan, uint64_t version) {
+std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views) {
   google::protobuf::Arena arena;
   node::Start& start = *google::protobuf::Arena::CreateMessage<node::Start>(&arena);
-  start.set_version(version);
+  start.mutable_views()->Add(views.begin(), views.end());
   start.set_now_micros(plan.now_micros);
   for (const PlanNode& node : plan.nodes) Write(node, *start.add_operators());
   return start.SerializeAsString();
@@ -180,7 +180,8 @@ absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes) {
   google::protobuf::Arena arena;
   node::Start& start = *google::protobuf::Arena::CreateMessage<node::Start>(&arena);
   if (!start.ParseFromString(bytes)) return absl::InternalError("a plan arrived damaged");
-  VersionedPlan decoded{{.now_micros = start.now_micros()}, start.version()};
+  VersionedPlan decoded{{.now_micros = start.now_micros()},
+                        {start.views().begin(), start.views().end()}};
   decoded.plan.nodes.reserve(start.operators_size());
   for (const node::Operator& wire : start.operators()) {
     RETURN_IF_ERROR(Read(wire, decoded.plan.nodes.emplace_back()));

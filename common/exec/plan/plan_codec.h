@@ -1,6 +1,8 @@
 #pragma once
 
+#include <span>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "common/exec/plan/plan.h"
@@ -9,11 +11,11 @@ namespace atl {
 
 struct VersionedPlan {
   Plan plan;
-  uint64_t version = 0;  // Of the store.
+  std::vector<uint64_t> views;  // For each shard, the version that it reads.
 };
 
 // The body of a Start frame.
-std::string EncodePlan(const Plan& plan, uint64_t version);
+std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views);
 absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes);
 
 }  // namespace atl

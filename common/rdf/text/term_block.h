@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/rdf/term_id.h"
 
 // The dictionary keeps text in blocks of neighbouring indexes. A stored block is one zstd frame of:
 //
@@ -16,6 +17,11 @@ namespace atl {
 // Each has its own indexes. Stored, so the numbers are fixed.
 enum class Sequence : uint8_t { kResources = 0, kLiterals = 1, kAnnotations = 2 };
 inline constexpr size_t kSequenceCount = 3;
+
+// For an ID that is the dictionary's.
+constexpr Sequence SequenceOf(TermId id) {
+  return IsStoredResource(id) ? Sequence::kResources : Sequence::kLiterals;
+}
 
 inline constexpr uint64_t kBlockTerms = 128;
 

@@ -383,7 +383,7 @@ TEST_F(Grpc, ALoadCarriesItsDocumentsAndBringsBackProgressAndASummary) {
                             },
                             .progress = [&](const LoadProgress& latest) { progress = latest; }};
   ASSERT_OK_AND_ASSIGN(const LoadSummary summary, client_->Load(request, cancellation_));
-  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1));
+  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1, 0, ElementsAre()));
   EXPECT_THAT(progress, ::testing::FieldsAre(LoadProgress::Phase::kIndexing, 7, 0.5));
   EXPECT_EQ(store_.last_load.cover, CoverKind::kHierarchical);
   EXPECT_EQ(store_.last_load.graph, "x:graph");

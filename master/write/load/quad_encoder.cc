@@ -1,4 +1,6 @@
-#include "master/write/quad_encoder.h"
+#include "master/write/load/quad_encoder.h"
+
+#include <bit>
 
 #include "common/base/status.h"
 #include "common/rdf/value/inline_id.h"
@@ -19,7 +21,9 @@ QuadEncoder::QuadEncoder(DictionaryWriter& dictionary, const TermView& graph, Co
       seed_(dictionary.seed()) {}
 
 absl::Status QuadEncoder::Add(std::span<const QuadView> quads) {
-  remembered_.resize(kRememberedTerms);
+  RETURN_IF_ERROR(CheckGraphs(quads));
+  quads_seen_ += quads.size();
+  remembered_.resize(std::min(std::bit_ceil(quads_seen_), kMostRemembered));
   lookups_.clear();
   waiting_.clear();
   repeats_.clear();
@@ -47,10 +51,22 @@ absl::Status QuadEncoder::Add(std::span<const QuadView> quads) {
   for (size_t i = 0; i < lookups_.size(); ++i) {
     const TermLookup& lookup = lookups_[i];
     *waiting_[i] = lookup.id;
-    remembered_[lookup.fingerprint.low % kRememberedTerms] = {lookup.fingerprint, lookup.id};
+    Remembered(lookup.fingerprint) = {lookup.fingerprint, lookup.id};
   }
   for (TermId* cell : repeats_) cell[0] = cell[-1];
   return consumer_(batch_);
+}
+
+absl::Status QuadEncoder::CheckGraphs(std::span<const QuadView> quads) const {
+  if (!confined_source_) return absl::OkStatus();
+  for (const QuadView& quad : quads) {
+    if (!quad.graph.bound() || SameResource(quad.graph, graph_)) continue;
+    return absl::InvalidArgumentError(
+        Cat(*confined_source_, ": a statement is in the graph ", ToNTriples(quad.graph),
+            ", and this request writes only ",
+            graph_.bound() ? ToNTriples(graph_) : "the default graph"));
+  }
+  return absl::OkStatus();
 }
 
 void QuadEncoder::Encode(const TermView& term, TermId& cell) {
@@ -62,7 +78,7 @@ void QuadEncoder::Encode(const TermView& term, TermId& cell) {
   }
   const Fingerprint fingerprint =
       FingerprintOf(term, term.kind == TermKind::kBlank ? blank_seed_ : seed_);
-  const FingerprintEntry& entry = remembered_[fingerprint.low % kRememberedTerms];
+  const FingerprintEntry& entry = Remembered(fingerprint);
   if (entry.fingerprint == fingerprint) {
     cell = entry.id;
   } else {

@@ -1,4 +1,4 @@
-#include "master/write/quad_router.h"
+#include "master/write/commit/quad_router.h"
 
 #include "common/base/status.h"
 #include "common/exec/batch_codec.h"
@@ -11,10 +11,11 @@ constexpr size_t kWindow = 4;
 }  // namespace
 
 QuadRouter::QuadRouter(const Cluster& cluster, const ShardLinks& links, const Placement& placement,
-                       size_t batch_rows)
+                       FrameKind kind, size_t batch_rows)
     : cluster_(cluster),
       links_(links),
       placement_(placement),
+      kind_(kind),
       batch_rows_(batch_rows),
       destinations_(links.size()) {}
 
@@ -39,8 +40,7 @@ absl::Status QuadRouter::Finish() {
 absl::Status QuadRouter::Send(ShardId shard, size_t most_unanswered) {
   Destination& destination = destinations_[shard];
   if (destination.pending.rows > 0) {
-    destination.unanswered.push_back(
-        links_[shard]->Call(FrameKind::kStage, EncodeBatch(destination.pending)));
+    destination.unanswered.push_back(links_[shard]->Call(kind_, EncodeBatch(destination.pending)));
     destination.pending.Clear();
   }
   for (; destination.unanswered.size() > most_unanswered; destination.unanswered.pop_front()) {

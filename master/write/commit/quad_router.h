@@ -13,7 +13,7 @@ namespace atl {
 class QuadRouter {
  public:
   QuadRouter(const Cluster& cluster, const ShardLinks& links, const Placement& placement,
-             size_t batch_rows);
+             FrameKind kind, size_t batch_rows);
 
   absl::Status Add(const Batch& quads);
 
@@ -32,6 +32,7 @@ class QuadRouter {
   const Cluster& cluster_;
   const ShardLinks& links_;
   const Placement& placement_;
+  FrameKind kind_;
   size_t batch_rows_;
   std::vector<Destination> destinations_;
 };

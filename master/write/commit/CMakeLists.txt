@@ -1,0 +1,1 @@
+atoll_library(commit DEPS cluster run)

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "common/base/cancellation.h"
+#include "master/write/commit/quad_router.h"
+
+namespace atl {
+
+// What one request has done to the store.
+struct Tally {
+  uint64_t removed = 0;
+  uint64_t added = 0;
+};
+
+// Quads to remove, then quads to add, few enough for the log. Each batch has subject, predicate,
+// object and graph.
+struct Step {
+  size_t size() const { return removed.rows + added.rows; }
+
+  Batch removed{4};
+  Batch added{4};
+  Tally* tally = nullptr;
+};
+
+// The store's next version, as the slaves build it. Nothing else sees it until Commit. Small steps
+// amend it in the slaves' memory, and are committed as an entry of the log. Large ones are staged
+// as pages, which makes the commit a checkpoint. After a failure it is fit only to be abandoned.
+class Draft {
+ public:
+  // Hears the share of a Prepare that is done.
+  using Progress = absl::FunctionRef<void(double)>;
+
+  Draft(Catalog& catalog, Cluster& cluster, ShardLinks links);
+
+  StoreVersion& version() { return write_.version; }
+  bool staged() const { return write_.staged; }
+
+  // The quads that the slaves hold as patches, those of earlier commits included.
+  uint64_t unstored() const { return write_.version.record.logged(); }
+
+  absl::Status Amend(std::span<const Step> steps);
+
+  // Stages quads for the next Prepare. `kind` is kStage or kStageRemovals.
+  QuadRouter MakeRouter(FrameKind kind, size_t batch_rows);
+
+  // Extends the placement table, likewise.
+  absl::Status Place(std::string_view shards);
+
+  // Has every slave store its patches and what was staged. With `clears`, it first drops every row
+  // and the placement table.
+  absl::Status Prepare(bool clears, Tally& tally, const Cancellation& cancellation,
+                       Progress progress);
+
+  // The terms that its statements use.
+  absl::StatusOr<TermMarks> MarkTerms(const Cancellation& cancellation);
+
+  // If it is staged, nothing may be unstored. `terms` may be null.
+  absl::Status Commit(DictionaryWriter* terms);
+
+  void Abandon();
+
+ private:
+  using Replies = std::vector<std::shared_ptr<PendingReply>>;
+
+  Replies Survey(FrameKind kind) const;
+  absl::Status Measure();
+  void Count(Tally& tally, uint64_t removed, uint64_t added);
+
+  Catalog& catalog_;
+  Cluster& cluster_;
+  ShardLinks links_;
+  uint64_t id_ = RandomNumber();
+  uint64_t stamp_;
+  bool may_have_staged_ = false;
+  PreparedWrite write_;
+};
+
+}  // namespace atl

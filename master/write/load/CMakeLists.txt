@@ -1,0 +1,1 @@
+atoll_library(load DEPS commit)

@@ -1,0 +1,188 @@
+#include "master/write/load/load.h"
+
+#include "common/base/status.h"
+
+namespace atl {
+namespace {
+
+using Phase = LoadProgress::Phase;
+
+// Over all threads and shards, while that leaves each an eighth.
+constexpr size_t kHeldBatches = 16;
+
+}  // namespace
+
+Load::Load(const LoadRequest& request, Transaction& transaction)
+    : request_(request),
+      transaction_(transaction),
+      context_(transaction.context()),
+      cancellation_(transaction.cancellation()),
+      cover_kind_(request.cover.value_or(transaction.cover())),
+      spool_(context_.workspace.scratch, context_.workspace.budget) {}
+
+absl::Status Load::Begin(Pace pace) {
+  ASSIGN_OR_RETURN(terms_, transaction_.Terms());
+  RETURN_IF_ERROR(ChooseCover());
+  if (cover_ || pace == Pace::kTentative) {
+    route_ = Route::kSpool;
+  } else if (pace == Pace::kSmall && cover_kind_ == transaction_.cover()) {
+    route_ = Route::kLog;
+  } else {
+    RETURN_IF_ERROR(BeginBulk());
+  }
+  // Its terms are many, and a failure should take them back.
+  if (pace == Pace::kBulk) transaction_.ForgoUndo();
+  const TermView graph = request_.graph.empty() ? TermView() : TermView::Iri(request_.graph);
+  for (size_t thread = 0; thread < (pace == Pace::kSmall ? 1 : CoreCount()); ++thread) {
+    if (route_ == Route::kSlaves) routers_.push_back(MakeRouter());
+    encoders_.emplace_back(*terms_, graph,
+                           [this, thread](const Batch& quads) { return Take(quads, thread); });
+  }
+  return absl::OkStatus();
+}
+
+// An empty store starts its table afresh.
+absl::Status Load::ChooseCover() {
+  cover_ = Cover::Create(cover_kind_);
+  if (!cover_->NeedsTable() || context_.cluster.size() == 1) cover_.reset();
+  const bool changes = cover_kind_ != transaction_.cover();
+  if (!changes && !cover_) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const uint64_t triples, transaction_.CountTriples());
+  if (triples == 0) return transaction_.has_table() ? transaction_.RemoveAll() : absl::OkStatus();
+  placed_resources_ = terms_->resource_count();
+  if (!changes) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      Cat("the store has the ", CoverName(transaction_.cover()),
+          " cover, and a load cannot change that; leave out --cover, or see `atoll repartition`"));
+}
+
+absl::Status Load::BeginBulk() {
+  ASSIGN_OR_RETURN(draft_, transaction_.BeginBulk());
+  draft_->version().record.set_cover(static_cast<uint32_t>(cover_kind_));
+  return absl::OkStatus();
+}
+
+absl::Status Load::Read(const DocumentInfo& info, ByteSource& bytes) {
+  const uint64_t blank_seed = RandomNumber();
+  std::vector<QuadSink*> sinks;
+  for (QuadEncoder& encoder : encoders_) {
+    encoder.StartDocument(blank_seed);
+    if (request_.one_graph) encoder.ConfineToGraph(info.name);
+    sinks.push_back(&encoder);
+  }
+  ReadOptions options = {.chunk_bytes = context_.tuning.chunk_bytes,
+                         .scratch = context_.workspace.scratch};
+  if (request_.skip) {
+    options.skip = [this](const SkippedStatement& statement) {
+      ++skipped_;
+      RETURN_IF_ERROR(cancellation_.status());
+      return request_.skip(statement);
+    };
+  }
+  return ReadDocument(info, bytes, sinks, options);
+}
+
+absl::Status Load::Take(const Batch& quads, size_t thread) {
+  RETURN_IF_ERROR(cancellation_.status());
+  statements_ += quads.rows;
+  Report(Phase::kReading, 0);
+  if (route_ == Route::kLog) return transaction_.Add(quads);
+  RETURN_IF_ERROR(context_.catalog.database().CheckRoomToGrow());
+  if (route_ == Route::kSlaves) return routers_[thread].Add(quads);
+  const std::lock_guard lock(spooling_);
+  return spool_.Append(quads);
+}
+
+absl::Status Load::Finish() {
+  encoders_.clear();
+  if (route_ == Route::kSpool && !cover_ && statements_ <= context_.tuning.logged_quads) {
+    route_ = Route::kLog;
+    RETURN_IF_ERROR(ScanSpool([this](const Batch& quads) { return transaction_.Add(quads); }));
+  }
+  if (route_ == Route::kLog) return transaction_.EndStep();
+  for (QuadRouter& router : routers_) RETURN_IF_ERROR(router.Finish());
+  RETURN_IF_ERROR(terms_->Seal());
+  if (route_ == Route::kSpool) {
+    RETURN_IF_ERROR(BeginBulk());
+    if (cover_) RETURN_IF_ERROR(Place());
+    RETURN_IF_ERROR(SendSpool());
+  }
+  RETURN_IF_ERROR(transaction_.EndBulk([this](double share) { Report(Phase::kIndexing, share); }));
+  Report(Phase::kCommitting, 0);
+  return absl::OkStatus();
+}
+
+// Updates leave their resources past the table's end, where the hash has placed their statements.
+absl::Status Load::KeepHashedPlaces() {
+  const Placement& placement = draft_->version().placement;
+  std::string shards;
+  for (uint64_t index = placement.table_size(); index < placed_resources_; ++index)
+    shards.push_back(static_cast<char>(placement.ShardOfResource(index)));
+  return draft_->Place(shards);
+}
+
+absl::Status Load::Place() {
+  Report(Phase::kPlacing, 0);
+  RETURN_IF_ERROR(KeepHashedPlaces());
+  StoreVersion& version = draft_->version();
+  PlacementTask task = {
+      .placement = version.placement,
+      .resource_count = terms_->resource_count(),
+      .quad_count = statements_,
+      .shard_triples = {version.record.triples().begin(), version.record.triples().end()},
+      .memory_bytes = context_.workspace.budget.limit() * 3 / 4,
+      .memo = *version.cover_memo};
+  ASSIGN_OR_RETURN(task.rdf_type, terms_->Find(TermView::Iri(rdf::kType)));
+  ASSIGN_OR_RETURN(PlacementResult placed, cover_->Place(task, *this));
+  version.cover_memo = std::make_shared<const std::string>(std::move(placed.memo));
+  return draft_->Place(placed.shards);
+}
+
+absl::Status Load::ScanSpool(absl::FunctionRef<absl::Status(const Batch&)> visit) {
+  Batch quads;
+  for (size_t i = 0; i < spool_.size(); ++i) {
+    RETURN_IF_ERROR(cancellation_.status());
+    RETURN_IF_ERROR(spool_.Read(i, quads));
+    RETURN_IF_ERROR(visit(quads));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Load::SendSpool() {
+  QuadRouter router = MakeRouter();
+  double sent = 0;
+  RETURN_IF_ERROR(ScanSpool([&](const Batch& quads) {
+    Report(Phase::kPlacing, sent++ / static_cast<double>(spool_.size()));
+    return router.Add(quads);
+  }));
+  return router.Finish();
+}
+
+QuadRouter Load::MakeRouter() const {
+  const size_t batch_rows = context_.tuning.batch_rows;
+  const size_t share = batch_rows * kHeldBatches / (CoreCount() * context_.cluster.size());
+  return draft_->MakeRouter(FrameKind::kStage, std::max(share, batch_rows / 8));
+}
+
+void Load::Report(Phase phase, double fraction) {
+  const std::unique_lock lock(reporting_, std::try_to_lock);
+  if (lock && request_.progress) request_.progress({phase, statements_, fraction});
+}
+
+absl::Status Load::ScanQuads(absl::FunctionRef<void(std::span<const EncodedQuad>)> visit) {
+  std::vector<EncodedQuad> quads;
+  return ScanSpool([&](const Batch& batch) {
+    quads.resize(batch.rows);
+    const auto& columns = batch.columns;
+    for (size_t row = 0; row < batch.rows; ++row)
+      quads[row] = {columns[0][row], columns[1][row], columns[2][row], columns[3][row]};
+    visit(quads);
+    return absl::OkStatus();
+  });
+}
+
+absl::Status Load::ScanResources(absl::FunctionRef<void(uint64_t, std::string_view)> visit) {
+  return terms_->ScanResources(draft_->version().placement.table_size(), visit);
+}
+
+}  // namespace atl

@@ -1,0 +1,1 @@
+atoll_library(update DEPS load query)
