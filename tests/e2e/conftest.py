@@ -5,8 +5,9 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from harness.cluster import Cluster, Node
 
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("support", "web")
 from support import BINARY, SAMPLE, Client, assert_no_sanitizer_report  # noqa: E402
+from web import W3C_HOST, Endpoint  # noqa: E402
 
 # Small enough that several clusters fit any machine.
 NODE_OPTIONS = ["--memory", "512M"]
@@ -89,3 +90,21 @@ def sample_cluster(tmp_path_factory):
 @pytest.fixture
 def sample_client(sample_cluster):
     return Client.of(sample_cluster.master)
+
+
+@pytest.fixture(scope="session")
+def scratch_cluster(tmp_path_factory):
+    """A cluster of three slaves, which tests share through `endpoint`."""
+    cluster = Cluster(BINARY, tmp_path_factory.mktemp("scratch"), 3, NODE_OPTIONS)
+    cluster.master.options += ["--allow-host", W3C_HOST]
+    with supervised(cluster.nodes):
+        cluster.start()
+        yield cluster
+
+
+@pytest.fixture
+def endpoint(scratch_cluster):
+    """The HTTP port of an empty store."""
+    made = Endpoint(scratch_cluster.master)
+    made.clear()
+    return made
