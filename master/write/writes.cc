@@ -1,6 +1,7 @@
 #include "master/write/writes.h"
 
 #include "common/base/status.h"
+#include "common/rdf/write/storable.h"
 #include "master/write/load/load.h"
 #include "master/write/load/read_ahead.h"
 #include "master/write/update/updater.h"
@@ -53,6 +54,7 @@ absl::StatusOr<UpdateSummary> Writes::Update(const UpdateRequest& request,
 }
 
 absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellation& cancellation) {
+  if (!request.graph.empty()) RETURN_IF_ERROR(CheckStorable(TermView::Iri(request.graph)));
   ReadAhead documents(request);
   RETURN_IF_ERROR(documents.Fill(options_.tuning.logged_quads * kShortStatementBytes));
   LoadSummary summary;

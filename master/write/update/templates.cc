@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "common/base/status.h"
+#include "common/rdf/write/storable.h"
 
 namespace atl {
 namespace {
@@ -144,6 +145,7 @@ absl::StatusOr<std::vector<TermId>> Template::StoredIds(std::span<const TermId> 
   std::vector<TermLookup> lookups;
   lookups.reserve(views.size());
   for (const TermView& view : views) {
+    RETURN_IF_ERROR(CheckStorable(view));
     const uint64_t seed = view.kind == TermKind::kBlank ? blank_seed_ : dictionary->seed();
     lookups.push_back({FingerprintOf(view, seed), &view});
   }
