@@ -10,7 +10,8 @@ from harness.process import PATIENCE_SECONDS, Process
 from support import (BINARY, COUNT, OCEANS_QUERY, SAMPLE, SAMPLE_OCEANS, SAMPLE_QUERIES,
                      SAMPLE_TRIPLES, Client, atoll, chain)
 
-COMMANDS = ["serve", "master", "slave", "load", "query", "status", "shell"]
+COMMANDS = ["serve", "master", "slave", "load", "query", "update", "status", "shell", "dump",
+            "backup", "restore", "drop"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
