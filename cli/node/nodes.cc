@@ -45,16 +45,17 @@ class Embedded final : public Service {
     options.slaves.clear();
     for (size_t i = 0; i < count; ++i) options.slaves.push_back(EmbeddedName(i));
     ASSIGN_OR_RETURN(master_, Master::Start(options, network_.MakeTransport()));
-    // The master has accepted the count, so any slave past it is empty.
-    for (size_t i = count; i < stored; ++i) {
-      std::error_code ignored;
-      std::filesystem::remove_all(root / EmbeddedName(i), ignored);
-    }
     for (const std::string& name : options.slaves) {
       ASSIGN_OR_RETURN(slaves_.emplace_back(),
                        Slave::Start(root / name, slave_bytes, network_.MakeTransport(), name));
     }
-    return master_->AwaitSlaves();
+    RETURN_IF_ERROR(master_->AwaitSlaves());
+    // The slaves are this master's, and it has accepted the count, so any slave past it is empty.
+    for (size_t i = count; i < stored; ++i) {
+      std::error_code ignored;
+      std::filesystem::remove_all(root / EmbeddedName(i), ignored);
+    }
+    return absl::OkStatus();
   }
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
