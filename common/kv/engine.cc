@@ -1,9 +1,11 @@
 #include "common/kv/engine.h"
 
+#include <fcntl.h>
 #include <rocksdb/cache.h>
 #include <rocksdb/listener.h>
 #include <rocksdb/table.h>
 #include <sys/statvfs.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -66,6 +68,19 @@ bool HoldsTables(const std::filesystem::path& folder) {
   return false;
 }
 
+// RocksDB syncs its own folder, and a power cut could still lose the new folders that lead to it.
+// One that cannot be opened was not made here.
+void SyncAncestors(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  for (auto path = std::filesystem::canonical(folder, ignored); path.has_relative_path();) {
+    path = path.parent_path();
+    const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0) return;
+    fsync(descriptor);
+    close(descriptor);
+  }
+}
+
 uint64_t CurrentLog(rocksdb::DB& db) {
   std::unique_ptr<rocksdb::LogFile> log;
   return db.GetCurrentWalFile(&log).ok() ? log->LogNumber() : 0;
@@ -113,6 +128,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path
   RETURN_IF_ERROR(
       engine->Check(rocksdb::DB::Open(options, folder, families, &engine->families_, &db)));
   engine->db_.reset(db);
+  if (options.create_if_missing) SyncAncestors(folder);
   return engine;
 }
 

@@ -56,7 +56,9 @@ absl::StatusOr<UpdateSummary> Writes::Update(const UpdateRequest& request,
 absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellation& cancellation) {
   if (!request.graph.empty()) RETURN_IF_ERROR(CheckStorable(TermView::Iri(request.graph)));
   ReadAhead documents(request);
-  RETURN_IF_ERROR(documents.Fill(options_.tuning.logged_quads * kShortStatementBytes));
+  // A client must hear what was skipped before it says that its documents are at an end.
+  if (!request.skip)
+    RETURN_IF_ERROR(documents.Fill(options_.tuning.logged_quads * kShortStatementBytes));
   LoadSummary summary;
   const auto run = [&](Transaction& transaction) {
     RETURN_IF_ERROR(DealWithExisting(request, transaction, cancellation));
@@ -68,8 +70,8 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
     summary = {.statements = load.statements(), .skipped = load.skipped()};
     return load.Finish();
   };
-  const bool shares = documents.complete() && !request.skip;
-  ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt, queue_.Submit({run, cancellation, shares}));
+  ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt,
+                   queue_.Submit({run, cancellation, documents.complete()}));
   summary.added = receipt.tally.added;
   summary.removed = receipt.tally.removed;
   summary.triples = receipt.triples;

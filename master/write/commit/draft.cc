@@ -31,7 +31,7 @@ std::vector<std::string> Divide(const Batch& quads, const Placement& placement) 
 // One shard's part of some steps.
 struct Amendment {
   node::Amend request;
-  std::vector<Tally*> tallies;  // For each change.
+  std::vector<WriteCounts*> tallies;  // For each change.
   std::shared_ptr<PendingReply> reply;
 };
 
@@ -119,7 +119,7 @@ absl::Status Draft::Place(std::string_view shards) {
   return absl::OkStatus();
 }
 
-absl::Status Draft::Prepare(bool clears, Tally& tally, const Cancellation& cancellation,
+absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation& cancellation,
                             Progress progress) {
   StoreVersion& next = write_.version;
   may_have_staged_ = write_.staged = true;
@@ -157,7 +157,7 @@ absl::Status Draft::Prepare(bool clears, Tally& tally, const Cancellation& cance
   return absl::OkStatus();
 }
 
-void Draft::Count(Tally& tally, uint64_t removed, uint64_t added) {
+void Draft::Count(WriteCounts& tally, uint64_t removed, uint64_t added) {
   tally.removed += removed;
   tally.added += added;
   node::StoreRecord& record = write_.version.record;

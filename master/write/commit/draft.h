@@ -11,7 +11,7 @@
 namespace atl {
 
 // What one request has done to the store.
-struct Tally {
+struct WriteCounts {
   uint64_t removed = 0;
   uint64_t added = 0;
 };
@@ -23,7 +23,7 @@ struct Step {
 
   Batch removed{4};
   Batch added{4};
-  Tally* tally = nullptr;
+  WriteCounts* tally = nullptr;
 };
 
 // The store's next version, as the slaves build it. Nothing else sees it until Commit. Small steps
@@ -52,7 +52,7 @@ class Draft {
 
   // Has every slave store its patches and what was staged. With `clears`, it first drops every row
   // and the placement table.
-  absl::Status Prepare(bool clears, Tally& tally, const Cancellation& cancellation,
+  absl::Status Prepare(bool clears, WriteCounts& tally, const Cancellation& cancellation,
                        Progress progress);
 
   // The terms that its statements use.
@@ -68,7 +68,7 @@ class Draft {
 
   Replies Survey(FrameKind kind) const;
   absl::Status Measure();
-  void Count(Tally& tally, uint64_t removed, uint64_t added);
+  void Count(WriteCounts& tally, uint64_t removed, uint64_t added);
 
   Catalog& catalog_;
   Cluster& cluster_;

@@ -20,7 +20,7 @@ Transaction::~Transaction() {
   if (!purged.ok()) Log(LogLevel::kWarning, ToStd(purged.message()));
 }
 
-void Transaction::Serve(const Cancellation& cancellation, Tally& tally) {
+void Transaction::Serve(const Cancellation& cancellation, WriteCounts& tally) {
   cancellation_ = &cancellation;
   tally_ = &tally;
   undoable_ = true;

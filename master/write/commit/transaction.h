@@ -28,7 +28,7 @@ class Transaction {
   ~Transaction();
 
   // The steps from now on are this request's. Its tally is complete after Commit.
-  void Serve(const Cancellation& cancellation, Tally& tally);
+  void Serve(const Cancellation& cancellation, WriteCounts& tally);
 
   // Undoes the request's steps. False if some have left, so that the transaction must be dropped.
   bool UndoRequest();
@@ -92,10 +92,10 @@ class Transaction {
   bool committed_ = false;
 
   const Cancellation* cancellation_ = nullptr;
-  Tally* tally_ = nullptr;
+  WriteCounts* tally_ = nullptr;
   bool undoable_ = true;
   Cancellation never_;  // These two stand in during the commit.
-  Tally nobody_;
+  WriteCounts nobody_;
 
   std::vector<Step> waiting_;
   size_t waiting_quads_ = 0;

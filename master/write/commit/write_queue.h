@@ -25,7 +25,7 @@ class WriteQueue {
   };
 
   struct Receipt {
-    Tally tally;
+    WriteCounts tally;
     uint64_t triples = 0;  // In the store.
   };
 
