@@ -3,6 +3,7 @@ project(Atoll VERSION 0.1.0 LANGUAGES C CXX)
 
 option(ATOLL_TESTS "Build the tests" ON)
 option(ATOLL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(ATOLL_FUZZ "Build tests/fuzz with libFuzzer, which needs Clang" OFF)
 option(ATOLL_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/Compiler.cmake)

@@ -18,6 +18,10 @@ else()
   set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
 endif()
 
+if(ATOLL_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link -Wno-unknown-warning-option)
+endif()
+
 # g++ 12 reports overlaps inside std::string that do not exist (GCC bug 105329).
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -Wno-restrict)
 if(ATOLL_WERROR)
