@@ -58,7 +58,7 @@ std::optional<std::string> WithoutDotSegments(const std::string& path) {
     if (HidesParentSegment(segment)) return std::nullopt;
     kept.push_back(segment);
   }
-  if (ends_in_dots) kept.emplace_back();
+  if (ends_in_dots) kept.emplace_back("");
   return "/" + absl::StrJoin(kept, "/");
 }
 

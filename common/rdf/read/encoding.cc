@@ -1,5 +1,6 @@
 #include "common/rdf/read/encoding.h"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
@@ -79,8 +80,9 @@ std::string NotUtf8Cause(std::string_view text) {
 }
 
 absl::StatusOr<Transcoder> Transcoder::From(std::string_view encoding) {
-  // A suffix such as //IGNORE would let iconv drop characters.
-  if (encoding.find('/') == std::string_view::npos) {
+  // iconv ignores odd bytes in a name, and a suffix such as //IGNORE would let it drop characters.
+  const auto is_plain = [](char byte) { return absl::ascii_isprint(byte) && byte != '/'; };
+  if (std::ranges::all_of(encoding, is_plain)) {
     iconv_t handle = iconv_open("UTF-8", std::string(encoding).c_str());
     if (reinterpret_cast<intptr_t>(handle) != -1) return Transcoder(handle, encoding);
   }

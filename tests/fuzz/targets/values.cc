@@ -37,7 +37,7 @@ void TryLiteral(const TermView& literal) {
     Require(SortKeyOf(Value::OfInline(*id)) == SortKeyOf(value), "an inline ID keeps the value",
             literal.datatype);
   }
-  if (value.is_unknown()) return;
+  if (value.is_unknown() || value.type == ValueType::kBoolean) return;  // It is spelled by its ID.
   const TermView canonical = Spell(Value(value.type, value.content), arena);
   Require(SortKeyOf(Value::Of(canonical)) == SortKeyOf(value),
           "the canonical spelling has the same value", ToNTriples(canonical));
