@@ -138,7 +138,7 @@ absl::Status Target::OpenScratch(Interrupts& interrupts, const DocumentInfo& fil
 
 absl::StatusOr<LoadPlan> PlanAndReport(const std::vector<std::string>& arguments) {
   ASSIGN_OR_RETURN(LoadPlan plan, PlanLoad(arguments));
-  if (!plan.passed_over.empty()) Say(PassedOverMessage(plan));
+  if (!plan.passed_over.empty()) Say(PassedOverMessage(plan.passed_over, plan.passed_over.size()));
   return plan;
 }
 

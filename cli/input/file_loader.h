@@ -7,8 +7,9 @@
 
 namespace atl::cli {
 
-// Streams the plan's files into `store`, with a progress bar on a terminal. `request` gives the
-// cover and the graph; `common` gives every file's format, base and encoding.
+// Streams the plan's files into `store`, with a progress bar on a terminal, and says what was
+// passed over in archives. `request` gives the cover and the graph; `common` gives every file's
+// format, base and encoding.
 absl::StatusOr<LoadSummary> LoadFiles(const LoadPlan& plan, const DocumentInfo& common,
                                       LoadRequest request, Service& store, Interrupts& interrupts);
 

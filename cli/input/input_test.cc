@@ -51,7 +51,7 @@ TEST_F(Input, TheContentDecidesOnAFileWhoseNameDoesNot) {
 }
 
 TEST_F(Input, ALongListOfWhatWasPassedOverIsCut) {
-  EXPECT_THAT(PassedOverMessage({.passed_over = {"a\n", "b", "c", "d", "e", "f", "g"}}),
+  EXPECT_THAT(PassedOverMessage({"a\n", "b", "c", "d", "e", "f"}, 7),
               ::testing::EndsWith(R"(a\u000A, b, c, d, e and 2 more)"));
 }
 

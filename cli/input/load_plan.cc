@@ -95,14 +95,11 @@ absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments) {
   return plan;
 }
 
-std::string PassedOverMessage(const LoadPlan& plan) {
-  const std::vector<std::string>& paths = plan.passed_over;
+std::string PassedOverMessage(const std::vector<std::string>& names, uint64_t count) {
+  const size_t shown = std::min(names.size(), kNamesShown);
   std::string message = "Passed over (hidden, a link to a directory, or not named like RDF): ";
-  for (size_t i = 0; i < std::min(paths.size(), kNamesShown); ++i) {
-    message += Cat(i == 0 ? "" : ", ", InputName(paths[i]));
-  }
-  if (paths.size() <= kNamesShown) return message;
-  return Cat(message, " and ", WithCommas(paths.size() - kNamesShown), " more");
+  for (size_t i = 0; i < shown; ++i) message += Cat(i == 0 ? "" : ", ", InputName(names[i]));
+  return count == shown ? message : Cat(message, " and ", WithCommas(count - shown), " more");
 }
 
 }  // namespace atl::cli

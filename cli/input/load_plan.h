@@ -20,7 +20,7 @@ struct LoadPlan {
 // chooses them. A link to a directory is passed over.
 absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments);
 
-// A line that names the first few of plan.passed_over, which must not be empty.
-std::string PassedOverMessage(const LoadPlan& plan);
+// A line that says that `count` files were passed over, and gives the first few of `names`.
+std::string PassedOverMessage(const std::vector<std::string>& names, uint64_t count);
 
 }  // namespace atl::cli

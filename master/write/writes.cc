@@ -67,7 +67,7 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
         load.Begin(documents.complete() ? atl::Load::Pace::kSmall : atl::Load::Pace::kBulk));
     RETURN_IF_ERROR(documents.ReadAll(
         [&](const DocumentInfo& info, ByteSource& bytes) { return load.Read(info, bytes); }));
-    summary = {.statements = load.statements(), .skipped = load.skipped()};
+    summary = load.summary();
     return load.Finish();
   };
   ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt,

@@ -206,6 +206,8 @@ v1::LoadSummary ToMessage(const LoadSummary& summary) {
   message.set_triples(summary.triples);
   message.set_removed(summary.removed);
   message.set_skipped(summary.skipped);
+  message.set_passed_over(summary.passed_over);
+  for (const std::string& name : summary.passed_over_names) message.add_passed_over_names(name);
   return message;
 }
 
@@ -214,7 +216,10 @@ LoadSummary FromMessage(const v1::LoadSummary& message) {
           .added = message.added(),
           .triples = message.triples(),
           .removed = message.removed(),
-          .skipped = message.skipped()};
+          .skipped = message.skipped(),
+          .passed_over = message.passed_over(),
+          .passed_over_names = {message.passed_over_names().begin(),
+                                message.passed_over_names().end()}};
 }
 
 v1::StatusResponse ToMessage(const StoreStatus& status) {

@@ -10,6 +10,8 @@ using Phase = LoadProgress::Phase;
 // Over all threads and shards, while that leaves each an eighth.
 constexpr size_t kHeldBatches = 16;
 
+constexpr size_t kNamesKept = 5;
+
 }  // namespace
 
 Load::Load(const LoadRequest& request, Transaction& transaction)
@@ -74,12 +76,21 @@ absl::Status Load::Read(const DocumentInfo& info, ByteSource& bytes) {
                          .scratch = context_.workspace.scratch};
   if (request_.skip) {
     options.skip = [this](const SkippedStatement& statement) {
-      ++skipped_;
+      ++left_out_.skipped;
       RETURN_IF_ERROR(cancellation_.status());
       return request_.skip(statement);
     };
   }
+  options.passed_over = [this](std::string_view name) {
+    if (++left_out_.passed_over <= kNamesKept) left_out_.passed_over_names.emplace_back(name);
+  };
   return ReadDocument(info, bytes, sinks, options);
+}
+
+LoadSummary Load::summary() const {
+  LoadSummary summary = left_out_;
+  summary.statements = statements_;
+  return summary;
 }
 
 absl::Status Load::Take(const Batch& quads, size_t thread) {

@@ -29,8 +29,8 @@ class Load : private Arrivals {
   absl::Status Read(const DocumentInfo& info, ByteSource& bytes);
   absl::Status Finish();
 
-  uint64_t statements() const { return statements_; }
-  uint64_t skipped() const { return skipped_; }
+  // What was read, skipped and passed over.
+  LoadSummary summary() const;
 
  private:
   enum class Route { kLog, kSlaves, kSpool };
@@ -63,7 +63,7 @@ class Load : private Arrivals {
   std::deque<QuadRouter> routers_;    // Likewise, for kSlaves.
 
   std::atomic<uint64_t> statements_ = 0;
-  uint64_t skipped_ = 0;
+  LoadSummary left_out_;
 
   std::mutex reporting_;
   std::mutex spooling_;

@@ -1,5 +1,6 @@
-// The small parsers: HTTP's parameters, headers and multipart forms, URLs and addresses, --config
-// files, the shell's input and backups. Each gets every input.
+// The small parsers: HTTP's parameters, headers and multipart forms, the fields of gRPC's bulk
+// messages, URLs and addresses, --config files, the shell's input and backups. Each gets every
+// input.
 
 #include <array>
 #include <memory>
@@ -14,6 +15,7 @@
 #include "common/base/status.h"
 #include "common/rdf/backup/backup_reader.h"
 #include "common/rdf/read/encoding.h"
+#include "master/api/grpc/fields.h"
 #include "master/api/http/negotiation.h"
 #include "master/api/http/parameters.h"
 #include "master/api/http/transport/header_values.h"
@@ -82,6 +84,13 @@ void TryForm(std::string_view input) {
   Require(SpellForm(whole) == SpellForm(slow), "pieces change nothing in a form");
 }
 
+void TryFields(std::string_view input) {
+  ByteReader reader(input);
+  for (api::Field field; api::ReadField(reader, field);) {
+    Require(input.find(field.bytes) != std::string_view::npos, "a field is a part of its message");
+  }
+}
+
 void TryPlaces(std::string_view input) {
   if (const std::optional<WebUrl> url = WebUrl::Parse(input)) {
     const std::optional<WebUrl> again = WebUrl::Parse(url->ToString());
@@ -141,6 +150,7 @@ void Try(std::string_view input) {
   TryParameters(input);
   TryHeader(input);
   TryForm(input);
+  TryFields(input);
   TryPlaces(input);
   TryUsersText(input);
   TryBackup(input);
