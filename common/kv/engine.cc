@@ -9,6 +9,8 @@
 
 #include <algorithm>
 
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
 #include "common/base/log.h"
 #include "common/base/status.h"
 
@@ -86,6 +88,39 @@ uint64_t CurrentLog(rocksdb::DB& db) {
   return db.GetCurrentWalFile(&log).ok() ? log->LogNumber() : 0;
 }
 
+// The manifest's number, then its synced length in 32 bits, so that it only ever grows.
+uint64_t ManifestPosition(rocksdb::DB& db) {
+  std::vector<std::string> files;
+  uint64_t length = 0;
+  if (!db.GetLiveFiles(files, &length, /*flush_memtable=*/false).ok()) return 0;
+  for (absl::string_view name : files) {
+    uint64_t number = 0;
+    if (absl::ConsumePrefix(&name, "/MANIFEST-") && absl::SimpleAtoi(name, &number))
+      return (number << 32) + length;
+  }
+  return 0;
+}
+
+// RocksDB reports each change to its list of tables once the manifest is synced.
+class ManifestListener final : public rocksdb::EventListener {
+ public:
+  explicit ManifestListener(SyncMark& mark) : mark_(mark) {}
+
+  void OnFlushCompleted(rocksdb::DB* db, const rocksdb::FlushJobInfo& /*info*/) override {
+    mark_.Advance(ManifestPosition(*db));
+  }
+  void OnCompactionCompleted(rocksdb::DB* db, const rocksdb::CompactionJobInfo& /*info*/) override {
+    mark_.Advance(ManifestPosition(*db));
+  }
+  void OnExternalFileIngested(rocksdb::DB* db,
+                              const rocksdb::ExternalFileIngestionInfo& /*info*/) override {
+    mark_.Advance(ManifestPosition(*db));
+  }
+
+ private:
+  SyncMark& mark_;
+};
+
 }  // namespace
 
 absl::Status Convert(const rocksdb::Status& status, const std::filesystem::path& place) {
@@ -124,11 +159,13 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path
   options.create_if_missing = engine->mark_.found() == 0 && !HoldsTables(folder);
   if (!options.create_if_missing) RETURN_IF_ERROR(engine->CheckWhole(families));
   options.listeners.push_back(std::make_shared<ErrorListener>(engine->stalled_));
+  options.listeners.push_back(std::make_shared<ManifestListener>(engine->manifest_mark_));
   rocksdb::DB* db = nullptr;
   RETURN_IF_ERROR(
       engine->Check(rocksdb::DB::Open(options, folder, families, &engine->families_, &db)));
   engine->db_.reset(db);
   if (options.create_if_missing) SyncAncestors(folder);
+  engine->manifest_mark_.Advance(ManifestPosition(*db));
   return engine;
 }
 
@@ -143,8 +180,10 @@ absl::Status Engine::CheckWhole(
   if (!status.ok()) return Damaged(folder_, status.ToString());
   const std::unique_ptr<rocksdb::DB> db(opened);
   for (rocksdb::ColumnFamilyHandle* handle : handles) db->DestroyColumnFamilyHandle(handle);
+  if (ManifestPosition(*db) < manifest_mark_.found())
+    return Damaged(folder_, "its manifest is cut short");
   if (db->GetLatestSequenceNumber() >= mark_.found()) return absl::OkStatus();
-  return Damaged(folder_, "its write-ahead log or its manifest lacks writes that were synced");
+  return Damaged(folder_, "its write-ahead log lacks writes that were synced");
 }
 
 Engine::~Engine() {

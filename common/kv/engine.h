@@ -47,7 +47,8 @@ class Engine {
  private:
   class ErrorListener;
 
-  explicit Engine(const std::filesystem::path& folder) : folder_(folder), mark_(folder) {}
+  explicit Engine(const std::filesystem::path& folder)
+      : folder_(folder), mark_(folder / "SYNCED"), manifest_mark_(folder / "LISTED") {}
 
   absl::Status CheckWhole(const std::vector<rocksdb::ColumnFamilyDescriptor>& families) const;
   absl::Status CheckRoom(uint64_t bytes, bool with_reserve) const;
@@ -56,7 +57,8 @@ class Engine {
   absl::Status CompactAll();
 
   std::filesystem::path folder_;
-  SyncMark mark_;
+  SyncMark mark_;           // The sequence number of the last synced write.
+  SyncMark manifest_mark_;  // The end of the manifest, which lists the tables.
   rocksdb::Options options_;
   std::atomic<bool> stalled_ = false;  // RocksDB has met a failure, and takes no writes.
   std::unique_ptr<rocksdb::DB> db_;

@@ -6,14 +6,14 @@
 
 namespace atl::kv {
 
-// A file beside a database that says how far its synced writes reach. RocksDB takes a log that is
-// cut short for one that a crash interrupted; this tells them apart. It is written after each sync
-// and never synced itself, so it may lag and cannot lead:
+// A file beside a database that says how far its synced writes reach. RocksDB takes a log or a
+// manifest that is cut short for one that a crash interrupted; this tells them apart. It is written
+// after each sync and never synced itself, so it may lag and cannot lead:
 //
-//   sequence number (8 bytes, little-endian) | Mix of its complement (8)
+//   position (8 bytes, little-endian) | Mix of its complement (8)
 class SyncMark {
  public:
-  explicit SyncMark(const std::filesystem::path& folder);
+  explicit SyncMark(const std::filesystem::path& file);
   ~SyncMark();
   SyncMark(const SyncMark&) = delete;
   SyncMark& operator=(const SyncMark&) = delete;
@@ -21,7 +21,7 @@ class SyncMark {
   // As of opening. 0 if the file is absent or damaged.
   uint64_t found() const { return found_; }
 
-  void Advance(uint64_t sequence);
+  void Advance(uint64_t position);
 
  private:
   int descriptor_;
