@@ -11,7 +11,7 @@ from contextlib import closing
 from .answers import Answer, answer_of
 from .cluster import COVERS, Cluster, imbalance
 from .endpoint import Endpoint, QueryFailed
-from .workload import Query, Workload, make_parser, run_program, slave_count
+from .workload import Query, Workload, make_parser, positive_number, run_program
 
 SLAVE_COUNTS = (1, 2, 5)
 MAX_IMBALANCE = 1.2
@@ -53,7 +53,7 @@ def check_layout(workload: Workload, cover: str, slaves: int, seen: dict[str, An
 
 def main() -> int:
     parser = make_parser(__doc__)
-    parser.add_argument("--slaves", metavar="N", type=slave_count, action="append",
+    parser.add_argument("--slaves", metavar="N", type=positive_number, action="append",
                         help="try only this number of slaves (repeatable)")
     parser.add_argument("--cover", choices=COVERS, action="append",
                         help="try only this cover (repeatable)")

@@ -40,12 +40,16 @@ class Node:
                                        "127.0.0.1:0")
         self._command = [str(binary), role]
 
-    def start(self) -> None:
-        """Returns when the node listens."""
+    def launch(self) -> None:
+        """Returns at once."""
         command = [*self._command, "--data", str(self.folder), *self.options]
         for label, address in self.addresses.items():
             command += [f"--{label}", address]
         self.process = Process(self.folder.name, command, self.folder.with_suffix(".log"))
+
+    def start(self) -> None:
+        """Returns when the node listens."""
+        self.launch()
         self.addresses = {label: logged_address(self.process, label) for label in self.addresses}
 
     def health(self) -> tuple[int, str]:

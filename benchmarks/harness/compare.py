@@ -19,12 +19,12 @@ from pathlib import Path
 
 from . import report
 from .answers import answer_of
-from .cluster import COVERS, Cluster
+from .cluster import Cluster
 from .endpoint import Endpoint, QueryFailed
 from .process import Process, folder_bytes
 from .results import QueryResult, Results, StoreResult, Timing
 from .virtuoso import Virtuoso
-from .workload import Workload, announce, deploy, make_parser, run_program, slave_count
+from .workload import Workload, add_layout_options, announce, deploy, make_parser, run_program
 
 MAX_RUNS = 50
 MAX_SECONDS = 2.0
@@ -102,9 +102,7 @@ def measure(workload: Workload, options: argparse.Namespace) -> Results:
 
 def main() -> int:
     parser = make_parser(__doc__)
-    parser.add_argument("--slaves", metavar="N", type=slave_count, default=2,
-                        help="the number of slave processes (default: 2)")
-    parser.add_argument("--cover", choices=COVERS, default="hash", help="(default: hash)")
+    add_layout_options(parser)
     parser.add_argument("--no-peer", action="store_true", help="run Atoll alone")
     parser.add_argument("--json", metavar="FILE", type=Path, help="write the results there too")
     options = parser.parse_args()

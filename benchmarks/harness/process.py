@@ -62,6 +62,10 @@ class Process:
                 ["setpriv", "--pdeathsig", "KILL", *command], cwd=log.parent,
                 stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True)
 
+    @property
+    def pid(self) -> int:
+        return self._child.pid
+
     def log(self) -> str:
         return self._log.read_bytes()[self._log_start:].decode(errors="replace")
 
@@ -107,4 +111,4 @@ class Process:
 
     def _read_proc(self, entry: str) -> str:
         self.check_running()
-        return Path(f"/proc/{self._child.pid}/{entry}").read_text()
+        return Path(f"/proc/{self.pid}/{entry}").read_text()

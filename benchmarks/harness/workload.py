@@ -17,6 +17,7 @@ from typing import IO
 
 from . import Failure
 from .answers import Answer, read_answers
+from .cluster import COVERS
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 UNPACKERS: dict[str, Callable[[Path], IO[bytes] | gzip.GzipFile]] = {
@@ -51,19 +52,19 @@ def read_queries(folder: Path, patterns: list[str] | None = None,
     return [Query(file.stem, file.read_text("utf-8-sig"), answers.get(file.stem)) for file in files]
 
 
-def slave_count(text: str) -> int:
+def positive_number(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
     return int(text)
 
 
-def make_parser(description: str) -> argparse.ArgumentParser:
+def make_parser(description: str, data: str = "an RDF file") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="It builds build/atoll, unless ATOLL_BINARY names a program. The stores are\n"
                "made under TMPDIR, and removed at the end.")
     parser.add_argument("data", metavar="DATA", type=Path,
-                        help="an RDF file; gz, bz2 and xz are unpacked first, off the clock")
+                        help=f"{data}; gz, bz2 and xz are unpacked first, off the clock")
     parser.add_argument("queries", metavar="QUERIES", type=Path,
                         help="a folder of SELECT queries (*.rq), perhaps with an answers.tsv")
     parser.add_argument("--only", metavar="GLOB", action="append",
@@ -73,6 +74,12 @@ def make_parser(description: str) -> argparse.ArgumentParser:
     parser.add_argument("--no-answers", action="store_true",
                         help="ignore answers.tsv, as when it is for other data")
     return parser
+
+
+def add_layout_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--slaves", metavar="N", type=positive_number, default=2,
+                        help="the number of slave processes (default: 2)")
+    parser.add_argument("--cover", choices=COVERS, default="hash", help="(default: hash)")
 
 
 def announce(message: str) -> None:

@@ -8,10 +8,11 @@ import threading
 from contextlib import closing
 
 import pytest
-from harness import report
+from harness import Failure, report
 from harness.answers import Answer, answer_of
 from harness.endpoint import Endpoint, QueryFailed
 from harness.results import QueryResult, Results, StoreResult, Timing
+from harness.updates.measures import time_updates
 from harness.virtuoso import split_lines
 from support import BINARY, COUNT, ROOT, TWO_STEPS, chain, run
 
@@ -51,6 +52,26 @@ def test_check_answers_tries_each_layout_and_fails_on_a_wrong_answer(workload, t
     assert run(*command, "--slaves", "2").stdout.count("2 of 2") == 3
     write_answers(tmp_path, 2001)
     assert "count gave" in run(*command, "--slaves", "1", "--cover", "hash", status=1).stdout
+
+
+def test_updates_measures_and_fails_on_a_wrong_answer(workload, tmp_path):
+    command = [ROOT / "benchmarks" / "updates", *workload, "--updates", "300"]
+    text = run(*command, "--json", tmp_path / "out.json").stdout
+    assert "Every acknowledged update is in the store" in text and "syncs a second" in text
+    figures = json.loads((tmp_path / "out.json").read_text())
+    assert [load["added"] for load in figures["loads"]] == [1962, 19, 19]
+    assert [(rate["clients"], rate["updates"]) for rate in figures["rates"]] == [
+        (8, 300), (1, 30), (8, 30)]
+    for query in figures["queries"]:
+        assert query["before"]["answer"] == query["untouched"]["answer"] != query["after"]["answer"]
+
+    write_answers(tmp_path, 2001)
+    assert "count gave" in run(*command, "--only", "count", status=1).stdout
+
+
+def test_a_refused_update_stops_the_benchmark(sample_cluster, tmp_path):
+    with pytest.raises(Failure, match="HTTP 400"):
+        time_updates(sample_cluster, ["INSERT DATA {}"] * 20 + ["INSERT NONSENSE"], 8, tmp_path)
 
 
 def test_a_digest_ignores_order_and_the_spelling_of_numbers_and_nothing_else():

@@ -1,0 +1,1 @@
+"""benchmarks/updates: how fast a loaded store takes writes, and what they do to its queries."""
