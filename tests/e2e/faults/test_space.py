@@ -1,0 +1,185 @@
+"""Full disks, and space that must come back with no operator."""
+
+import random
+import re
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+
+import pytest
+from harness import Failure
+from harness.process import folder_bytes, wait_for
+from orders import assert_holds
+from small_disk import small_disk_for
+from store import DEFAULT, FIRST, STAGED, Quad, Refused, Store, block, iri, notes, turtle
+from support import Client
+
+FULL = re.compile("disk .*is full")
+GRAPH = iri("graph")
+MEGABYTE = 1 << 20
+
+
+def noise(length):
+    """Makes texts that do not compress."""
+    source = random.Random(length)
+    return lambda: source.randbytes(length // 2).hex()
+
+
+class CrampedCluster:
+    """A cluster with one node on a small disk, and the quads that it has acknowledged."""
+
+    def __init__(self, cluster, node, disk):
+        self.cluster, self.node, self.disk = cluster, node, disk
+        self.store, self.client = Store(cluster.master), Client.of(cluster.master)
+        self.model = set()
+        self._names = (f"write{number}" for number in count())
+
+    def insert(self, size):
+        quads = notes(next(self._names), size)
+        self.store.insert(quads)
+        self.model |= quads
+
+    def assert_blames_the_disk(self, message):
+        assert FULL.search(message), message
+        assert self.node.addresses.get("listen", str(self.node.folder)) in message
+
+    def write_until_refused(self):
+        """A file's last block may have room, and a slave holds small writes in memory at first."""
+        with pytest.raises(Refused) as refusal:
+            for _ in range(1000):
+                self.disk.fill()
+                self.insert(2000)
+        self.assert_blames_the_disk(str(refusal.value))
+        assert refusal.value.status == 507
+
+    def assert_takes_writes(self):
+        def accepted():
+            try:
+                self.insert(3)
+            except Refused as refusal:
+                return self.assert_blames_the_disk(str(refusal))
+            return True
+
+        wait_for(accepted, "a write to be accepted")
+        self.insert(STAGED)
+        assert_holds(self.store, self.model)
+
+    def restart(self):
+        for process in self.cluster.processes():
+            process.kill()
+        self.cluster.start()
+
+
+@pytest.fixture(params=[0, 1], ids=["master", "slave"])
+def cramped(request, cleanup, new_cluster):
+    cluster = new_cluster()
+    node = cluster.nodes[request.param]
+    disk = cleanup.enter_context(small_disk_for(node))
+    cleanup.callback(lambda: [process.stop() for process in cluster.processes()])
+    cluster.start()
+    made = CrampedCluster(cluster, node, disk)
+    made.insert(1000)
+    made.insert(10)
+    return made
+
+
+def test_a_full_disk_fails_writes_and_not_queries_until_there_is_room(cramped):
+    for _ in range(2):
+        cramped.write_until_refused()
+        cramped.disk.fill()
+        failure = cramped.client.load_text(turtle(notes("load", STAGED)), status=1)
+        cramped.assert_blames_the_disk(failure.stderr)
+        assert cramped.store.quads() == cramped.model
+        cramped.disk.make_room()
+        cramped.assert_takes_writes()
+    cramped.restart()
+    assert cramped.store.quads() == cramped.model
+
+
+def test_a_load_that_fills_the_disk_leaves_nothing(cramped):
+    cramped.disk.fill(leave=MEGABYTE // 4)
+    failure = cramped.client.load_text(turtle(notes("load", 200_000, text=noise(16))), status=1)
+    cramped.assert_blames_the_disk(failure.stderr)
+    assert cramped.store.quads() == cramped.model
+    cramped.disk.make_room()
+    cramped.assert_takes_writes()
+    cramped.restart()
+    assert cramped.store.quads() == cramped.model
+
+
+def test_a_restart_on_a_full_disk_loses_nothing(cramped):
+    cramped.write_until_refused()
+    cramped.node.process.kill()
+    cramped.disk.fill()
+    try:
+        cramped.node.start()
+    except Failure:
+        assert FULL.search(cramped.node.process.log())
+    cramped.disk.make_room()
+    cramped.restart()
+    cramped.assert_takes_writes()
+
+
+def sizes(cluster):
+    return [folder_bytes(node.folder) for node in cluster.nodes]
+
+
+def wait_until_within(cluster, limits):
+    try:
+        wait_for(lambda: all(map(int.__le__, sizes(cluster), limits)), "the folders to shrink")
+    except Failure:
+        pytest.fail(f"the folders still take {sizes(cluster)} bytes, and not at most {limits}")
+
+
+@pytest.mark.parametrize("graph, removal", [
+    (GRAPH, "DROP ALL"),
+    (GRAPH, f"DROP GRAPH {GRAPH}"),
+    (DEFAULT, 'DELETE { ?s ?p ?o } WHERE { ?s ?p ?o FILTER(STRSTARTS(?o, "big")) }'),
+], ids=["drop-all", "drop-graph", "delete-where"])
+def test_what_is_deleted_gives_its_space_back(cluster, store, graph, removal):
+    small = sizes(cluster)
+    store.send_graph("POST", graph, notes("big", 150_000, graph, noise(40)))
+    limits = [before + (now - before) // 5 for before, now in zip(small, sizes(cluster))]
+    store.update(removal)
+    wait_until_within(cluster, limits)
+    assert_holds(store, set() if removal == "DROP ALL" else FIRST)
+
+
+@pytest.mark.parametrize("end", ["syntax-error", "client-killed", "master-killed", "slave-killed"])
+def test_an_abandoned_load_gives_its_space_back(cluster, client, store, end):
+    limits = [size + MEGABYTE for size in sizes(cluster)]
+    with subprocess.Popen(client.command("load", "-"), stdin=subprocess.PIPE, text=True) as loader:
+        for part in count():
+            loader.stdin.write(turtle(notes(f"part{part}", 20_000, text=noise(400 + 2 * part))))
+            if sum(sizes(cluster)) > 4 * sum(limits):
+                break
+        loader.stdin.flush()
+        if end == "client-killed":
+            loader.kill()
+        elif end != "syntax-error":
+            node = cluster.nodes[end == "slave-killed"]
+            node.process.kill()
+            node.start()
+        loader.communicate("nonsense\n" * (end == "syntax-error"))
+        assert loader.returncode != 0
+    cluster.master.wait_until_healthy()
+    wait_until_within(cluster, limits)
+    assert_holds(store, FIRST)
+
+
+def test_many_small_updates_leave_no_pile(cluster, store):
+    """They write some 60 MB of text, and only the last of each client's is left."""
+    def rewrite(client):
+        text, subject = noise(100 + 2 * client), iri(f"client{client}")
+        old = set()
+        for _ in range(300):
+            new = {Quad(subject, iri("note"), f'"{text()}"') for _ in range(500)}
+            store.update(f"DELETE DATA {block(old)} ; INSERT DATA {block(new)}")
+            old = new
+        return old
+
+    limits = [size + 4 * MEGABYTE for size in sizes(cluster)]
+    with ThreadPoolExecutor(4) as clients:
+        left = list(clients.map(rewrite, range(4)))
+    wait_until_within(cluster, limits)
+    assert_holds(store, FIRST.union(*left))
