@@ -1,7 +1,9 @@
 """The Graph Store Protocol at /store, on three slaves."""
 
 import gzip
+import io
 import socket
+import zipfile
 from contextlib import contextmanager
 
 import pytest
@@ -74,6 +76,15 @@ def test_a_body_is_decoded_as_its_headers_and_first_bytes_say(endpoint, body, me
     assert endpoint.rows("SELECT ?o { <x:a> <x:p> ?o }") == [("é",)]
 
 
+def test_the_answer_names_the_files_of_an_archive_that_were_not_read(store):
+    body = io.BytesIO()
+    with zipfile.ZipFile(body, "w") as archive:
+        archive.writestr("data.nt", chain(0, 2))
+        archive.writestr("more.jsonld", "[]")
+    reply = store.send("POST", "/store?default", body.getvalue(), "application/zip")
+    assert reply.expect(200, "more.jsonld").counts == (2, 0)
+
+
 def test_relative_iris_resolve_against_the_base_or_else_the_graph(endpoint):
     endpoint.send("POST", graph_path("g"), "<> <p> <#it> .", TURTLE).expect(201)
     endpoint.send("POST", f"/store?default&base={EX}b", "<> <p> <o> .", N_TRIPLES).expect(204)
@@ -84,9 +95,10 @@ def test_relative_iris_resolve_against_the_base_or_else_the_graph(endpoint):
     ("<x:a> <x:p> <x:b> .\n<x:a> <x:p> .", TURTLE, "body:2:13"),
     (LARGE + b"<x:a> .\n", N_TRIPLES, f"body:{LARGE_COUNT + 1}:"),
     (gzip.compress(LARGE, 1)[:-100], N_TRIPLES, "body"),
-    ('<x:a> <x:p> "é" .'.encode("latin1"), TURTLE, "UTF-8"),
+    ('<x:a> <x:p> "é" .'.encode("latin1"), TURTLE, "the charset of the Content-Type"),
+    ("<> <x:p> <x:b> .", N_TRIPLES, "?base=IRI"),
     ("<x:a> <x:p> <x:b> <x:other> .", N_QUADS, "x:other"),
-], ids=["syntax", "late-syntax", "cut-gzip", "latin1", "other-graph"])
+], ids=["syntax", "late-syntax", "cut-gzip", "latin1", "relative", "other-graph"])
 def test_a_put_with_a_fault_names_it_and_keeps_the_old_graph(store, body, media_type, cause):
     store.send("PUT", graph_path("g1"), body, media_type).expect(400, cause)
     assert store.statements() == STATEMENTS

@@ -25,6 +25,10 @@ struct Target {
   std::string base;
 };
 
+bool IsRead(const HttpRequest& request) {
+  return request.method == "GET" || request.method == "HEAD";
+}
+
 // Once this passes, the IRI can stand between "<" and ">" in SPARQL, and means only itself there.
 absl::Status CheckGraphIri(std::string_view iri) {
   const auto forbidden = [](char byte) {
@@ -52,7 +56,7 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
   if (request.path.size() > kGraphsPath.size()) {
     RETURN_IF_ERROR(ChooseGraph(GraphSet::Only(url), target));
   }
-  bool may_be_a_slip = request.path == kGraphsPath;
+  bool may_be_a_slip = request.path == kGraphsPath && request.method != "POST";
   RETURN_IF_ERROR(
       ForEachParameter(request.query_string, [&](std::string_view name, std::string value) {
         if (name == "graph") return ChooseGraph({Kind::kOneNamed, std::move(value)}, target);
@@ -64,9 +68,8 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
         }
         return absl::OkStatus();
       }));
-  // A misspelt parameter, or a script's empty variable, must not cost the whole dataset.
-  if (may_be_a_slip && target.graphs.kind == Kind::kAll &&
-      (request.method == "PUT" || request.method == "DELETE")) {
+  // A misspelt parameter, or a script's empty variable, must not turn a write on the dataset.
+  if (may_be_a_slip && target.graphs.kind == Kind::kAll && !IsRead(request)) {
     return absl::InvalidArgumentError(
         "the URL names no graph; use ?graph=IRI or ?default, or a bare /store for the whole "
         "dataset");
@@ -149,11 +152,23 @@ absl::StatusOr<LoadSummary> Load(const Target& target, LoadRequest::Existing exi
       context.limits.upload_patience, context.service);
 }
 
-absl::Status AcknowledgeLoad(Exchange& exchange, const LoadSummary& summary,
-                             bool graph_was_absent) {
-  const bool created = graph_was_absent && summary.added > 0;
-  return Acknowledge(exchange, summary.added, summary.removed,
-                     created ? HttpStatus::kCreated : HttpStatus::kNoContent);
+// Empty if every file was read.
+std::string PassedOverNote(const LoadSummary& summary) {
+  if (summary.passed_over == 0) return "";
+  std::string note =
+      Cat("files in archives that were not read as RDF: ", summary.passed_over, "\n");
+  for (const std::string& name : summary.passed_over_names) {
+    note += Cat("  ", QuoteForMessage(name), "\n");
+  }
+  return note;
+}
+
+absl::Status AcknowledgeLoad(Exchange& exchange, const LoadSummary& summary, bool graph_was_absent,
+                             std::string note = "") {
+  note += PassedOverNote(summary);
+  HttpStatus status = note.empty() ? HttpStatus::kNoContent : HttpStatus::kOk;
+  if (graph_was_absent && summary.added > 0) status = HttpStatus::kCreated;
+  return Acknowledge(exchange, summary.added, summary.removed, status, note);
 }
 
 bool CarriesGraphNames(RdfFormat format) {
@@ -185,11 +200,13 @@ absl::Status PostNewGraph(Target target, const Upload& upload, Exchange& exchang
   target.graphs = GraphSet::Only(iri);
   ASSIGN_OR_RETURN(const LoadSummary summary,
                    Load(target, LoadRequest::Existing::kKeep, upload, context));
-  if (summary.added == 0) return Acknowledge(exchange, 0, 0);
-  exchange.AddHeader("Location", iri);
-  return Acknowledge(exchange, summary.added, 0, HttpStatus::kCreated,
-                     Cat("the triples are in the new graph <", iri,
-                         ">; to choose their graph, post to ?graph=IRI or ?default\n"));
+  std::string note;
+  if (summary.added > 0) {
+    exchange.AddHeader("Location", iri);
+    note = Cat("the triples are in the new graph <", iri,
+               ">; to choose their graph, post to ?graph=IRI or ?default\n");
+  }
+  return AcknowledgeLoad(exchange, summary, /*graph_was_absent=*/true, std::move(note));
 }
 
 absl::Status Post(const Target& target, Exchange& exchange, const RouteContext& context) {
@@ -221,7 +238,7 @@ absl::Status RefuseConditions(const HttpRequest& request) {
 absl::Status ServeStore(Exchange& exchange, const RouteContext& context) {
   ASSIGN_OR_RETURN(const Target target, ParseTarget(exchange.request(), context.url));
   const std::string& method = exchange.request().method;
-  if (method == "GET" || method == "HEAD") return Get(target.graphs, exchange, context.service);
+  if (IsRead(exchange.request())) return Get(target.graphs, exchange, context.service);
   RETURN_IF_ERROR(context.write_permission);
   RETURN_IF_ERROR(RefuseConditions(exchange.request()));
   if (method == "DELETE") return Delete(target.graphs, exchange, context.service);

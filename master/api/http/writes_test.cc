@@ -118,6 +118,8 @@ TEST_F(WritesTest, RefusesABadRequestWithItsCauseAndWritesNothing) {
       {Request("DELETE /store?graph=x:a&default"), 400, "more than one graph"},
       {Request("DELETE /store/a?graph=x:a"), 400, "more than one graph"},
       {Request("DELETE /store?grpah=x:a"), 400, "names no graph"},
+      {Post("/store?grpah=x:a", "text/plain", "t"), 400, "names no graph"},
+      {Carrying("PUT /store/a", "multipart/form-data; boundary=b", "--b--"), 400, "no file"},
       {Request("DELETE /store/"), 400, "names no graph"},
       {Post("/store", "multipart/form-data", "t"), 400, "no boundary"},
       {Post("/store", "multipart/form-data; boundary=b", "--b\r\n\r\nt"), 400, "closing boundary"},

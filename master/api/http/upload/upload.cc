@@ -137,6 +137,20 @@ std::string NameOf(const FormPart& part) {
   return Cat("the form's field ", QuoteForMessage(part.field));
 }
 
+// A reader's message may advise an option of `atoll load`.
+absl::Status WithAdviceForHttp(const absl::Status& failure) {
+  constexpr std::pair<std::string_view, std::string_view> kEquivalents[] = {
+      {"--base", "the parameter ?base=IRI"},
+      {"--encoding", "the charset of the Content-Type"},
+      {"--format", "the Content-Type"}};
+  const std::string_view message = ToStd(failure.message());
+  for (const auto& [option, equivalent] : kEquivalents) {
+    if (!absl::IsInvalidArgument(failure) || message.find(option) == message.npos) continue;
+    return absl::InvalidArgumentError(Cat(message, "\nover HTTP, ", option, " is ", equivalent));
+  }
+  return failure;
+}
+
 }  // namespace
 
 absl::StatusOr<Upload> Upload::Open(Exchange& exchange) {
@@ -170,20 +184,23 @@ absl::StatusOr<LoadSummary> Upload::Load(LoadRequest request, const DocumentInfo
   Body body(exchange_, patience);
   RETURN_IF_ERROR(body.TakeHeadStart());
   MultipartReader form(body, boundary_);
-  bool first = true;
+  bool started = false;
   request.next_document = [&]() -> absl::StatusOr<std::optional<Document>> {
+    const bool first = !std::exchange(started, true);
     if (!boundary_.empty()) {
       ASSIGN_OR_RETURN(const std::optional<FormPart> part, form.NextPart());
       if (part) return MakeDocument(place, NameOf(*part), part->content_type, form);
-    } else if (std::exchange(first, false)) {
+      if (first) return absl::InvalidArgumentError("the form holds no file");
+    } else if (first) {
       return MakeDocument(place, "body", exchange_.request().Header("content-type"), body);
     }
     RETURN_IF_ERROR(body.SkipRest());
     return std::nullopt;
   };
   absl::StatusOr<LoadSummary> summary = service.Load(request, exchange_.cancellation());
-  if (!summary.ok()) RETURN_IF_ERROR(body.status());
-  return summary;
+  if (summary.ok()) return summary;
+  RETURN_IF_ERROR(body.status());
+  return WithAdviceForHttp(summary.status());
 }
 
 }  // namespace atl
