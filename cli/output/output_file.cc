@@ -32,6 +32,13 @@ bool SyncFolder(const fs::path& folder) {
   return synced;
 }
 
+bool NamesStream(const std::string& path, int stream) {
+  struct stat named {};
+  struct stat opened {};
+  return stat(path.c_str(), &named) == 0 && fstat(stream, &opened) == 0 &&
+         named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
+}
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Open(const std::string& path) {
@@ -39,9 +46,13 @@ absl::StatusOr<std::unique_ptr<OutputFile>> OutputFile::Open(const std::string& 
   struct stat older {};
   const bool exists = stat(path.c_str(), &older) == 0;
   if (!exists && errno != ENOENT) return file->Failure();
-  if (exists && !S_ISREG(older.st_mode)) {
-    file->descriptor_ = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  // /dev/stderr may be a log file, which must not be replaced.
+  const bool is_log = NamesStream(path, STDERR_FILENO);
+  if (is_log || (exists && !S_ISREG(older.st_mode))) {
+    file->descriptor_ = is_log ? fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0)
+                               : open(path.c_str(), O_WRONLY | O_CLOEXEC);
     if (file->descriptor_ < 0) return file->Failure();
+    if (isatty(file->descriptor_) == 1) file->filter_.emplace();
     return file;
   }
   // Renaming would get past a file's protection against writing.
@@ -57,7 +68,14 @@ OutputFile::~OutputFile() {
   if (!partial_.empty()) unlink(partial_.c_str());
 }
 
-absl::Status OutputFile::Write(std::string_view bytes) {
+absl::Status OutputFile::Write(std::string_view bytes) { return Put(bytes, /*last=*/false); }
+
+absl::Status OutputFile::Put(std::string_view bytes, bool last) {
+  std::string escaped;
+  if (filter_) {
+    escaped = filter_->Add(bytes, last);
+    bytes = escaped;
+  }
   while (!bytes.empty()) {
     const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
     if (written < 0 && errno != EINTR) return Failure();
@@ -67,7 +85,7 @@ absl::Status OutputFile::Write(std::string_view bytes) {
 }
 
 absl::Status OutputFile::WriteLast(std::string_view bytes) {
-  RETURN_IF_ERROR(Write(bytes));
+  RETURN_IF_ERROR(Put(bytes, /*last=*/true));
   if (partial_.empty()) return absl::OkStatus();
   if (fsync(descriptor_) != 0 || std::rename(partial_.c_str(), place_.c_str()) != 0) {
     return Failure();
@@ -94,10 +112,7 @@ absl::Status OutputFile::Failure() const {
 }
 
 bool IsStandardOutput(const std::string& path) {
-  struct stat named {};
-  struct stat output {};
-  return path == "-" || (stat(path.c_str(), &named) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-                         named.st_dev == output.st_dev && named.st_ino == output.st_ino);
+  return path == "-" || NamesStream(path, STDOUT_FILENO);
 }
 
 std::string OutputName(const std::string& path) {

@@ -2,17 +2,20 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
 #include "cli/terminal/interrupts.h"
+#include "cli/terminal/text.h"
 #include "common/rdf/write/result_writer.h"
 
 namespace atl::cli {
 
 // A file that takes its place whole or not at all. It is written beside that place, and WriteLast
-// syncs and renames it; without that call it is removed. A pipe or a device is written directly.
+// syncs and renames it; without that call it is removed. A pipe or a device is written directly,
+// and a terminal with its control characters escaped.
 class OutputFile final : public ByteSink {
  public:
   // An older file gives the new one its permissions, and a link to it stays a link.
@@ -31,12 +34,14 @@ class OutputFile final : public ByteSink {
   explicit OutputFile(std::string name) : name_(std::move(name)) {}
 
   bool OpenPartial(const std::string& path);
+  absl::Status Put(std::string_view bytes, bool last);
   absl::Status Failure() const;
 
   std::string name_;
   std::filesystem::path place_;
   std::filesystem::path partial_;
   int descriptor_ = -1;
+  std::optional<ControlFilter> filter_;
 };
 
 // Whether `path` is "-", or another name for standard output, such as /dev/stdout.

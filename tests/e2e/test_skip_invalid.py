@@ -1,7 +1,10 @@
 """`atoll load --skip-invalid`, and its file of skipped statements."""
 
+import subprocess
+
 import pytest
 from support import EX, Client, chain
+from terminal import Terminal
 
 NO_OBJECT = f"<{EX}n10> <{EX}next> ."
 LATIN_1 = f'<{EX}a> <{EX}name> "Tromsø" .'.encode("latin1")
@@ -68,3 +71,18 @@ def test_a_report_replaces_only_the_file_that_is_named_for_it(client, tmp_path):
     load(chain(0, 10), "--skipped", first)
     assert first.read_bytes() == b""
     assert "--skip-invalid" in client.load_text("", "--skipped", first, status=2).stderr
+
+
+def test_a_report_may_go_to_a_log_or_a_terminal(client, tmp_path):
+    file, log = tmp_path / "dirty.nt", tmp_path / "log"
+    file.write_text(chain(0, 10) + "start\x1b[2Jend\n")
+    command = client.command("load", "--skip-invalid", "--skipped", "/dev/stderr", file)
+    log.write_text("Earlier\n")
+    with log.open("a") as appended:
+        subprocess.run(command, stderr=appended, check=True)
+    assert log.read_text().startswith("Earlier\n# ") and "Jend\nLoaded 10" in log.read_text()
+
+    with Terminal(command) as terminal:
+        terminal.read_through("\nstart")
+        assert terminal.read_through("end").isprintable()
+        assert terminal.exit_status() == 0

@@ -48,7 +48,9 @@ absl::Status BackupReader::ReadHeader() {
   if (!whole && kMagic.starts_with(raw_)) return CutShort();
   if (!LooksLikeBackup(raw_)) {
     return absl::InvalidArgumentError(
-        Cat(name_, ": this is not an Atoll backup. RDF files and dumps are for `atoll load`"));
+        Cat(name_,
+            ": this is not an Atoll backup. RDF files and dumps are for `atoll load`, and a "
+            "backup that has been compressed again must be unpacked first"));
   }
   if (raw_ != kMagic) return Damaged("its first bytes have been changed");
 
