@@ -97,7 +97,7 @@ absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments) {
 
 std::string PassedOverMessage(const std::vector<std::string>& names, uint64_t count) {
   const size_t shown = std::min(names.size(), kNamesShown);
-  std::string message = "Passed over (hidden, a link to a directory, or not named like RDF): ";
+  std::string message = "Passed over (hidden, a link, or not named like RDF): ";
   for (size_t i = 0; i < shown; ++i) message += Cat(i == 0 ? "" : ", ", InputName(names[i]));
   return count == shown ? message : Cat(message, " and ", WithCommas(count - shown), " more");
 }

@@ -52,7 +52,9 @@ bool LooksLikeSparql(std::string_view head) {
 // Why the start of the content rules out the format, or nothing.
 std::string Mismatch(std::optional<RdfFormat> format, std::string_view head) {
   const std::string_view expected = format ? RdfFormatName(*format) : "RDF that can be loaded";
-  if (const std::string_view foreign = DescribeForeign(head); !foreign.empty()) {
+  std::string_view foreign = DescribeForeign(head);
+  if (foreign.empty() && LooksLikeBinary(head)) foreign = "binary data";
+  if (!foreign.empty()) {
     return Cat("expected ", expected, ", but this looks like ", foreign,
                ". The formats are N-Triples, Turtle, N-Quads, TriG and RDF/XML, plain or "
                "compressed with gzip, bzip2, xz or zstd, and zip or tar archives of them");

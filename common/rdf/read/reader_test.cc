@@ -106,6 +106,9 @@ TEST(Reader, SaysWhatTheWrongContentLooksLike) {
       {"a.rdf", "\n<!DOCTYPE html><html><body>Not found", "HTML"},
       {"a.owl", "<?xml version='1.0'?><Ontology xmlns='a:' ontologyIRI='a:o'/>", "OWL/XML"},
       {"-", "[ {\n \"@id\": \"a:s\" } ]", "JSON-LD"},
+      {"a.csv", "name;age\r\nAnn;3\r\n", "a table in CSV or TSV"},
+      {"a.nt", "?s\t?o\n<a:s>\t1\n", "a table in CSV or TSV"},
+      {"a.ttl", "\x97\1\2 data", "binary data"},
       {"a.zip", "7z\xBC\xAF", "a 7z archive"},
       {"a.ttl", "PREFIX : <a:> # note\ninsert data { :s :p :o }", "SPARQL"},
   };

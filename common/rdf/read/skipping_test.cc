@@ -163,7 +163,7 @@ TEST(Skipping, StillRefusesAFileThatIsWrongAsAWhole) {
   EXPECT_THAT(Skip("a.nt", Repeat("<a:s> <a:p> <a:o> <a:g> .\n", 5)).statements,
               HasSubstr("looks like N-Quads"));
   EXPECT_THAT(Skip("a.ttl", "<!DOCTYPE html>").statements, HasSubstr("looks like HTML"));
-  EXPECT_THAT(Skip("a.nt", "name,age\nAnn,3\n").statements, HasSubstr("No statement in the file"));
+  EXPECT_THAT(Skip("a.nt", "Not found\n").statements, HasSubstr("No statement in the file"));
   EXPECT_THAT(Skip("a.rdf", RdfXml("<a:T>")).statements, HasSubstr("invalid XML"));
 }
 

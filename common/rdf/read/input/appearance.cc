@@ -1,5 +1,6 @@
 #include "common/rdf/read/input/appearance.h"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <string>
@@ -8,6 +9,7 @@
 #include "absl/strings/match.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "common/rdf/read/encoding.h"
 #include "common/rdf/vocabulary.h"
 
 namespace atl {
@@ -85,6 +87,20 @@ bool LooksLikeJson(std::string_view text) {
   return text.starts_with('{') && SkipWhitespace(text.substr(1)).starts_with('"');
 }
 
+// A row of headings, which no RDF starts with, and then a row with as many separators.
+bool LooksLikeTable(std::string_view text) {
+  const auto first_line = [](std::string_view lines) {
+    return ToStd(absl::StripAsciiWhitespace(ToAbsl(lines.substr(0, lines.find_first_of("\r\n")))));
+  };
+  const std::string_view headings = first_line(text);
+  const std::string_view row = first_line(SkipWhitespace(text.substr(headings.size())));
+  if (headings.find_first_of(":<#[({") != std::string_view::npos) return false;
+  return !row.ends_with('.') && std::ranges::any_of(",;\t"sv, [&](char separator) {
+    const auto count = std::ranges::count(headings, separator);
+    return count > 0 && count == std::ranges::count(row, separator);
+  });
+}
+
 // The oldest form has no magic. Its header holds the sum of its own bytes, with spaces in that
 // place.
 bool StartsWithTarHeader(std::string_view head) {
@@ -131,7 +147,17 @@ std::string_view DescribeForeign(std::string_view head) {
   if (LooksLikeJson(text)) return Contains(text, "\"@") ? "JSON-LD" : "JSON";
   if (text.starts_with("Prefix(") || text.starts_with("Ontology(")) return "OWL functional syntax";
   if (text.starts_with("version https://git-lfs")) return "a Git LFS pointer";
+  if (LooksLikeTable(text)) return "a table in CSV or TSV";
   return text.starts_with("{\\rtf") ? "rich text (RTF)" : "";
+}
+
+bool LooksLikeBinary(std::string_view head) {
+  constexpr std::string_view kStartsOfRdf = "<_@#[({PpBbGg";
+  const std::string_view text = SkipWhitespace(head).substr(0, 1000);
+  const size_t controls = std::ranges::count_if(
+      text, [](char byte) { return absl::ascii_iscntrl(byte) && !absl::ascii_isspace(byte); });
+  return 20 * controls > text.size() && kStartsOfRdf.find(text[0]) == std::string_view::npos &&
+         !text.starts_with(kByteOrderMark);
 }
 
 bool LooksLikeXml(std::string_view head) {

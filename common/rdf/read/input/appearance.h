@@ -18,6 +18,9 @@ std::string_view DescribeBinary(std::string_view head);
 // A binary format, or a text format that is none of ours, such as "HTML". Else nothing.
 std::string_view DescribeForeign(std::string_view head);
 
+// Of no format that we know.
+bool LooksLikeBinary(std::string_view head);
+
 bool LooksLikeXml(std::string_view head);
 
 // False for XML whose root element has begun with no mention of RDF's namespace.
