@@ -16,7 +16,8 @@ absl::Status AnswerCollector::Rows(const ResultRows& rows) {
   if (state_ != State::kOpen || answer_.kind == ResultKind::kBoolean) {
     return absl::InternalError("the sink got rows out of turn");
   }
-  const size_t width = answer_.kind == ResultKind::kGraph ? 3 : answer_.variables.size();
+  size_t width = answer_.kind == ResultKind::kGraph ? 3 : 4;
+  if (answer_.kind == ResultKind::kSolutions) width = answer_.variables.size();
   if (rows.columns.size() != width) {
     return absl::InternalError("the sink got rows that are not as wide as the header");
   }

@@ -11,7 +11,7 @@ namespace atl::test {
 
 using Row = std::vector<Term>;
 
-// A whole result in memory. A graph's rows are its triples.
+// A whole result in memory. A graph's rows are its triples, and a dataset's its quads.
 struct Answer {
   ResultKind kind = ResultKind::kSolutions;
   std::vector<std::string> variables;

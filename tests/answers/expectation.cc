@@ -127,7 +127,7 @@ std::string Difference(const Expectation& expected, const Answer& actual) {
     if (wanted.boolean == actual.boolean) return "";
     return wanted.boolean ? "expected true, got false" : "expected false, got true";
   }
-  if (wanted.kind == ResultKind::kGraph) return RowDifference(expected, actual.rows);
+  if (wanted.kind != ResultKind::kSolutions) return RowDifference(expected, actual.rows);
   if (!std::ranges::is_permutation(wanted.variables, actual.variables)) {
     return Cat("expected the variables (", absl::StrJoin(wanted.variables, " "), "), got (",
                absl::StrJoin(actual.variables, " "), ")");

@@ -8,6 +8,7 @@
 #include "absl/status/statusor.h"
 #include "common/rdf/read/document.h"
 #include "common/rdf/term.h"
+#include "master/service/service.h"
 
 namespace atl::test {
 
@@ -16,10 +17,11 @@ struct TextDocument {
   std::string text;
 };
 
-// What one load adds to a store.
+// What one load brings to a store.
 struct Upload {
   std::vector<TextDocument> documents;
   std::string graph;  // Takes the statements that name no graph. Empty for the default graph.
+  LoadRequest::Existing existing = LoadRequest::Existing::kKeep;
 };
 
 // Declares `:`, `rdf:` and `xsd:` in Turtle, TriG and SPARQL alike.

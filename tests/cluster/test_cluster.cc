@@ -17,21 +17,26 @@ std::string ToString(const ClusterOptions& options) {
              options.master.union_default_graph ? ", union default graph" : "", ", batch_rows ",
              tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ",
              tuning.credit_window, ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ",
-             tuning.sort_run_rows, ", operator_bytes ", tuning.operator_bytes);
+             tuning.sort_run_rows, ", operator_bytes ", tuning.operator_bytes, ", logged_quads ",
+             tuning.logged_quads, ", checkpoint_quads ", tuning.checkpoint_quads);
 }
 
 absl::StatusOr<std::unique_ptr<TestCluster>> TestCluster::Start(
     const ClusterOptions& options, const std::vector<Upload>& uploads) {
-  std::unique_ptr<TestCluster> cluster(new TestCluster(options.cover));
-  MasterOptions master = options.master;
-  master.directory = cluster->folder_.path() / "master";
-  if (options.transport == Transport::kGrpc) {
-    RETURN_IF_ERROR(cluster->StartOverGrpc(master, options.slaves));
-  } else {
-    ASSIGN_OR_RETURN(cluster->service_, StartEmbedded(master, options.slaves));
-  }
+  std::unique_ptr<TestCluster> cluster(new TestCluster(options));
+  RETURN_IF_ERROR(cluster->Restart());
   for (const Upload& upload : uploads) RETURN_IF_ERROR(cluster->Load(upload).status());
   return cluster;
+}
+
+absl::Status TestCluster::Restart() {
+  service_.reset();
+  slaves_.clear();
+  MasterOptions master = options_.master;
+  master.directory = folder_.path() / "master";
+  if (options_.transport == Transport::kGrpc) return StartOverGrpc(master, options_.slaves);
+  ASSIGN_OR_RETURN(service_, StartEmbedded(master, options_.slaves));
+  return absl::OkStatus();
 }
 
 absl::Status TestCluster::StartOverGrpc(MasterOptions master, size_t slave_count) {
@@ -49,8 +54,9 @@ absl::Status TestCluster::StartOverGrpc(MasterOptions master, size_t slave_count
   return up ? absl::OkStatus() : absl::UnavailableError("the slaves did not all come up");
 }
 
-absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, CoverKind cover) {
-  LoadRequest request{.cover = cover, .graph = upload.graph};
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload,
+                                     std::optional<CoverKind> cover) {
+  LoadRequest request{.cover = cover, .graph = upload.graph, .existing = upload.existing};
   size_t given = 0;
   request.next_document = [&]() -> absl::StatusOr<std::optional<Document>> {
     if (given == upload.documents.size()) return std::optional<Document>();
@@ -66,6 +72,19 @@ absl::StatusOr<Answer> TestCluster::Query(QueryRequest request) {
   Cancellation cancellation;
   AnswerCollector collector;
   RETURN_IF_ERROR(service_->Query(request, cancellation, collector));
+  return collector.Take();
+}
+
+absl::StatusOr<UpdateSummary> TestCluster::Update(UpdateRequest request) {
+  request.timeout = std::min(request.timeout, kPatience);
+  Cancellation cancellation;
+  return service_->Update(request, cancellation);
+}
+
+absl::StatusOr<Answer> TestCluster::Dump(const GraphSet& graphs) {
+  Cancellation cancellation;
+  AnswerCollector collector;
+  RETURN_IF_ERROR(service_->Dump(graphs, cancellation, collector));
   return collector.Take();
 }
 

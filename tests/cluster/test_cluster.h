@@ -2,8 +2,10 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -36,7 +38,8 @@ inline constexpr Tuning kTinyTuning = {.batch_rows = 2,
                                        .sort_run_rows = 5,
                                        .operator_bytes = 256};
 
-absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, CoverKind cover);
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload,
+                                     std::optional<CoverKind> cover);
 
 // A master and its slaves in this process, on a scratch folder. Over gRPC they talk on loopback.
 class TestCluster {
@@ -48,18 +51,24 @@ class TestCluster {
   Service& service() { return *service_; }
 
   absl::StatusOr<LoadSummary> Load(const Upload& upload) {
-    return LoadInto(*service_, upload, cover_);
+    return LoadInto(*service_, upload, options_.cover);
   }
 
   // A request with no timeout gets a generous one, so that a deadlock fails with its query named.
   absl::StatusOr<Answer> Query(QueryRequest request);
+  absl::StatusOr<UpdateSummary> Update(UpdateRequest request);
+
+  absl::StatusOr<Answer> Dump(const GraphSet& graphs = {});
+
+  // Stops every node, and starts them again on their folders.
+  absl::Status Restart();
 
  private:
-  explicit TestCluster(CoverKind cover) : cover_(cover) {}
+  explicit TestCluster(ClusterOptions options) : options_(std::move(options)) {}
 
   absl::Status StartOverGrpc(MasterOptions master, size_t slave_count);
 
-  CoverKind cover_;
+  ClusterOptions options_;
   ScratchFolder folder_;
   std::vector<std::unique_ptr<SlaveServer>> slaves_;
   std::unique_ptr<Service> service_;

@@ -29,11 +29,44 @@ absl::StatusOr<Answer> ParseAnswer(std::string_view text) {
   return answer;
 }
 
+::testing::ScopedTrace TraceOf(const std::source_location& place, std::string_view text) {
+  constexpr size_t kBytesShown = 2000;
+  return {place.file_name(), static_cast<int>(place.line()),
+          std::string(text.substr(0, kBytesShown))};
+}
+
 }  // namespace
 
 void ExampleFixture::Given(const World& world) {
   subject_.reset();
   ASSERT_OK_AND_ASSIGN(subject_, Subject::Start(GetParam(), world));
+}
+
+absl::StatusOr<UpdateSummary> ExampleFixture::TryUpdate(UpdateRequest request) {
+  if (subject_ == nullptr) return absl::InternalError("the store did not start");
+  request.text.insert(0, kPrefixes);
+  return subject_->Update(request);
+}
+
+void ExampleFixture::Update(std::string_view text, Place place) {
+  const ::testing::ScopedTrace trace = TraceOf(place, text);
+  EXPECT_OK(TryUpdate(text));
+}
+
+void ExampleFixture::Update(std::string_view text, uint64_t removed, uint64_t added, Place place) {
+  const ::testing::ScopedTrace trace = TraceOf(place, text);
+  ASSERT_OK_AND_ASSIGN(const UpdateSummary summary, TryUpdate(text));
+  EXPECT_EQ(summary.removed, removed);
+  EXPECT_EQ(summary.added, added);
+}
+
+void ExampleFixture::ExpectStored(std::string_view trig, Place place) {
+  const ::testing::ScopedTrace trace = TraceOf(place, trig);
+  ASSERT_NE(subject_, nullptr);
+  Expectation expected{.answer = {.kind = ResultKind::kDataset}};
+  ASSERT_OK_AND_ASSIGN(expected.answer.rows, ParseStatements(TriG(trig)));
+  ASSERT_OK_AND_ASSIGN(const Answer actual, subject_->Dump());
+  EXPECT_EQ(Difference(expected, actual), "");
 }
 
 void ExampleFixture::Expect(std::string_view query, std::string_view answer, Place place) {
@@ -50,8 +83,7 @@ void ExampleFixture::ExpectInOrder(std::string_view query, std::string_view answ
 
 void ExampleFixture::Check(QueryRequest request, std::string_view answer, bool ordered,
                            Place place) {
-  const ::testing::ScopedTrace trace(place.file_name(), static_cast<int>(place.line()),
-                                     request.text);
+  const ::testing::ScopedTrace trace = TraceOf(place, request.text);
   ASSERT_NE(subject_, nullptr);
   Expectation expected;
   ASSERT_OK_AND_ASSIGN(expected.answer, ParseAnswer(answer));

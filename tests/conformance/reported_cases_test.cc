@@ -1,5 +1,6 @@
-// The shared file cases.md holds inputs on which other stores failed. This reads the data and the
-// queries from it, and restates each expected answer, which the file gives in prose.
+// The shared file cases.md holds inputs on which other stores failed. This reads the data, the
+// updates and the queries from it, and restates each expected answer, which the file gives in
+// prose.
 
 #include <string>
 #include <string_view>
@@ -32,6 +33,8 @@ std::vector<ReportedCase> ReportedCases() {
        {"(?lex ?dt) { ('7' xsd:integer) ('007' xsd:integer) ('7' xsd:unsignedLong) "
         "('2.50' xsd:decimal) ('2.5' xsd:double) ('2.5' xsd:float) "
         "('-25000-06-15T12:00:00Z' xsd:dateTime) }"}},
+      {"A plain string", {"false"}},
+      {"INSERT DATA with", {"?n { 2 }"}},
       {"Concatenated Turtle",
        {"(?s ?o) { (<http://example.org/one/s> 1) (<http://example.org/two/s> 2) }"}},
       {"Text that only", {R"((?p ?o) { (:note 'one .\n:x :y :z .\ntwo') (:n 5) })"}},
@@ -65,9 +68,10 @@ TEST_P(ReportedCasesFile, EachQueryGivesItsExpectedAnswer) {
     SCOPED_TRACE(heading);
     const std::vector<std::string_view> data = CodeBlocks(Section(markdown, heading), "data");
     const std::vector<std::string_view> queries = CodeBlocks(Section(markdown, heading), "query");
-    ASSERT_EQ(data.size(), 1);
+    ASSERT_LE(data.size(), 1);
     ASSERT_EQ(queries.size(), answers.size());
-    Given(data[0]);
+    Given(data.empty() ? "" : data[0]);
+    for (std::string_view update : CodeBlocks(Section(markdown, heading), "update")) Update(update);
     for (size_t i = 0; i < queries.size(); ++i) Expect(queries[i], answers[i]);
   }
 }

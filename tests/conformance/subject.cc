@@ -14,10 +14,10 @@ class ReferenceSubject : public Subject {
  public:
   absl::Status Load(const World& world) {
     options_.union_default_graph = world.union_default_graph;
-    for (const Upload& upload : world.uploads) RETURN_IF_ERROR(store_.Load(upload));
+    for (const Upload& upload : world.uploads) RETURN_IF_ERROR(store_.Load(upload).status());
     for (const auto& [iri, uploads] : world.endpoints) {
       options_.endpoints[iri] = &endpoints_[iri];
-      for (const Upload& upload : uploads) RETURN_IF_ERROR(endpoints_[iri].Load(upload));
+      for (const Upload& upload : uploads) RETURN_IF_ERROR(endpoints_[iri].Load(upload).status());
     }
     return absl::OkStatus();
   }
@@ -26,6 +26,12 @@ class ReferenceSubject : public Subject {
     ASSIGN_OR_RETURN(const Expectation expected, reference::Evaluate(store_, request, options_));
     return expected.Example();
   }
+
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request) override {
+    return reference::Update(store_, request, options_);
+  }
+
+  absl::StatusOr<Answer> Dump() override { return store_.Dump({}); }
 
  private:
   reference::Store store_;
@@ -53,6 +59,12 @@ class ClusterSubject : public Subject {
     return cluster_->Query(request);
   }
 
+  absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request) override {
+    return cluster_->Update(request);
+  }
+
+  absl::StatusOr<Answer> Dump() override { return cluster_->Dump(); }
+
  private:
   struct Endpoint {
     std::unique_ptr<TestCluster> cluster;
@@ -72,7 +84,9 @@ absl::StatusOr<std::unique_ptr<Subject>> Subject::Start(Kind kind, const World& 
     return subject;
   }
   const ClusterOptions usual{.transport = Transport::kGrpc};
-  const ClusterOptions tiny{.cover = CoverKind::kMinCut, .master = {.tuning = kTinyTuning}};
+  ClusterOptions tiny{.cover = CoverKind::kMinCut, .master = {.tuning = kTinyTuning}};
+  tiny.master.tuning.logged_quads = 2;
+  tiny.master.tuning.checkpoint_quads = 3;
   auto subject = std::make_unique<ClusterSubject>();
   RETURN_IF_ERROR(subject->Load(kind == Kind::kCluster ? usual : tiny, world));
   return subject;

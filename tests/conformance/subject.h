@@ -14,7 +14,7 @@
 
 namespace atl::test {
 
-// The data that queries run on.
+// The data that queries and updates run on.
 struct World {
   std::vector<Upload> uploads;
 
@@ -38,6 +38,8 @@ class Subject {
   virtual ~Subject() = default;
 
   virtual absl::StatusOr<Answer> Query(const QueryRequest& request) = 0;
+  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request) = 0;
+  virtual absl::StatusOr<Answer> Dump() = 0;  // Of every graph.
 };
 
 // Names the instances of a parameterised test.

@@ -99,6 +99,15 @@ TEST_P(Terms, TextIsCountedInCodePoints) {
   Expect("SELECT (STRLEN('żó😀') AS ?n) ('żó😀' AS ?t) { }", "(?n ?t) { (3 'żó😀') }");
 }
 
+TEST_P(Terms, LineFormatsCarryUtf8AsItIs) {
+  const std::string triple = "<http://example.org/ø> <http://example.org/sign> \"å⚓🐟\"";
+  const TextDocument triples{.info = {.name = "signs.nt"}, .text = triple + " .\n"};
+  const TextDocument quads{.info = {.name = "signs.nq"},
+                           .text = triple + " <http://example.org/ü> .\n"};
+  Given({.uploads = {{.documents = {triples, quads}}}});
+  ExpectStored(R"(:ø :sign '\u00E5\u2693\U0001F41F' . :ü { :ø :sign '\u00E5\u2693\U0001F41F' })");
+}
+
 TEST_P(Terms, EachDocumentHasBlankNodesOfItsOwn) {
   const TextDocument document = TriG(":ida :owns _:boat . _:boat :length 8 .");
   Given({.uploads = {{.documents = {document, document}}, {.documents = {document}}}});

@@ -71,10 +71,27 @@ std::string Identity(const World& world) {
   return identity;
 }
 
+// The action or the result of an update test.
+absl::StatusOr<World> ReadGraphStore(const GraphNode& description) {
+  World world;
+  for (const GraphNode& data : description.All("data")) {
+    RETURN_IF_ERROR(AddUpload(data.path(), "", world.uploads));
+  }
+  for (const GraphNode& graph : description.All("graphData")) {
+    RETURN_IF_ERROR(
+        AddUpload(graph.Get("graph").path(), graph.Get("label").value(), world.uploads));
+  }
+  return world;
+}
+
+std::string TestName(const ManifestEntry& entry, const std::filesystem::path& file) {
+  const std::filesystem::path folder = file.parent_path();
+  return folder.parent_path().filename() / folder.filename() / entry.id;
+}
+
 absl::StatusOr<W3cTest> ReadTest(const ManifestEntry& entry) {
   const std::filesystem::path file = entry.action.Get("query").path();
-  const std::filesystem::path folder = file.parent_path();
-  W3cTest test{.name = folder.parent_path().filename() / folder.filename() / entry.id,
+  W3cTest test{.name = TestName(entry, file),
                .request = {.base = FileIri(file)},
                .result = entry.result.path()};
   ASSIGN_OR_RETURN(test.request.text, ReadWholeFile(file));
@@ -178,6 +195,23 @@ absl::StatusOr<std::string> W3cDifference(const W3cTest& test, Answer actual) {
   RespellComputedNumbers(test.query, actual);
   expected.ranks = Ranks(test.query, expected.answer);
   return Difference(expected, actual);
+}
+
+absl::StatusOr<std::vector<W3cUpdateTest>> ReadW3cUpdateTests(
+    const std::filesystem::path& manifest) {
+  ASSIGN_OR_RETURN(const std::vector<ManifestEntry> entries, ReadManifest(manifest));
+  std::vector<W3cUpdateTest> tests;
+  for (const ManifestEntry& entry : entries) {
+    if (entry.type != "UpdateEvaluationTest") continue;
+    const std::filesystem::path file = entry.action.Get("request").path();
+    W3cUpdateTest& test = tests.emplace_back();
+    test.name = TestName(entry, file);
+    test.request.base = FileIri(file);
+    ASSIGN_OR_RETURN(test.request.text, ReadWholeFile(file));
+    ASSIGN_OR_RETURN(test.before, ReadGraphStore(entry.action));
+    ASSIGN_OR_RETURN(test.after, ReadGraphStore(entry.result));
+  }
+  return tests;
 }
 
 }  // namespace atl::test

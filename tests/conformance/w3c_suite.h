@@ -31,4 +31,15 @@ absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& 
 // the same, but that a number which the query computes may have any spelling of its value.
 absl::StatusOr<std::string> W3cDifference(const W3cTest& test, Answer actual);
 
+struct W3cUpdateTest {
+  std::string name;
+  UpdateRequest request;
+  World before;
+  World after;
+};
+
+// The update evaluation tests of a manifest, and of those that it includes.
+absl::StatusOr<std::vector<W3cUpdateTest>> ReadW3cUpdateTests(
+    const std::filesystem::path& manifest);
+
 }  // namespace atl::test

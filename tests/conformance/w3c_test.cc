@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "tests/answers/expectation.h"
 #include "tests/conformance/w3c_suite.h"
 #include "tests/support/folders.h"
 #include "tests/support/status_matchers.h"
@@ -37,11 +38,22 @@ class W3c : public ::testing::TestWithParam<Subject::Kind> {
     REQUIRE_SHARED(manifest);
     ASSERT_OK_AND_ASSIGN(const std::vector<W3cGroup> groups, ReadW3cTests(SharedPath(manifest)));
     for (const W3cGroup& group : groups) RunGroup(group);
-    EXPECT_FALSE(groups.empty());
-    std::cout << manifest << ": " << passed_ << " passed, " << excepted_ << " excepted\n";
+    Report(manifest);
+  }
+
+  void RunUpdateManifest(const std::string& manifest) {
+    REQUIRE_SHARED(manifest);
+    ASSERT_OK_AND_ASSIGN(const auto tests, ReadW3cUpdateTests(SharedPath(manifest)));
+    for (const W3cUpdateTest& test : tests) RunUpdateTest(test);
+    Report(manifest);
   }
 
  private:
+  void Report(const std::string& manifest) const {
+    EXPECT_GT(passed_ + excepted_, 0);
+    std::cout << manifest << ": " << passed_ << " passed, " << excepted_ << " excepted\n";
+  }
+
   void RunGroup(const W3cGroup& group) {
     const auto subject = Subject::Start(GetParam(), group.world);
     ASSERT_OK(subject) << "the data of " << group.tests[0].name;
@@ -52,12 +64,26 @@ class W3c : public ::testing::TestWithParam<Subject::Kind> {
     SCOPED_TRACE(test.name);
     ASSERT_OK_AND_ASSIGN(Answer actual, subject.Query(test.request));
     ASSERT_OK_AND_ASSIGN(const std::string difference, W3cDifference(test, std::move(actual)));
-    const auto* exception = std::ranges::find(kExceptions, test.name, &Exception::test);
+    Judge(test.name, test.request, difference);
+  }
+
+  void RunUpdateTest(const W3cUpdateTest& test) {
+    SCOPED_TRACE(test.name);
+    ASSERT_OK_AND_ASSIGN(const auto subject, Subject::Start(GetParam(), test.before));
+    ASSERT_OK(subject->Update(test.request));
+    ASSERT_OK_AND_ASSIGN(const Answer actual, subject->Dump());
+    ASSERT_OK_AND_ASSIGN(const auto after, Subject::Start(Subject::Kind::kReference, test.after));
+    ASSERT_OK_AND_ASSIGN(Answer expected, after->Dump());
+    Judge(test.name, test.request, Difference({.answer = std::move(expected)}, actual));
+  }
+
+  void Judge(std::string_view name, const QueryRequest& request, const std::string& difference) {
+    const auto* exception = std::ranges::find(kExceptions, name, &Exception::test);
     if (exception != kExceptions.end()) {
       ASSERT_FALSE(difference.empty()) << "passes, but is excepted: " << exception->reason;
       ++excepted_;
     } else {
-      ASSERT_TRUE(difference.empty()) << test.request.text << '\n' << difference;
+      ASSERT_TRUE(difference.empty()) << request.text << '\n' << difference;
       ++passed_;
     }
   }
@@ -81,6 +107,10 @@ TEST_P(W3c, PassesTheResultFormatTests) {
 }
 
 TEST_P(W3c, PassesTheFederationTests) { RunManifest("w3c/sparql11/manifest-sparql11-fed.ttl"); }
+
+TEST_P(W3c, PassesTheUpdateTests) {
+  RunUpdateManifest("w3c/sparql11/manifest-sparql11-update.ttl");
+}
 
 INSTANTIATE_TEST_SUITE_P(Conformance, W3c,
                          ::testing::Values(Subject::Kind::kReference, Subject::Kind::kCluster),

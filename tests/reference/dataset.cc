@@ -26,6 +26,7 @@ Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& de
   Dataset stored = WholeStore(store, context);
   if (!description.has_value()) return stored;
   Dataset dataset;
+  if (description->all_named) dataset.named_graphs = stored.named_graphs;
   for (const std::string& iri : description->default_graphs) {
     const Graph& graph = stored.named_graphs[context.Iri(iri)];
     dataset.default_graph.insert(graph.begin(), graph.end());

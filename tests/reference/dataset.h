@@ -20,7 +20,7 @@ struct Dataset {
   std::map<TermId, Graph> named_graphs;
 };
 
-// The dataset that FROM and FROM NAMED describe, or without `description` the store's own.
+// The dataset that FROM, USING or WITH describe, or without `description` the store's own.
 Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& description,
                     Context& context);
 

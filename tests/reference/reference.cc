@@ -149,6 +149,11 @@ absl::StatusOr<Expectation> Evaluate(const Store& store, const QueryRequest& req
   if (!request.default_graphs.empty() || !request.named_graphs.empty()) {
     query.dataset = {request.default_graphs, request.named_graphs};
   }
+  return Evaluate(store, query, options);
+}
+
+absl::StatusOr<Expectation> Evaluate(const Store& store, const sparql::Query& query,
+                                     const Options& options) {
   Context context(options);
   Expectation expected = QueryForms(store, query, context).Run();
   RETURN_IF_ERROR(context.status());

@@ -7,6 +7,7 @@
 
 #include "absl/status/statusor.h"
 #include "master/service/service.h"
+#include "master/sparql/algebra.h"
 #include "tests/answers/expectation.h"
 #include "tests/reference/store.h"
 
@@ -29,5 +30,13 @@ struct Options {
 // Fails with ResourceExhausted past the limits in `options`.
 absl::StatusOr<test::Expectation> Evaluate(const Store& store, const QueryRequest& request,
                                            const Options& options = {});
+absl::StatusOr<test::Expectation> Evaluate(const Store& store, const sparql::Query& query,
+                                           const Options& options);
+
+// https://www.w3.org/TR/sparql11-update/#formalModel, in a store whose named graphs exist while
+// they have triples. A failure leaves the store as it was. LOAD is refused, as by a server that
+// allows no source.
+absl::StatusOr<UpdateSummary> Update(Store& store, const UpdateRequest& request,
+                                     const Options& options = {});
 
 }  // namespace atl::reference
