@@ -10,15 +10,14 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <iostream>
 #include <map>
 #include <string>
 #include <utility>
 
-#include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "tests/property/query_writer.h"
+#include "tests/property/settings.h"
 #include "tests/property/shrink.h"
 #include "tests/property/trial.h"
 #include "tests/support/status_matchers.h"
@@ -30,21 +29,6 @@ constexpr size_t kQueriesPerRound = 180;
 
 // Most queries with an empty answer are skipped: they would show little.
 constexpr size_t kEmptyAnswersSkippedPercent = 65;
-
-std::string Environment(const char* name, std::string fallback) {
-  const char* value = std::getenv(name);
-  return value != nullptr ? value : std::move(fallback);
-}
-
-size_t Number(const std::string& text) {
-  size_t number = 0;
-  EXPECT_TRUE(absl::SimpleAtoi(text, &number)) << '"' << text << "\" is not a number";
-  return number;
-}
-
-size_t Setting(const char* name, size_t fallback) {
-  return Number(Environment(name, std::to_string(fallback)));
-}
 
 class Agreement : public ::testing::Test {
  protected:
@@ -84,16 +68,16 @@ class Agreement : public ::testing::Test {
   void RunRound() {
     Random random(seed_);
     const Scenario whole = RandomScenario(random);
-    const std::vector<Upload> uploads = Uploads(whole.facts);
+    const std::vector<Delivery> deliveries = Deliveries(whole.facts);
     SCOPED_TRACE(Cat("ATOLL_PROPERTY_SEED=", seed_, ", ", ToString(whole.options)));
     ASSERT_OK_AND_ASSIGN(Trial trial, Trial::Start(whole.options));
     Scenario loaded{.options = whole.options};
-    for (const Upload& upload : uploads) {
-      ASSERT_OK(trial.Load(upload));
+    for (const Delivery& delivery : deliveries) {
+      ASSERT_OK(trial.Deliver(delivery));
       const size_t load = whole.facts[loaded.facts.size()].load;
       std::ranges::copy_if(whole.facts, std::back_inserter(loaded.facts),
                            [&](const Fact& fact) { return fact.load == load; });
-      for (size_t i = 0; i < kQueriesPerRound / uploads.size() && !Done(); ++i) {
+      for (size_t i = 0; i < kQueriesPerRound / deliveries.size() && !Done(); ++i) {
         RunQuery(random, loaded, trial);
       }
     }

@@ -19,9 +19,9 @@ constexpr int kDeepestGroup = 4;
 // A function that takes a `scope` adds to it the variables that its text puts in scope.
 class QueryWriter {
  public:
-  QueryWriter(Random& random, std::span<const Fact> facts, bool union_default_graph)
+  QueryWriter(Random& random, Witnesses& witnesses, bool union_default_graph)
       : random_(random),
-        witnesses_(random, facts),
+        witnesses_(witnesses),
         expressions_(random, witnesses_, [this] { return ExistsGroup(); }) {
     std::set<std::string> graphs = {""};
     if (union_default_graph) graphs.insert(named_graphs_.begin(), named_graphs_.end());
@@ -45,7 +45,7 @@ class QueryWriter {
 
   std::string Query() {
     elements_left_ = random_.Between(2, 10);
-    const std::string dataset = random_.Percent(12) ? Dataset() : "";
+    const std::string dataset = random_.Percent(12) ? Dataset("FROM") : "";
     Variables scope;
     if (random_.Percent(80)) return Select(dataset, scope);
     const std::string group = Group(scope);
@@ -55,6 +55,12 @@ class QueryWriter {
     if (random_.Percent(75)) return Words({"CONSTRUCT {", Template(scope), "}", rest});
     return Words({"DESCRIBE", witnesses_.PickVariable(scope),
                   random_.OneOf({"", "", "x:n0", ":absent"}), rest});
+  }
+
+  std::string WhereOfUpdate(std::string_view with, Variables& scope) {
+    elements_left_ = random_.Between(0, 4);
+    if (!with.empty()) witnesses_.Activate({std::string(with)});
+    return Words({random_.Percent(15) ? Dataset("USING") : "", "WHERE", Group(scope)});
   }
 
  private:
@@ -68,17 +74,17 @@ class QueryWriter {
     return subset;
   }
 
-  std::string Dataset() {
+  std::string Dataset(std::string_view keyword) {
     std::string clauses;
     std::set<std::string> merged;
     named_graphs_.clear();
     for (const std::string_view name : {":g0", ":g1", ":g2", ":g0", ":absent"}) {
       if (random_.Percent(45)) {
-        clauses = Words({clauses, "FROM", name});
+        clauses = Words({clauses, keyword, name});
         merged.emplace(name);
       }
       if (random_.Percent(name == ":absent" ? 3 : 40)) {
-        clauses = Words({clauses, "FROM NAMED", name});
+        clauses = Words({clauses, keyword, "NAMED", name});
         named_graphs_.emplace_back(name);
       }
     }
@@ -329,7 +335,7 @@ class QueryWriter {
   }
 
   Random& random_;
-  Witnesses witnesses_;
+  Witnesses& witnesses_;
   ExpressionWriter expressions_;
   std::vector<std::string> named_graphs_{kGraphNames.begin(), kGraphNames.end()};
   int depth_ = 0;  // The groups that are open.
@@ -341,11 +347,18 @@ class QueryWriter {
 
 std::string RandomBasicQuery(Random& random, std::span<const Fact> facts,
                              bool union_default_graph) {
-  return QueryWriter(random, facts, union_default_graph).BasicQuery();
+  Witnesses witnesses(random, facts);
+  return QueryWriter(random, witnesses, union_default_graph).BasicQuery();
 }
 
 std::string RandomQuery(Random& random, std::span<const Fact> facts, bool union_default_graph) {
-  return QueryWriter(random, facts, union_default_graph).Query();
+  Witnesses witnesses(random, facts);
+  return QueryWriter(random, witnesses, union_default_graph).Query();
+}
+
+std::string RandomWhereOfUpdate(Random& random, Witnesses& witnesses, bool union_default_graph,
+                                std::string_view with, Variables& scope) {
+  return QueryWriter(random, witnesses, union_default_graph).WhereOfUpdate(with, scope);
 }
 
 }  // namespace atl::test

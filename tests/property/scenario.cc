@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <tuple>
 
+#include "absl/strings/ascii.h"
 #include "common/base/status.h"
+#include "common/rdf/vocabulary.h"
 
 namespace atl::test {
 namespace {
@@ -66,19 +68,16 @@ Tuning RandomTuning(Random& random) {
   if (random.Percent(20)) return {};
   if (random.Percent(20)) return kTinyTuning;
   const Tuning usual;
-  return {.batch_rows = random.OneOf<size_t>({1, 2, 3, 7, 32, usual.batch_rows}),
-          .page_rows = random.OneOf<size_t>({1, 2, 3, 8, usual.page_rows}),
-          .credit_window = random.OneOf<size_t>({1, 1, 2, usual.credit_window}),
-          .chunk_bytes = random.OneOf<size_t>({16, 100, 1000, usual.chunk_bytes}),
-          .sort_run_rows = random.OneOf<size_t>({3, 16, 100, usual.sort_run_rows}),
-          .operator_bytes = random.OneOf<size_t>({1, 256, 4096, usual.operator_bytes, 0})};
-}
-
-ClusterOptions RandomClusterOptions(Random& random) {
-  return {.transport = random.OneOf({Transport::kEmbedded, Transport::kGrpc}),
-          .slaves = random.OneOf<size_t>({1, 2, 3, 5}),
-          .cover = random.OneOf({CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut}),
-          .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
+  return {
+      .batch_rows = random.OneOf<size_t>({1, 2, 3, 7, 32, usual.batch_rows}),
+      .page_rows = random.OneOf<size_t>({1, 2, 3, 8, usual.page_rows}),
+      .credit_window = random.OneOf<size_t>({1, 1, 2, usual.credit_window}),
+      .chunk_bytes = random.OneOf<size_t>({16, 100, 1000, usual.chunk_bytes}),
+      .sort_run_rows = random.OneOf<size_t>({3, 16, 100, usual.sort_run_rows}),
+      .operator_bytes = random.OneOf<size_t>({1, 256, 4096, usual.operator_bytes, 0}),
+      .logged_quads = random.OneOf<size_t>({0, 1, 3, 12, usual.logged_quads, usual.logged_quads}),
+      .checkpoint_quads =
+          random.OneOf<size_t>({0, 1, 4, 30, usual.checkpoint_quads, usual.checkpoint_quads})};
 }
 
 class FactMaker {
@@ -129,11 +128,41 @@ class FactMaker {
 
 std::string Line(const Fact& fact) {
   const std::string triple = Cat(fact.subject, " ", fact.predicate, " ", fact.object);
-  return fact.graph.empty() ? Cat(triple, " .\n") : Cat(fact.graph, " { ", triple, " }\n");
+  return fact.graph.empty() ? Cat(triple, " .\n")
+                            : Cat("GRAPH ", fact.graph, " { ", triple, " }\n");
 }
 
-bool StartsDocument(std::span<const Fact> facts, size_t i) {
-  return i == 0 || facts[i].load != facts[i - 1].load || facts[i].document != facts[i - 1].document;
+Delivery DeliveryOf(std::span<const Fact> facts) {
+  Delivery delivery;
+  std::string deleted;
+  std::string inserted;
+  const Fact* last_loaded = nullptr;
+  for (const Fact& fact : facts) {
+    if (fact.way == Fact::Way::kInserted) {
+      inserted += Line(fact);
+      continue;
+    }
+    if (last_loaded == nullptr || last_loaded->document != fact.document) {
+      delivery.upload.documents.push_back(TriG(kOwnPrefixes));
+    }
+    last_loaded = &fact;
+    delivery.upload.documents.back().text += Line(fact);
+    if (fact.way == Fact::Way::kLoadedThenDeleted) deleted += Line(fact);
+  }
+  if (!deleted.empty()) delivery.update = Cat("DELETE DATA {\n", deleted, "} ;\n");
+  if (!inserted.empty()) delivery.update += Cat("INSERT DATA {\n", inserted, "}\n");
+  return delivery;
+}
+
+std::string Spelling(const Term& term) {
+  constexpr std::string_view kNamespace = "http://example.org/";
+  const std::string_view value = term.value;
+  if (term.kind == TermKind::kIri && value.starts_with(kNamespace) &&
+      std::ranges::all_of(value.substr(kNamespace.size()), absl::ascii_isalnum)) {
+    return Cat(":", value.substr(kNamespace.size()));
+  }
+  const bool is_digits = !value.empty() && std::ranges::all_of(value, absl::ascii_isdigit);
+  return is_digits && term.datatype == xsd::kInteger ? term.value : ToNTriples(term.view());
 }
 
 }  // namespace
@@ -144,15 +173,41 @@ Scenario RandomScenario(Random& random) {
   Scenario scenario{.options = RandomClusterOptions(random)};
   const auto count = random.OneOf<size_t>({10, 30, 30, 60, 60, 60, 120, 120, 250, 1200});
   const size_t loads = random.Between(1, 3);
-  FactMaker maker(random, count);
-  for (size_t i = 0; i < count; ++i) {
-    Fact& fact = scenario.facts.emplace_back(maker.Next(scenario.facts));
+  const auto updated_percent = random.OneOf<size_t>({0, 0, 0, 10, 40, 80});
+  scenario.facts = RandomFacts(random, count);
+  for (Fact& fact : scenario.facts) {
     fact.load = random.Percent(40) ? 0 : random.Below(loads);
     fact.document = random.Percent(20) ? 1 : 0;
+    if (!random.Percent(updated_percent)) continue;
+    const bool deleted = !fact.has_blank_node() && random.Percent(35);
+    fact.way = deleted ? Fact::Way::kLoadedThenDeleted : Fact::Way::kInserted;
   }
   std::ranges::stable_sort(scenario.facts, {},
                            [](const Fact& fact) { return std::tie(fact.load, fact.document); });
   return scenario;
+}
+
+ClusterOptions RandomClusterOptions(Random& random) {
+  return {.transport = random.OneOf({Transport::kEmbedded, Transport::kGrpc}),
+          .slaves = random.OneOf<size_t>({1, 2, 3, 5}),
+          .cover = RandomCover(random),
+          .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
+}
+
+CoverKind RandomCover(Random& random) {
+  return random.OneOf({CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut});
+}
+
+std::vector<Fact> RandomFacts(Random& random, size_t count) {
+  FactMaker maker(random, count);
+  std::vector<Fact> facts;
+  while (facts.size() < count) facts.push_back(maker.Next(facts));
+  return facts;
+}
+
+Fact FactOf(const Statement& statement) {
+  return {Spelling(statement[0]), Spelling(statement[1]), Spelling(statement[2]),
+          Spelling(statement[3])};
 }
 
 std::string RandomNumber(Random& random) {
@@ -166,25 +221,29 @@ std::string RandomLiteral(Random& random) {
   return random.Percent(10) ? RandomMoment(random) : random.OneOf(kOtherLiterals);
 }
 
-std::vector<Upload> Uploads(std::span<const Fact> facts) {
-  std::vector<Upload> uploads;
-  for (size_t i = 0; i < facts.size(); ++i) {
-    if (i == 0 || facts[i].load != facts[i - 1].load) uploads.emplace_back();
-    if (StartsDocument(facts, i)) uploads.back().documents.push_back(TriG(kOwnPrefixes));
-    uploads.back().documents.back().text += Line(facts[i]);
+std::vector<Delivery> Deliveries(std::span<const Fact> facts) {
+  std::vector<Delivery> deliveries;
+  while (!facts.empty()) {
+    const size_t count = std::ranges::count(facts, facts[0].load, &Fact::load);
+    deliveries.push_back(DeliveryOf(facts.first(count)));
+    facts = facts.subspan(count);
   }
-  return uploads;
+  return deliveries;
 }
 
 std::string ToString(std::span<const Fact> facts) {
   std::string text;
-  for (size_t i = 0; i < facts.size(); ++i) {
-    if (StartsDocument(facts, i)) {
-      text += Cat("# load ", facts[i].load, ", document ", facts[i].document, "\n");
-    }
-    text += Line(facts[i]);
-  }
+  for (const Fact& fact : facts) text += Line(fact);
   return text;
+}
+
+std::string ToString(const Delivery& delivery) {
+  std::string text;
+  for (const TextDocument& document : delivery.upload.documents) {
+    text += Cat(text.empty() ? "# load\n" : "# next document\n",
+                document.text.substr(Prologue().size()));
+  }
+  return delivery.update.empty() ? text : Cat(text, "# update\n", delivery.update);
 }
 
 }  // namespace atl::test

@@ -53,6 +53,25 @@ std::vector<Tokens> CutsAt(const Tokens& tokens, size_t begin) {
   return cuts;
 }
 
+using Simplification = void (*)(ClusterOptions&);
+constexpr std::array<Simplification, 5> kSimplifications = {
+    [](ClusterOptions& options) { options.transport = Transport::kEmbedded; },
+    [](ClusterOptions& options) { options.slaves = 1; },
+    [](ClusterOptions& options) { options.cover = CoverKind::kHash; },
+    [](ClusterOptions& options) { options.master.tuning = {}; },
+    [](ClusterOptions& options) { options.master.union_default_graph = false; }};
+
+// Offers `keep` the items without each run of them, from the longest runs down. If it takes them,
+// it must put them in the place of `items`.
+template <typename T, typename Keeper>
+void TryCuts(const std::vector<T>& items, const Keeper& keep) {
+  for (size_t run = items.size(); run > 0; run = std::min(run / 2, items.size())) {
+    for (size_t begin = 0; begin < items.size();) {
+      if (!keep(Cut(items, begin, begin + run))) begin += run;
+    }
+  }
+}
+
 class Shrinker {
  public:
   explicit Shrinker(Counterexample failure) : best_(std::move(failure)) {}
@@ -105,22 +124,12 @@ class Shrinker {
   }
 
   void ShrinkFacts() {
-    const std::vector<Fact>& facts = best_.scenario.facts;
-    for (size_t run = facts.size(); run > 0; run = std::min(run / 2, facts.size())) {
-      for (size_t begin = 0; begin < facts.size();) {
-        if (!Try({best_.scenario.options, Cut(facts, begin, begin + run)})) begin += run;
-      }
-    }
+    TryCuts(best_.scenario.facts, [&](std::vector<Fact> facts) {
+      return Try({best_.scenario.options, std::move(facts)});
+    });
   }
 
   void ShrinkOptions() {
-    using Simplification = void (*)(ClusterOptions&);
-    constexpr std::array<Simplification, 5> kSimplifications = {
-        [](ClusterOptions& options) { options.transport = Transport::kEmbedded; },
-        [](ClusterOptions& options) { options.slaves = 1; },
-        [](ClusterOptions& options) { options.cover = CoverKind::kHash; },
-        [](ClusterOptions& options) { options.master.tuning = {}; },
-        [](ClusterOptions& options) { options.master.union_default_graph = false; }};
     for (const Simplification simplify : kSimplifications) {
       Scenario simpler = best_.scenario;
       simplify(simpler.options);
@@ -137,9 +146,35 @@ class Shrinker {
 Counterexample Shrink(Counterexample failure) { return Shrinker(std::move(failure)).Run(); }
 
 std::string ToString(const Counterexample& failure) {
-  return Cat("cluster: ", ToString(failure.scenario.options), "\ndata:\n",
-             ToString(failure.scenario.facts), "query:\n", failure.query, "\ndifference:\n",
-             failure.difference);
+  std::string data;
+  for (const Delivery& delivery : Deliveries(failure.scenario.facts)) data += ToString(delivery);
+  return Cat("cluster: ", ToString(failure.scenario.options), "\ndata:\n", data, "query:\n",
+             failure.query, "\ndifference:\n", failure.difference);
+}
+
+History Shrink(History failure) {
+  size_t clusters = 0;
+  const auto keep = [&](History shorter) {
+    if (++clusters > kMostClusters || !Differs(shorter)) return false;
+    failure = std::move(shorter);
+    return true;
+  };
+  TryCuts(failure.steps, [&](std::vector<Step> steps) {
+    return keep({failure.options, std::move(steps)});
+  });
+  for (size_t i = 0; i < failure.steps.size(); ++i) {
+    for (size_t j = failure.steps[i].operations.size(); j-- > 0;) {
+      History shorter = failure;
+      shorter.steps[i].operations = Cut(failure.steps[i].operations, j, j + 1);
+      keep(std::move(shorter));
+    }
+  }
+  for (const Simplification simplify : kSimplifications) {
+    History simpler = failure;
+    simplify(simpler.options);
+    keep(std::move(simpler));
+  }
+  return failure;
 }
 
 }  // namespace atl::test

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "tests/property/history.h"
 #include "tests/property/scenario.h"
 
 namespace atl::test {
@@ -17,5 +18,8 @@ struct Counterexample {
 Counterexample Shrink(Counterexample failure);
 
 std::string ToString(const Counterexample& failure);
+
+// Likewise takes away steps, operations of updates and unusual settings.
+History Shrink(History failure);
 
 }  // namespace atl::test

@@ -1,7 +1,9 @@
 #include "tests/property/trial.h"
 
+#include <algorithm>
+#include <optional>
+
 #include "common/base/status.h"
-#include "tests/reference/reference.h"
 
 namespace atl::test {
 namespace {
@@ -9,23 +11,126 @@ namespace {
 // How many other sets of free choices the reference tries before it calls an answer wrong.
 constexpr uint64_t kOtherSeeds = 200;
 
+// A random update may double the store, within these bounds.
+constexpr size_t kRoomyStore = 150;
+constexpr size_t kLargestStore = 2000;
+
+std::string Counts(const UpdateSummary& summary) {
+  return Cat("removed ", summary.removed, ", added ", summary.added, ", leaving ", summary.triples);
+}
+
+std::string Counts(const LoadSummary& summary) {
+  return Cat("read ", summary.statements, ", ",
+             Counts(UpdateSummary{summary.added, summary.removed, summary.triples}));
+}
+
+template <typename Summary>
+std::string Outcome(const absl::StatusOr<Summary>& summary) {
+  return summary.ok() ? Counts(*summary) : absl::StatusCodeToString(summary.status().code());
+}
+
+template <typename Summary>
+Verdict CompareOutcomes(const absl::StatusOr<Summary>& expected,
+                        const absl::StatusOr<Summary>& actual) {
+  if (Outcome(expected) != Outcome(actual)) {
+    return {Verdict::Kind::kDiffered, Cat("expected: ", Outcome(expected), "\ngot: ",
+                                          Outcome(actual), " ", actual.status().message(), "\n")};
+  }
+  if (!expected.ok()) return {Verdict::Kind::kAgreedOnFailure};
+  const bool changed = expected->added + expected->removed > 0;
+  return {changed ? Verdict::Kind::kAgreed : Verdict::Kind::kAgreedOnNothing};
+}
+
+Verdict Failure(const absl::Status& status) {
+  return {Verdict::Kind::kDiffered, status.ToString() + "\n"};
+}
+
+absl::Status RequireSuccess(const Verdict& verdict) {
+  const bool agreed =
+      verdict.kind == Verdict::Kind::kAgreed || verdict.kind == Verdict::Kind::kAgreedOnNothing;
+  return agreed ? absl::OkStatus()
+                : absl::InternalError(Cat("a write went wrong: ", verdict.detail));
+}
+
 }  // namespace
 
 absl::StatusOr<Trial> Trial::Start(const ClusterOptions& options, std::span<const Fact> facts) {
   ASSIGN_OR_RETURN(auto cluster, TestCluster::Start(options));
-  Trial trial(std::move(cluster), options.master.union_default_graph);
-  for (const Upload& upload : Uploads(facts)) RETURN_IF_ERROR(trial.Load(upload));
+  Trial trial(std::move(cluster), options);
+  for (const Delivery& delivery : Deliveries(facts)) RETURN_IF_ERROR(trial.Deliver(delivery));
   return trial;
 }
 
-absl::Status Trial::Load(const Upload& upload) {
-  const size_t before = store_.statements().size();
-  RETURN_IF_ERROR(store_.Load(upload));
-  const size_t after = store_.statements().size();
-  ASSIGN_OR_RETURN(const LoadSummary summary, cluster_->Load(upload));
-  if (summary.added == after - before && summary.triples == after) return absl::OkStatus();
-  return absl::InternalError(Cat("the load added ", summary.added, " for a total of ",
-                                 summary.triples, ", and not ", after - before, " for ", after));
+absl::Status Trial::Deliver(const Delivery& delivery) {
+  if (!delivery.upload.documents.empty()) {
+    RETURN_IF_ERROR(RequireSuccess(Load(delivery.upload, options_.cover)));
+  }
+  if (delivery.update.empty()) return absl::OkStatus();
+  const UpdateRequest request{{.text = Prologue() + delivery.update}};
+  return RequireSuccess(
+      CompareOutcomes(reference::Update(store_, request), cluster_->Update(request)));
+}
+
+Verdict Trial::Load(const Upload& upload, CoverKind cover) {
+  const auto chosen = store_.statements().empty() ? std::optional(cover) : std::nullopt;
+  return AndDump(
+      CompareOutcomes(store_.Load(upload), LoadInto(cluster_->service(), upload, chosen)));
+}
+
+Verdict Trial::Update(const std::string& update) {
+  const UpdateRequest request{{.text = Prologue() + update}};
+  const reference::Store before = store_;
+  const absl::StatusOr<UpdateSummary> expected =
+      reference::Update(store_, request, ReferenceOptions(0));
+  if (absl::IsInvalidArgument(expected.status()))
+    return {Verdict::Kind::kInvalid, expected.status().ToString()};
+  const size_t size = store_.statements().size();
+  if (absl::IsResourceExhausted(expected.status()) ||
+      size > std::clamp(2 * before.statements().size(), kRoomyStore, kLargestStore)) {
+    store_ = before;
+    return {Verdict::Kind::kTooLarge};
+  }
+  Verdict verdict = AndDump(CompareOutcomes(expected, cluster_->Update(request)));
+  if (verdict.kind != Verdict::Kind::kDiffered) return verdict;
+  if (!DependsOnChoices(request, before, Outcome(expected))) return verdict;
+
+  absl::StatusOr<Answer> actual = cluster_->Dump();
+  if (!actual.ok()) return Failure(actual.status());
+  store_ = {};
+  store_.Add(actual->rows);
+  return {Verdict::Kind::kUndetermined};
+}
+
+bool Trial::DependsOnChoices(const UpdateRequest& request, const reference::Store& before,
+                             const std::string& outcome) const {
+  const Expectation contents{.answer = store_.Dump({})};
+  for (uint64_t seed = 1; seed <= kOtherSeeds; ++seed) {
+    reference::Store other = before;
+    if (Outcome(reference::Update(other, request, ReferenceOptions(seed))) != outcome ||
+        !Difference(contents, other.Dump({})).empty()) {
+      return true;
+    }
+  }
+  return false;
+}
+
+Verdict Trial::Dump(const GraphSet& graphs) {
+  const absl::StatusOr<Answer> actual = cluster_->Dump(graphs);
+  if (!actual.ok()) return Failure(actual.status());
+  std::string difference = Difference({.answer = store_.Dump(graphs)}, *actual);
+  if (!difference.empty()) return {Verdict::Kind::kDiffered, Cat("in the dump: ", difference)};
+  return {actual->rows.empty() ? Verdict::Kind::kAgreedOnNothing : Verdict::Kind::kAgreed};
+}
+
+Verdict Trial::AndDump(Verdict verdict) {
+  if (verdict.kind == Verdict::Kind::kDiffered) return verdict;
+  const Verdict contents = Dump({});
+  return contents.kind == Verdict::Kind::kDiffered ? contents : verdict;
+}
+
+Verdict Trial::Restart() {
+  const absl::Status status = cluster_->Restart();
+  return status.ok() ? Dump({}) : Failure(status);
 }
 
 Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
@@ -36,7 +141,7 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
   if (empty && skip_if_empty) return {Verdict::Kind::kSkipped};
 
   const absl::StatusOr<Answer> actual = cluster_->Query({.text = Prologue() + query});
-  if (!actual.ok()) return {Verdict::Kind::kDiffered, actual.status().ToString() + "\n"};
+  if (!actual.ok()) return Failure(actual.status());
   std::string difference = Difference(*expected, *actual);
   if (difference.empty()) return {empty ? Verdict::Kind::kAgreedOnNothing : Verdict::Kind::kAgreed};
 
@@ -51,11 +156,15 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
 }
 
 absl::StatusOr<Expectation> Trial::Expect(const std::string& query, uint64_t seed) const {
-  return reference::Evaluate(store_, {.text = Prologue() + query},
-                             {.union_default_graph = union_default_graph_,
-                              .seed = seed,
-                              .max_solutions = 3000,
-                              .max_steps = 2'000'000});
+  return reference::Evaluate(store_, QueryRequest{.text = Prologue() + query},
+                             ReferenceOptions(seed));
+}
+
+reference::Options Trial::ReferenceOptions(uint64_t seed) const {
+  return {.union_default_graph = options_.master.union_default_graph,
+          .seed = seed,
+          .max_solutions = 3000,
+          .max_steps = 2'000'000};
 }
 
 }  // namespace atl::test

@@ -10,17 +10,18 @@
 #include "tests/answers/expectation.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/property/scenario.h"
-#include "tests/reference/store.h"
+#include "tests/reference/reference.h"
 
 namespace atl::test {
 
 struct Verdict {
   enum class Kind {
     kAgreed,
-    kAgreedOnNothing,  // On no rows, no triples or false.
+    kAgreedOnNothing,  // On no rows, no triples, false or no change.
+    kAgreedOnFailure,
     kSkipped,
     kDiffered,
-    kInvalid,       // The query does not parse.
+    kInvalid,       // The request does not parse.
     kTooLarge,      // For the reference evaluator.
     kUndetermined,  // The answers differ, but so do the reference's own under other choices.
   };
@@ -29,26 +30,38 @@ struct Verdict {
   std::string detail;  // For kDiffered and kInvalid.
 };
 
-// A cluster and a reference store that are given the same data.
+// A cluster and a reference store that are given the same data. Requests come without the Prologue.
 class Trial {
  public:
   static absl::StatusOr<Trial> Start(const ClusterOptions& options,
                                      std::span<const Fact> facts = {});
 
   // Fails also if the cluster counts the statements otherwise than the reference.
-  absl::Status Load(const Upload& upload);
+  absl::Status Deliver(const Delivery& delivery);
 
-  // `query` comes without the Prologue.
+  // These two compare the summaries, or else the failures' codes, and then the dumps. A load gives
+  // `cover` to an empty store. After kUndetermined, the reference holds what the cluster does.
+  Verdict Load(const Upload& upload, CoverKind cover);
+  Verdict Update(const std::string& update);
+
   Verdict Judge(const std::string& query, bool skip_if_empty = false);
+  Verdict Dump(const GraphSet& graphs);
+  Verdict Restart();
+
+  const reference::Store& store() const { return store_; }
 
  private:
-  Trial(std::unique_ptr<TestCluster> cluster, bool union_default_graph)
-      : cluster_(std::move(cluster)), union_default_graph_(union_default_graph) {}
+  Trial(std::unique_ptr<TestCluster> cluster, ClusterOptions options)
+      : cluster_(std::move(cluster)), options_(std::move(options)) {}
 
   absl::StatusOr<Expectation> Expect(const std::string& query, uint64_t seed) const;
+  Verdict AndDump(Verdict verdict);
+  reference::Options ReferenceOptions(uint64_t seed) const;
+  bool DependsOnChoices(const UpdateRequest& request, const reference::Store& before,
+                        const std::string& outcome) const;
 
   std::unique_ptr<TestCluster> cluster_;
-  bool union_default_graph_;
+  ClusterOptions options_;
   reference::Store store_;
 };
 

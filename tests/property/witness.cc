@@ -10,9 +10,11 @@ namespace atl::test {
 namespace {
 
 bool IsBlank(const std::string& term) { return term.starts_with("_:"); }
-bool IsMoment(const std::string& term) { return term.find("xsd:date") != std::string::npos; }
+bool IsMoment(const std::string& term) {
+  return term.find("xsd:date") != std::string::npos || term.find("#date") != std::string::npos;
+}
 bool IsNumber(const std::string& term) { return term.find_first_of("+-0123456789") == 0; }
-bool IsLiteral(const std::string& term) { return IsNumber(term) || term.starts_with("'"); }
+bool IsLiteral(const std::string& term) { return IsNumber(term) || term.find_first_of("'\"") == 0; }
 
 std::string VariableName(size_t number) { return Cat("?v", number); }
 

@@ -48,9 +48,9 @@ class Witnesses {
   // A term of the data or, at times, one that it lacks. Never a blank node.
   std::string AnyConstant();
 
- private:
   bool IsWitness(const std::string& term) const;
 
+ private:
   Random& random_;
   std::span<const Fact> facts_;
   std::set<std::string> active_graphs_ = {""};

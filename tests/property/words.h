@@ -8,7 +8,7 @@
 
 namespace atl::test {
 
-// Random queries have a space around each token, which is where the shrinker cuts them. A braced
+// Random requests have a space around each token, which is where the shrinker cuts them. A braced
 // list is evaluated from left to right, unlike arguments, so every compiler makes the same draws.
 inline std::string Words(std::initializer_list<std::string_view> words) {
   std::string text;
