@@ -6,9 +6,12 @@ namespace atl {
 
 void RunOnLargeStack(std::function<void()> work) {
   thread_local const std::unique_ptr<Fiber> fiber = Fiber::Create(nullptr);
-  if (!fiber) return work();
+  thread_local bool in_use = false;
+  if (!fiber || in_use) return work();
+  in_use = true;
   fiber->Assign(std::move(work));
   fiber->Resume();
+  in_use = false;
 }
 
 }  // namespace atl
