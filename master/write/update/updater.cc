@@ -66,7 +66,7 @@ absl::Status Updater::Apply(const sparql::Modify& modify) {
 }
 
 absl::Status Updater::Apply(const sparql::Load& load) {
-  const LoadRequest request = {.graph = load.graph};
+  const LoadRequest request = {.graph = load.graph, .one_graph = !load.graph.empty()};
   Load reader(request, transaction_);
   RETURN_IF_ERROR(reader.Begin(Load::Pace::kTentative));
   const absl::Status read = FetchDocument(
