@@ -18,7 +18,8 @@ std::string ToString(const ClusterOptions& options) {
              tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ",
              tuning.credit_window, ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ",
              tuning.sort_run_rows, ", operator_bytes ", tuning.operator_bytes, ", logged_quads ",
-             tuning.logged_quads, ", checkpoint_quads ", tuning.checkpoint_quads);
+             tuning.logged_quads, ", checkpoint_quads ", tuning.checkpoint_quads,
+             ", quiet_milliseconds ", tuning.quiet_milliseconds);
 }
 
 absl::StatusOr<std::unique_ptr<TestCluster>> TestCluster::Start(

@@ -58,6 +58,13 @@ TEST_P(Updates, ATemplateSkipsWhatIsNoStatement) {
   ExpectStored(":a :p 'text' ; :q 'text' .");
 }
 
+TEST_P(Updates, AVariableReachesAGraphThatABlankNodeNames) {
+  Given("_:g { :a :p 1 }");
+  Update(
+      "DELETE { GRAPH ?g { :a :p 1 } } INSERT { GRAPH ?g { :a :in ?g } } WHERE { GRAPH ?g { } }");
+  ExpectStored("_:g { :a :in _:g }");
+}
+
 TEST_P(Updates, AnOperationMatchesOnceThenDeletesThenInserts) {
   Given(":a :n 1, 2, 3 .");
   Update("DELETE { :a :n ?n } INSERT { :a :n ?next } WHERE { :a :n ?n BIND(?n + 1 AS ?next) }", 3,
@@ -126,14 +133,14 @@ TEST_P(Updates, TheUnionDefaultGraphIsReadButNotWritten) {
 }
 
 TEST_P(Updates, AChainOfOperationsMayBeLongAndDeclarePrefixesOnTheWay) {
-  constexpr uint64_t kOperations = 20'000;
+  // A tiny cluster stores its pages after every few operations.
+  const uint64_t count = GetParam() == Subject::Kind::kTinyCluster ? 200 : 20'000;
   Given(":tide :height -1 .");
   std::string chain;
-  for (uint64_t i = 1; i <= kOperations; ++i)
-    chain += Cat("INSERT DATA { :tide :height ", i, " } ;\n");
-  Update(chain + "PREFIX far: <urn:far:> INSERT DATA { far:tide :height 0 }", 0, kOperations + 1);
+  for (uint64_t i = 1; i <= count; ++i) chain += Cat("INSERT DATA { :tide :height ", i, " } ;\n");
+  Update(chain + "PREFIX far: <urn:far:> INSERT DATA { far:tide :height 0 }", 0, count + 1);
   Expect("SELECT ?s (COUNT(*) AS ?n) { ?s :height ?height } GROUP BY ?s",
-         "(?s ?n) { (:tide 20001) (<urn:far:tide> 1) }");
+         Cat("(?s ?n) { (:tide ", count + 1, ") (<urn:far:tide> 1) }"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Conformance, Updates, AllSubjects(), SubjectName);

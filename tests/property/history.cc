@@ -70,7 +70,10 @@ Step RandomLoad(Random& random, std::span<const Fact> pool) {
 Step RandomStep(Random& random, const reference::Store& store, std::span<const Fact> pool,
                 bool union_default_graph) {
   std::vector<Fact> stored;
-  for (const Statement& statement : store.statements()) stored.push_back(FactOf(statement));
+  for (const Statement& statement : store.statements()) {
+    // No request can name a graph whose name is a blank node.
+    if (statement[3].kind != TermKind::kBlank) stored.push_back(FactOf(statement));
+  }
   if (stored.empty()) stored.assign(pool.begin(), pool.end());
 
   const size_t draw = random.Below(200);

@@ -77,7 +77,8 @@ Tuning RandomTuning(Random& random) {
       .operator_bytes = random.OneOf<size_t>({1, 256, 4096, usual.operator_bytes, 0}),
       .logged_quads = random.OneOf<size_t>({0, 1, 3, 12, usual.logged_quads, usual.logged_quads}),
       .checkpoint_quads =
-          random.OneOf<size_t>({0, 1, 4, 30, usual.checkpoint_quads, usual.checkpoint_quads})};
+          random.OneOf<size_t>({0, 1, 4, 30, usual.checkpoint_quads, usual.checkpoint_quads}),
+      .quiet_milliseconds = random.OneOf<size_t>({0, 0, 4, usual.quiet_milliseconds})};
 }
 
 class FactMaker {

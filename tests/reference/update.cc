@@ -40,8 +40,7 @@ std::vector<Statement> Instantiate(const std::vector<sparql::QuadPattern>& quads
       Statement statement = {instance(triple.subject), instance(triple.predicate),
                              instance(triple.object), graph ? instance(*graph) : Term()};
       if (IsResource(statement[0]) && statement[1].kind == TermKind::kIri &&
-          statement[2].kind != TermKind::kUnbound &&
-          (!graph || statement[3].kind == TermKind::kIri)) {
+          statement[2].kind != TermKind::kUnbound && (!graph || IsResource(statement[3]))) {
         statements.push_back(std::move(statement));
       }
     }
