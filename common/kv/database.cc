@@ -124,13 +124,7 @@ absl::StatusOr<std::unique_ptr<TableWriter>> Database::CreateTable(
   return writer;
 }
 
-absl::Status Database::Ingest(const std::filesystem::path& file) {
-  rocksdb::IngestExternalFileOptions options;
-  options.move_files = true;
-  options.write_global_seqno = false;
-  return engine_->Check(
-      engine_->db().IngestExternalFile(engine_->Family(Space::kBulk), {file.string()}, options));
-}
+absl::Status Database::Ingest(const std::filesystem::path& file) { return engine_->Ingest(file); }
 
 absl::Status Database::Purge(const std::string& begin, const std::string& end) {
   rocksdb::ColumnFamilyHandle* family = engine_->Family(Space::kBulk);

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <rocksdb/cache.h>
 #include <rocksdb/listener.h>
+#include <rocksdb/sst_file_reader.h>
 #include <rocksdb/table.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -27,6 +28,7 @@ constexpr uint64_t kMostReserveBytes = 64 * kMebibyte;
 constexpr uint64_t kReserveShare = 16;
 
 constexpr std::chrono::milliseconds kSnapshotPoll(100);
+constexpr std::chrono::milliseconds kFlushPoll(10);
 constexpr std::chrono::seconds kCompactionRetry(5);
 
 absl::Status Full(const std::filesystem::path& place) {
@@ -36,6 +38,15 @@ absl::Status Full(const std::filesystem::path& place) {
 absl::Status Damaged(const std::filesystem::path& place, std::string_view cause) {
   return absl::DataLossError(Cat(place.string(), " is damaged: ", cause));
 }
+
+// RocksDB's own logger writes a file, and aborts the process at its second line on a full disk.
+class SilentLogger final : public rocksdb::Logger {
+ public:
+  SilentLogger() : Logger(rocksdb::FATAL_LEVEL) {}
+
+  using Logger::Logv;
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
 
 rocksdb::Options MakeOptions(size_t memory_bytes) {
   rocksdb::BlockBasedTableOptions table;
@@ -54,8 +65,8 @@ rocksdb::Options MakeOptions(size_t memory_bytes) {
   options.max_open_files = 512;
   options.max_file_opening_threads = 1;
   options.allow_fallocate = false;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.keep_log_file_num = 2;
+  options.avoid_flush_during_shutdown = true;
+  options.info_log = std::make_shared<SilentLogger>();
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
   return options;
@@ -136,8 +147,8 @@ class Engine::ErrorListener final : public rocksdb::EventListener {
   explicit ErrorListener(std::atomic<bool>& stalled) : stalled_(stalled) {}
 
   void OnBackgroundError(rocksdb::BackgroundErrorReason /*reason*/,
-                         rocksdb::Status* /*error*/) override {
-    stalled_ = true;
+                         rocksdb::Status* error) override {
+    if (!stalled_.exchange(true)) Log(LogLevel::kWarning, error->ToString());
   }
   void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
                             bool* automatic) override {
@@ -202,6 +213,7 @@ Engine::~Engine() {
 absl::Status Engine::Write(rocksdb::WriteBatch& batch, Durability durability) {
   RETURN_IF_ERROR(CheckRoom(batch.GetDataSize() + batch.GetDataSize() / 256, false));
   RETURN_IF_ERROR(Recover());
+  RETURN_IF_ERROR(PrimeMemtable());
   rocksdb::WriteOptions options;
   options.sync = durability == Durability::kSynced;
   const uint64_t reached = db_->GetLatestSequenceNumber() + batch.Count();
@@ -216,12 +228,54 @@ absl::Status Engine::Write(rocksdb::WriteBatch& batch, Durability durability) {
   return Check(status);
 }
 
+// Resuming retires a failed log only if there is something to flush. No record has the empty key.
+absl::Status Engine::PrimeMemtable() {
+  uint64_t entries = 0;
+  db_->GetIntProperty(rocksdb::DB::Properties::kNumEntriesActiveMemTable, &entries);
+  if (entries > 0) return absl::OkStatus();
+  rocksdb::WriteOptions options;
+  options.disableWAL = true;
+  return Check(db_->Delete(options, ""));
+}
+
+absl::Status Engine::Ingest(const std::filesystem::path& file) {
+  RETURN_IF_ERROR(Recover());
+  std::unique_lock lock(recovering_);
+  if (resumed_) {
+    lock.unlock();
+    return CopyTable(file);
+  }
+  rocksdb::IngestExternalFileOptions options;
+  options.move_files = true;
+  options.write_global_seqno = false;
+  return Check(db_->IngestExternalFile(Family(Space::kBulk), {file.string()}, options));
+}
+
+absl::Status Engine::CopyTable(const std::filesystem::path& file) {
+  rocksdb::SstFileReader table(options_);
+  RETURN_IF_ERROR(Check(table.Open(file)));
+  const std::unique_ptr<rocksdb::Iterator> cursor(table.NewIterator({}));
+  rocksdb::WriteBatch batch;
+  for (cursor->SeekToFirst(); cursor->Valid(); cursor->Next()) {
+    if (batch.GetDataSize() >= kMebibyte) {
+      RETURN_IF_ERROR(Write(batch, Durability::kLazy));
+      batch.Clear();
+    }
+    RETURN_IF_ERROR(Check(batch.Put(Family(Space::kBulk), cursor->key(), cursor->value())));
+  }
+  RETURN_IF_ERROR(Check(cursor->status()));
+  std::error_code ignored;  // It is a scratch file.
+  std::filesystem::remove(file, ignored);
+  return Write(batch, Durability::kSynced);
+}
+
 // Resuming flushes what is in memory, which a failed write never reached, and retires the log.
 absl::Status Engine::Recover() {
   if (!stalled_) return absl::OkStatus();
   const std::lock_guard lock(recovering_);
   if (!stalled_) return absl::OkStatus();
   RETURN_IF_ERROR(CheckRoom(UnflushedBytes(), false));
+  resumed_ = true;
   const rocksdb::Status resumed = db_->Resume();
   if (resumed.IsNoSpace() || resumed.IsCorruption()) return Check(resumed);
   if (!resumed.ok() || (failed_log_ && CurrentLog(*db_) <= *failed_log_)) {
@@ -254,7 +308,14 @@ size_t Engine::UnflushedBytes() const {
 absl::Status Engine::Flush() {
   RETURN_IF_ERROR(Recover());
   RETURN_IF_ERROR(CheckRoom(UnflushedBytes(), false));
-  return Check(db_->Flush({}, families_));
+  RETURN_IF_ERROR(Check(db_->Flush({}, families_)));
+  uint64_t waiting = 0;
+  while (resumed_ && !stalled_ &&
+         db_->GetAggregatedIntProperty(rocksdb::DB::Properties::kNumImmutableMemTable, &waiting) &&
+         waiting > 0) {
+    std::this_thread::sleep_for(kFlushPoll);
+  }
+  return absl::OkStatus();
 }
 
 void Engine::CompactSoon(uint64_t oldest_snapshot) {

@@ -37,6 +37,7 @@ class Engine {
 
   // These are as Database's.
   absl::Status Write(rocksdb::WriteBatch& batch, Durability durability);
+  absl::Status Ingest(const std::filesystem::path& file);
   absl::Status Recover();
   absl::Status CheckRoomToGrow() const;
   size_t UnflushedBytes() const;
@@ -52,6 +53,8 @@ class Engine {
 
   absl::Status CheckWhole(const std::vector<rocksdb::ColumnFamilyDescriptor>& families) const;
   absl::Status CheckRoom(uint64_t bytes, bool with_reserve) const;
+  absl::Status PrimeMemtable();
+  absl::Status CopyTable(const std::filesystem::path& file);
   bool SnapshotsHoldBack() const;
   void CompactOnRequest();
   absl::Status CompactAll();
@@ -66,6 +69,10 @@ class Engine {
 
   std::mutex recovering_;
   std::optional<uint64_t> failed_log_;  // Guarded by recovering_.
+
+  // Once it has resumed, RocksDB 7.8 still takes itself for stopped in places: it aborts the
+  // process on an ingestion, and does not wait for a flush. Set under recovering_.
+  std::atomic<bool> resumed_ = false;
 
   std::mutex mutex_;  // Guards the rest.
   std::condition_variable changed_;
