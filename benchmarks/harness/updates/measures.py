@@ -13,12 +13,13 @@ from ..answers import answer_of
 from ..cluster import Cluster
 from ..compare import MAX_RUNS, MAX_SECONDS
 from ..endpoint import Endpoint
-from ..process import Process
+from ..process import Process, wait_for
 from ..results import Timing
 from .mix import Triple, in_parts
 
 SCRIPT = Path(__file__).with_name("send.lua")
 MOST_SYNCS = 5000
+IDLE_SECONDS = 1.5  # A master starts its upkeep after a second without writes.
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,16 @@ def time_updates(cluster: Cluster, requests: list[str], clients: int, folder: Pa
     if status != 0:
         raise Failure(f"the updates failed: {wrk.log().strip()}")
     return time.perf_counter() - start
+
+
+def wait_until_idle(processes: Sequence[Process]) -> None:
+    """Outlasts the checkpoints and compactions that follow a load."""
+    def idle() -> bool:
+        before = sum(process.cpu_seconds() for process in processes)
+        time.sleep(IDLE_SECONDS)
+        return sum(process.cpu_seconds() for process in processes) - before < IDLE_SECONDS / 10
+
+    wait_for(idle, "the stores to be idle", 3600)
 
 
 def time_in_turns(endpoints: Sequence[Endpoint], text: str) -> list[Timing]:

@@ -6,8 +6,8 @@ half add a resource of up to 5 triples with links to stored ones, 30% change a
 value and 20% delete a triple. A tenth as many follow from one client, and a
 tenth as many as DELETE/INSERT WHERE. Every update is durable when acknowledged.
 
-The queries are timed before the 8 clients and straight after them, in turns
-with a copy of the store that gets no updates: the median of up to 50 runs.
+The queries are timed on the idle store before the 8 clients, and straight after
+them, in turns with a copy that gets no updates: the median of up to 50 runs.
 
 Answers before the updates are checked against answers.tsv. Those after them are
 checked against the copy, once it has got the same changes in bulk. The exit
@@ -31,7 +31,7 @@ from ..workload import (Workload, add_layout_options, announce, deploy, make_par
                         positive_number, run_program)
 from .figures import Figures, Load, QueryTimes, Rate
 from .measures import (Parts, count_stored, file_system, split_data, syncs_a_second, time_in_turns,
-                       time_updates)
+                       time_updates, wait_until_idle)
 from .mix import Mix, Updates, block, in_parts
 
 CLIENTS = 8
@@ -60,6 +60,7 @@ class Benchmark:
             self._stack.enter_context(closing(Endpoint(cluster.master.addresses["http"])))
             for cluster in (self._store, self._copy))
 
+        wait_until_idle(self._store.processes() + self._copy.processes())
         before = self._time_queries()
         self._send("INSERT DATA and DELETE DATA", together, CLIENTS)
         self._compare(before, self._time_queries())
