@@ -1,7 +1,7 @@
 import pytest
 from store import FIRST, Store, turtle
 
-pytest.register_assert_rewrite("orders", "writers")
+pytest.register_assert_rewrite("orders", "traffic", "writers")
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ A term is its text in SPARQL, which is also its text in Turtle and in TSV result
 """
 
 import http.client
+import re
 from contextlib import closing
 from typing import NamedTuple
 from urllib.parse import quote
@@ -12,6 +13,7 @@ from harness.process import PATIENCE_SECONDS
 from support import EX
 
 DEFAULT = ""
+FULL = re.compile("disk .*is full")
 
 # A write of more quads than this is staged on the slaves. A smaller one goes through the log.
 MOST_LOGGED_QUADS = 16_384

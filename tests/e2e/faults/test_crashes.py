@@ -8,20 +8,17 @@ The sleeps here choose moments; nothing that is checked depends on how long they
 
 import os
 import random
-import threading
+import signal
 import time
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
 
 import pytest
 from harness.cluster import COVERS
-from harness.process import wait_for
 from orders import assert_holds
-from store import Broken, Quad, Refused, Store, iri, turtle
-from support import Client, assert_no_sanitizer_report
-from writers import BulkEditor, Editor, Loader, Teller, resource
+from store import FIRST, STAGED, Broken, Refused, block, notes
+from support import assert_no_sanitizer_report
+from tracing import stalled_in_sync
+from traffic import Traffic
 
 KILLS = int(os.environ.get("ATOLL_CRASH_KILLS", "15"))
 SEED = os.environ.get("ATOLL_CRASH_SEED", "1")
@@ -30,91 +27,6 @@ ROUNDS_BETWEEN_AUDITS = 15
 
 # A checkpoint follows about a second of quiet, and a sweep a few.
 LONGEST_QUIET_SECONDS = 4.0
-
-FOUNDATION = {Quad(resource(number), iri("near"), resource(number + 7)) for number in range(1500)}
-
-
-class Traffic:
-    """The writers and two readers, each on a thread."""
-
-    def __init__(self, store, seed):
-        self.store = store
-        self.tellers = [Teller(f"teller{number}", store, seed) for number in (1, 2)]
-        self.small = [*self.tellers, Editor("editor1", store, seed), Editor("editor2", store, seed)]
-        self.large = [BulkEditor("bulk", store, seed), Loader("loader", store, seed)]
-        self.writers = self.small + self.large
-        self.fates = {writer.name: Counter() for writer in self.writers}
-        self._turns = {writer: threading.Lock() for writer in self.writers}
-        self._open, self._ended = threading.Event(), threading.Event()
-        self._threads = []
-
-    @contextmanager
-    def running(self):
-        self._open.set()
-        small_reads = [partial(Teller.check_books, self.tellers), *(w.read for w in self.small)]
-        with ThreadPoolExecutor(len(self.writers) + 2) as pool:
-            self._threads = [pool.submit(self._write, writer) for writer in self.writers]
-            self._threads += [pool.submit(self._read, small_reads, 0.005),
-                              pool.submit(self._read, [w.read for w in self.large], 0.1)]
-            try:
-                yield
-                self.check()
-            finally:
-                self._ended.set()
-                self._open.set()
-
-    @contextmanager
-    def quiet(self):
-        """No write is under way inside. The readers go on."""
-        self._open.clear()
-        for turn in self._turns.values():
-            with turn:
-                pass
-        self.check()
-        yield
-        self._open.set()
-
-    def check(self):
-        """Raises what a thread has found."""
-        for thread in self._threads:
-            if thread.done():
-                thread.result()
-
-    def wait_for_progress(self, writers):
-        """Returns when each has had one more write acknowledged."""
-        def counts():
-            self.check()
-            return [self.fates[writer.name]["acknowledged"] for writer in writers]
-
-        before = counts()
-        wait_for(lambda: all(now > then for now, then in zip(counts(), before)), "writes to go on")
-
-    def model(self):
-        ledgers = [quad for teller in self.tellers for quad in teller.quads]
-        return FOUNDATION.union(Teller.balances(ledgers), *(w.quads for w in self.writers))
-
-    def _write(self, writer):
-        while not self._ended.wait(writer.random.expovariate(1 / writer.MEAN_PAUSE_SECONDS)):
-            self._open.wait()
-            with self._turns[writer]:
-                if self._open.is_set() and not self._ended.is_set():
-                    self.fates[writer.name][writer.write(self._retry)] += 1
-
-    def _read(self, reads, pause):
-        while not self._ended.is_set():
-            for read in reads:
-                self._retry(read)
-                self._ended.wait(pause)
-
-    def _retry(self, read):
-        while not self._ended.is_set():
-            try:
-                return read()
-            except Refused as refusal:
-                assert refusal.status == 503, refusal
-            except Broken:
-                pass
-            self._ended.wait(0.05)
 
 
 class Killer:
@@ -152,25 +64,17 @@ class Killer:
         self.kills += 1
 
 
-def audit(traffic):
-    with traffic.quiet():
-        model = traffic.model()
-        assert_holds(traffic.store, model)
-        assert Client.of(traffic.store.master).status()["triples"] == len(model)
-
-
 @pytest.mark.parametrize("cover", COVERS)
 def test_no_kill_loses_a_write_or_shows_part_of_one(new_cluster, cover):
     cluster = new_cluster(3)
     cluster.start()
-    Client.of(cluster.master).load_text(turtle(FOUNDATION), "--cover", cover)
     seed = f"{SEED} {cover}"
-    traffic, killer = Traffic(Store(cluster.master), seed), Killer(cluster, seed)
+    traffic, killer = Traffic(cluster, seed, cover), Killer(cluster, seed)
     rounds = 0
     with traffic.running():
         while killer.kills < KILLS / len(COVERS):
             rounds += 1
-            traffic.wait_for_progress([killer.random.choice(traffic.writers)])
+            traffic.wait_for_fate("acknowledged", [killer.random.choice(traffic.writers)])
             if rounds % 5 == 3:
                 with traffic.quiet():
                     time.sleep(killer.random.uniform(0.8, LONGEST_QUIET_SECONDS))
@@ -179,9 +83,37 @@ def test_no_kill_loses_a_write_or_shows_part_of_one(new_cluster, cover):
                 time.sleep(killer.random.uniform(0, 0.6))
                 killer.strike()
             if rounds % ROUNDS_BETWEEN_AUDITS == 0:
-                audit(traffic)
-        traffic.wait_for_progress(traffic.writers)
-        audit(traffic)
+                traffic.audit()
+        traffic.wait_for_fate("acknowledged", traffic.writers)
+        traffic.audit()
     print(f"{killer.kills} kills in {rounds} rounds, seed {SEED}")
     for name, fates in traffic.fates.items():
         print(f"{name}: {dict(fates)}")
+
+
+@pytest.mark.parametrize("size, syncing, victims, fate", [
+    (10, 0, [0], Broken), (10, 0, [1], None),
+    (STAGED, 0, [0], Broken), (STAGED, 0, [1], None), (STAGED, 0, [0, 1, 2], Broken),
+    (STAGED, 1, [0], Broken), (STAGED, 1, [1], Refused),
+], ids=["log-master", "log-slave", "commit-master", "commit-slave", "commit-all", "staging-master",
+        "staging-slave"])
+def test_a_kill_during_a_sync_leaves_the_write_whole_or_absent(
+        cluster, store, size, syncing, victims, fate):
+    """Random kills seldom meet these moments. A kill keeps what the master has begun to sync."""
+    old, new = set(sorted(FIRST)[:10]), notes("new", size)
+    update = f"DELETE DATA {block(old)} ; INSERT DATA {block(new)}"
+    with ThreadPoolExecutor(1) as writer:
+        with stalled_in_sync(cluster.nodes[syncing],
+                             lambda: writer.submit(store.update, update)) as write:
+            for victim in victims:
+                cluster.nodes[victim].process.send(signal.SIGKILL)
+        assert isinstance(write.exception(), fate or type(None))
+    for victim in victims:
+        cluster.nodes[victim].process.kill()
+        cluster.nodes[victim].start()
+    cluster.master.wait_until_healthy()
+    expected = FIRST - old | new if syncing == 0 else FIRST
+    assert store.quads() == expected
+    later = notes("later", 10)
+    store.insert(later)
+    assert_holds(store, expected | later)

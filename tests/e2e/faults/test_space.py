@@ -1,7 +1,6 @@
 """Full disks, and space that must come back with no operator."""
 
 import random
-import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
@@ -11,10 +10,10 @@ from harness import Failure
 from harness.process import folder_bytes, wait_for
 from orders import assert_holds
 from small_disk import small_disk_for
-from store import DEFAULT, FIRST, STAGED, Quad, Refused, Store, block, iri, notes, turtle
+from store import DEFAULT, FIRST, FULL, STAGED, Quad, Refused, Store, block, iri, notes, turtle
 from support import Client
+from traffic import Traffic
 
-FULL = re.compile("disk .*is full")
 GRAPH = iri("graph")
 MEGABYTE = 1 << 20
 
@@ -105,6 +104,32 @@ def test_a_load_that_fills_the_disk_leaves_nothing(cramped):
     cramped.assert_takes_writes()
     cramped.restart()
     assert cramped.store.quads() == cramped.model
+
+
+def test_a_deletion_can_use_the_reserve(cramped):
+    cramped.insert(STAGED)
+    cramped.disk.fill(leave=8 * MEGABYTE)
+    with pytest.raises(Refused, match=FULL):
+        cramped.insert(100)
+    cramped.store.update('DELETE { ?s ?p ?o } WHERE { ?s ?p ?o FILTER(CONTAINS(?o, "1")) }')
+    assert_holds(cramped.store, {quad for quad in cramped.model if "1" not in quad.o})
+
+
+def test_a_disk_that_fills_in_the_middle_of_writes_loses_none(cramped):
+    """A node checks for room before it writes, so only a race makes the write itself fail."""
+    cramped.store.update("DROP ALL")
+    traffic = Traffic(cramped.cluster, "disk")
+    with traffic.running():
+        for _ in range(10):
+            cramped.disk.fill()
+            traffic.wait_for_fate("refused", traffic.small[:1])
+            cramped.disk.fill(leave=48 * MEGABYTE)
+            traffic.wait_for_fate("acknowledged", traffic.small[:1])
+        cramped.disk.make_room()
+        traffic.wait_for_fate("acknowledged", traffic.writers)
+        traffic.audit()
+    cramped.restart()
+    traffic.audit()
 
 
 def test_a_restart_on_a_full_disk_loses_nothing(cramped):

@@ -3,9 +3,13 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from harness.process import wait_for
 from orders import assert_holds
-from store import FIRST, STAGED, Refused, iri, notes
-from tracing import traced
+from store import FIRST, FULL, STAGED, Refused, block, iri, notes
+from tracing import SYNCS, WRITES, traced
+
+# A slave writes a few pages to its RocksDB's log, and those of this many quads to a table.
+IN_A_TABLE = 6 * STAGED
 
 # An acknowledgement that did not wait for a sync would overtake it.
 SLOW = "delay_enter=100ms"
@@ -38,10 +42,9 @@ def test_a_small_write_is_logged_and_synced_before_it_is_acknowledged(cluster, s
 
 
 @pytest.mark.parametrize("way, size, pages_suffix",
-                         [("update", STAGED, ".log"), ("load", 8 * STAGED, ".sst")])
+                         [("update", STAGED, ".log"), ("load", IN_A_TABLE, ".sst")])
 def test_each_slave_syncs_a_staged_write_before_the_master_commits_it(
         cluster, store, way, size, pages_suffix):
-    """A slave writes a few pages to its RocksDB's log, and many to a table of their own."""
     quads = notes("staged", size, iri("graph"))
     with traced(cluster.nodes, SLOW) as calls:
         if way == "update":
@@ -88,3 +91,27 @@ def test_a_write_whose_sync_fails_is_not_acknowledged(cluster, store, victim, si
     later = notes("later", STAGED)
     store.insert(later)
     assert_holds(store, FIRST | kept | later)
+
+
+@pytest.mark.parametrize("victim, size, faulty", [
+    (0, 10, SYNCS), (0, 10, WRITES), (0, STAGED, WRITES), (1, STAGED, SYNCS), (1, STAGED, WRITES),
+], ids=["master-small-sync", "master-small-write", "master-staged-write", "slave-sync",
+        "slave-write"])
+def test_writes_go_on_after_the_log_has_met_a_full_disk(cluster, store, victim, size, faulty):
+    """The disk seems to have room, as under a quota, or when another program has just taken it."""
+    node = cluster.nodes[victim]
+    if node is cluster.master:
+        # This leaves RocksDB with nothing in memory, which is the harder case for its recovery.
+        store.insert(notes("swept", 1000))
+        store.update(f"DELETE DATA {block(notes('swept', 1000))}")
+        wait_for(lambda: list(node.folder.glob("*/*.sst")), "the sweep")
+    with traced([node], "error=ENOSPC", faulty, node.folder.glob("*/*.log")):
+        with pytest.raises(Refused, match=FULL):
+            store.insert(notes("failed", size))
+    later = notes("later", IN_A_TABLE if victim else size)
+    store.insert(later)
+    assert store.quads() == FIRST | later
+    for process in cluster.processes():
+        process.kill()
+    cluster.start()
+    assert store.quads() == FIRST | later

@@ -10,6 +10,7 @@ from harness.process import Process, wait_for
 
 SYNCS = ("fsync", "fdatasync")
 WRITES = ("write", "writev", "pwrite64", "pwritev", "sendto", "sendmsg")
+STALL = "delay_enter=3600s"
 
 CALL = re.compile(r"(\d+) +(?:(\w+)\(\d+<([^>]*)>|<\.\.\. \w+ resumed>)(.*)")
 
@@ -62,16 +63,16 @@ def trace_file(node):
 
 
 @contextmanager
-def traced(nodes, sync_fault):
+def traced(nodes, fault, faulty=SYNCS, files=()):
     """Gives a list, which holds the nodes' writes and syncs once the block is left.
 
-    `sync_fault` is injected into every sync, in strace's notation.
+    `fault`, in strace's notation, is injected into the `faulty` calls: on `files`, or on any.
     """
     output = trace_file(nodes[0])
     strace = Process("strace", [
         "strace", "--follow-forks", "--decode-fds=path", "--string-limit=1000000",
         f"--output={output}", f"--trace={','.join(SYNCS + WRITES)}",
-        f"--inject={','.join(SYNCS)}:{sync_fault}",
+        f"--inject={','.join(faulty)}:{fault}", *(f"--trace-path={file}" for file in files),
         *(f"--attach={node.process.pid}" for node in nodes)], output.with_suffix(".strace"))
     calls = []
     try:
@@ -82,6 +83,9 @@ def traced(nodes, sync_fault):
         strace.check_running()
         yield calls
     finally:
+        # If asked to stop, strace may wait for ever on a node that is dying. The kernel lets go.
+        if fault == STALL:
+            strace.kill()
         strace.stop()
     calls += parse(output.read_text())
 
@@ -89,7 +93,7 @@ def traced(nodes, sync_fault):
 @contextmanager
 def stalled_in_sync(node, begin_write):
     """Calls `begin_write`, and holds the node in its next sync until the block is left."""
-    with traced([node], "delay_enter=3600s"):
+    with traced([node], STALL):
         write = begin_write()
         wait_for(lambda: any(call.name in SYNCS for call in parse(trace_file(node).read_text())),
                  f"{node.process.name} to sync")

@@ -13,7 +13,7 @@ from functools import partial
 
 from harness.process import PATIENCE_SECONDS
 from orders import difference
-from store import DEFAULT, STAGED, Broken, Quad, Refused, block, iri, turtle
+from store import DEFAULT, FULL, STAGED, Broken, Quad, Refused, block, iri, turtle
 from support import Client, assert_no_sanitizer_report
 
 
@@ -61,7 +61,7 @@ class Writer:
             send()
             fate = "acknowledged"
         except Refused as refusal:
-            assert refusal.status == 503, f"{self.name}, {state.cause}: {refusal}"
+            assert refusal.status in (503, 507), f"{self.name}, {state.cause}: {refusal}"
             fate = "refused"
         except Broken:
             retry(self.read)
@@ -254,6 +254,8 @@ class Loader(Writer):
         assert_no_sanitizer_report(result.stderr)
         if result.returncode == 0:
             return
+        if FULL.search(result.stderr):
+            raise Refused(507, result.stderr)
         if self.store.master.addresses["grpc"] in result.stderr:
             raise Broken(result.stderr)
         assert "slave 127.0.0.1:" in result.stderr, result.stderr
