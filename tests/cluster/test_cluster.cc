@@ -30,7 +30,8 @@ absl::StatusOr<std::unique_ptr<TestCluster>> TestCluster::Start(
   return cluster;
 }
 
-absl::Status TestCluster::Restart() {
+absl::Status TestCluster::Restart(bool slaves_first) {
+  if (slaves_first) slaves_.clear();
   service_.reset();
   slaves_.clear();
   MasterOptions master = options_.master;

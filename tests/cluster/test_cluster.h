@@ -60,8 +60,9 @@ class TestCluster {
 
   absl::StatusOr<Answer> Dump(const GraphSet& graphs = {});
 
-  // Stops every node, and starts them again on their folders.
-  absl::Status Restart();
+  // Stops every node, and starts them again on their folders. A master that outlives its slaves, as
+  // it can over gRPC, makes no last checkpoint, so the next start replays its log.
+  absl::Status Restart(bool slaves_first = false);
 
  private:
   explicit TestCluster(ClusterOptions options) : options_(std::move(options)) {}

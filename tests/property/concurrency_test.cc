@@ -133,7 +133,7 @@ void RunRound(uint64_t seed) {
     });
   }
   for (std::thread& thread : threads) thread.join();
-  ASSERT_OK(cluster->Restart());
+  ASSERT_OK(cluster->Restart(/*slaves_first=*/true));
   for (Client& client : clients) client.ExpectOwnGraph(/*writes_meanwhile=*/0);
 }
 

@@ -81,7 +81,7 @@ Step RandomStep(Random& random, const reference::Store& store, std::span<const F
     return {.operations = RandomOperations(random, stored, pool, union_default_graph)};
   if (draw < 114) return RandomLoad(random, pool);
   if (draw < 122) return {.kind = Step::Kind::kDump, .graphs = RandomGraphSet(random)};
-  if (draw < 124) return {.kind = Step::Kind::kRestart};
+  if (draw < 126) return {.kind = Step::Kind::kRestart, .slaves_first = random.Percent(70)};
   Step step{.kind = Step::Kind::kQuery};
   if (draw < 160) {
     step.query =
@@ -105,7 +105,7 @@ Verdict Take(const Step& step, Trial& trial) {
     case Step::Kind::kRestart:
       break;
   }
-  return trial.Restart();
+  return trial.Restart(step.slaves_first);
 }
 
 bool Differs(const History& history) {
@@ -131,7 +131,7 @@ std::string ToString(const Step& step) {
     case Step::Kind::kRestart:
       break;
   }
-  return "# restart\n";
+  return step.slaves_first ? "# restart, stopping the slaves first\n" : "# restart\n";
 }
 
 std::string Replay(const History& history) {

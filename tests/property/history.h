@@ -19,6 +19,7 @@ struct Step {
   CoverKind cover = CoverKind::kHash;   // For kLoad, if the store is empty.
   std::string query;                    // For kQuery.
   GraphSet graphs;                      // For kDump.
+  bool slaves_first = false;            // For kRestart.
 };
 
 // A cluster, and all that is asked of it from when it is empty.

@@ -128,8 +128,8 @@ Verdict Trial::AndDump(Verdict verdict) {
   return contents.kind == Verdict::Kind::kDiffered ? contents : verdict;
 }
 
-Verdict Trial::Restart() {
-  const absl::Status status = cluster_->Restart();
+Verdict Trial::Restart(bool slaves_first) {
+  const absl::Status status = cluster_->Restart(slaves_first);
   return status.ok() ? Dump({}) : Failure(status);
 }
 

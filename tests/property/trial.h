@@ -46,7 +46,7 @@ class Trial {
 
   Verdict Judge(const std::string& query, bool skip_if_empty = false);
   Verdict Dump(const GraphSet& graphs);
-  Verdict Restart();
+  Verdict Restart(bool slaves_first);
 
   const reference::Store& store() const { return store_; }
 
