@@ -98,7 +98,7 @@ def time_in_turns(endpoints: Sequence[Endpoint], text: str) -> list[Timing]:
     """Runs a query on each store in turn, so that the machine's changes of pace hit all alike."""
     answers = [answer_of(endpoint.query(text).body) for endpoint in endpoints]
     rounds: list[list[float]] = []
-    while len(rounds) < MAX_RUNS and sum(map(max, rounds)) < MAX_SECONDS:
+    while len(rounds) < MAX_RUNS and sum(max(times) for times in rounds) < MAX_SECONDS:
         rounds.append([endpoint.query(text).seconds for endpoint in endpoints])
     return [Timing(statistics.median(times), len(rounds), answer)
             for times, answer in zip(zip(*rounds), answers)]
