@@ -16,6 +16,7 @@ from traffic import Traffic
 
 GRAPH = iri("graph")
 MEGABYTE = 1 << 20
+RESERVE = 16 * MEGABYTE  # What a node keeps free of the small disk, for deletions.
 
 
 def noise(length):
@@ -63,6 +64,12 @@ class CrampedCluster:
         self.insert(STAGED)
         assert_holds(self.store, self.model)
 
+    def assert_load_fails_until_there_is_room(self, quads):
+        self.assert_blames_the_disk(self.client.load_text(turtle(quads), status=1).stderr)
+        assert self.store.quads() == self.model
+        self.disk.make_room()
+        self.assert_takes_writes()
+
     def restart(self):
         for process in self.cluster.processes():
             process.kill()
@@ -86,29 +93,22 @@ def test_a_full_disk_fails_writes_and_not_queries_until_there_is_room(cramped):
     for _ in range(2):
         cramped.write_until_refused()
         cramped.disk.fill()
-        failure = cramped.client.load_text(turtle(notes("load", STAGED)), status=1)
-        cramped.assert_blames_the_disk(failure.stderr)
-        assert cramped.store.quads() == cramped.model
-        cramped.disk.make_room()
-        cramped.assert_takes_writes()
+        cramped.assert_load_fails_until_there_is_room(notes("load", STAGED))
     cramped.restart()
     assert cramped.store.quads() == cramped.model
 
 
 def test_a_load_that_fills_the_disk_leaves_nothing(cramped):
-    cramped.disk.fill(leave=MEGABYTE // 4)
-    failure = cramped.client.load_text(turtle(notes("load", 200_000, text=noise(16))), status=1)
-    cramped.assert_blames_the_disk(failure.stderr)
-    assert cramped.store.quads() == cramped.model
-    cramped.disk.make_room()
-    cramped.assert_takes_writes()
+    # A quarter of a megabyte more than the reserve, so that the load begins.
+    cramped.disk.fill(leave=RESERVE + MEGABYTE // 4)
+    cramped.assert_load_fails_until_there_is_room(notes("load", 200_000, text=noise(16)))
     cramped.restart()
     assert cramped.store.quads() == cramped.model
 
 
 def test_a_deletion_can_use_the_reserve(cramped):
     cramped.insert(STAGED)
-    cramped.disk.fill(leave=8 * MEGABYTE)
+    cramped.disk.fill(leave=RESERVE // 2)
     with pytest.raises(Refused, match=FULL):
         cramped.insert(100)
     cramped.store.update('DELETE { ?s ?p ?o } WHERE { ?s ?p ?o FILTER(CONTAINS(?o, "1")) }')
@@ -123,7 +123,7 @@ def test_a_disk_that_fills_in_the_middle_of_writes_loses_none(cramped):
         for _ in range(10):
             cramped.disk.fill()
             traffic.wait_for_fate("refused", traffic.small[:1])
-            cramped.disk.fill(leave=48 * MEGABYTE)
+            cramped.disk.fill(leave=3 * RESERVE)
             traffic.wait_for_fate("acknowledged", traffic.small[:1])
         cramped.disk.make_room()
         traffic.wait_for_fate("acknowledged", traffic.writers)
