@@ -4,7 +4,7 @@ target_link_libraries(fuzz_replay PRIVATE fuzz_harness)
 
 # atoll_fuzzer(NAME [PARTS LIBRARY:FILE|FILE ...] [DEPS ...])
 #
-# Makes targets/NAME.cc the program fuzz_NAME. Without libFuzzer it is a test that replays the seeds.
+# Makes targets/NAME.cc the program fuzz_NAME. Without libFuzzer it is a test of the seeds.
 # PARTS takes single files from a library, so that the fuzzing build need not compile the rest.
 function(atoll_fuzzer name)
   cmake_parse_arguments(ARG "" "" "PARTS;DEPS" ${ARGN})
