@@ -117,6 +117,13 @@ TEST(Skipping, NeverReadsTheRestWithAPrefixBaseOrGraphThatIsInDoubt) {
   }
 }
 
+TEST(Skipping, DoesNotJudgeAStringByTheEndOfAChunk) {
+  const std::string text = ":s\n:s :p \"\"touched .\n";
+  for (size_t chunk_bytes = 1; chunk_bytes < text.size(); ++chunk_bytes) {
+    EXPECT_EQ(Skip("a.ttl", text, 1, {chunk_bytes}).texts, Skip("a.ttl", text, 1, {}).texts);
+  }
+}
+
 TEST(Skipping, KeepsAllOrNoneOfAStatementThatOutgrowsABatch) {
   const std::string start = "<a:s> <a:p> 1" + Repeat(", 1", 30'000);
   const Outcome invalid = Skip("a.ttl", Cat(kLine, start, ", oops .\n"));

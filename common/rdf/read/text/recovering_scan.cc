@@ -136,6 +136,8 @@ class RecoveringScan {
   }
 
   void AfterToken() {
+    // What touches a string decides whether it is one.
+    if (next_ == end_ && !input_.last) starved_ = true;
     open_.end = next_;
     if (open_.end_if_cut_short != nullptr && open_.wanted_before_line - open_.wanted_terms == 3) {
       End(open_.end_if_cut_short);
