@@ -13,8 +13,9 @@ bool IsBracket(char character) { return character == '[' || character == '('; }
 
 // Whether `text` starts with one IRI and then the dot.
 bool StartsWithLastIri(std::string_view text) {
-  if (!text.starts_with('<')) return false;
-  const size_t after = text.find_first_not_of(" \t", text.find('>') + 1);
+  const size_t close = text.find_first_of(">\r\n");
+  if (!text.starts_with('<') || close == std::string_view::npos || text[close] != '>') return false;
+  const size_t after = text.find_first_not_of(" \t", close + 1);
   return after != std::string_view::npos && text[after] == '.';
 }
 
