@@ -75,6 +75,10 @@ struct LoadRequest {
 
   // May be null. Called often, from any thread, one call at a time.
   std::function<void(const LoadProgress&)> progress;
+
+  // May be null. Called now and then, from any thread, while another write waits for this one. It
+  // must not block.
+  std::function<void()> on_delaying;
 };
 
 struct LoadSummary {
@@ -128,15 +132,15 @@ class Service {
                                            Cancellation& cancellation) = 0;
 
   // One transaction, which is durable and visible when this returns.
-  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest&, Cancellation&) {
-    return absl::UnimplementedError("update");
-  }
+  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest& /*request*/, Cancellation& /*cancellation*/) {
+ return absl::UnimplementedError("this service takes no updates");
+ }
 
   // Gives `sink` the graphs' statements as of one version: a kGraph for one graph, else a kDataset.
   // No timeout applies.
-  virtual absl::Status Dump(const GraphSet&, Cancellation&, ResultSink&) {
-    return absl::UnimplementedError("dump");
-  }
+  virtual absl::Status Dump(const GraphSet& /*graphs*/, Cancellation& /*cancellation*/, ResultSink& /*sink*/) {
+ return absl::UnimplementedError("this service gives no dumps");
+ }
 
   virtual absl::StatusOr<StoreStatus> GetStatus() = 0;
 };

@@ -32,9 +32,10 @@ class WatchedCall {
   Cancellation& cancellation() { return cancellation_; }
 
   // These run a read or a write of the stream, and the call is ended if that takes longer than the
-  // watcher's patience. One read and one write may run at once.
+  // watcher's patience and delays another. One read and one write may run at once.
   bool AwaitRead(absl::FunctionRef<bool()> read) { return Await(read, reading_since_); }
   bool AwaitWrite(absl::FunctionRef<bool()> write) { return Await(write, writing_since_); }
+  void NoteDelaying() { delaying_ = true; }
 
  private:
   friend class CallWatcher;
@@ -47,6 +48,7 @@ class WatchedCall {
   Cancellation cancellation_;
   std::atomic<Clock::time_point> reading_since_ = Clock::time_point::max();
   std::atomic<Clock::time_point> writing_since_ = Clock::time_point::max();
+  std::atomic<bool> delaying_ = false;  // Since the last check.
   Clock::time_point last_seen_live_ = Clock::now();
 };
 

@@ -139,7 +139,8 @@ class Handlers final : public v1::Atoll::Service {
       return true;
     };
     api::LoadStream documents(receive, responses);
-    ASSIGN_OR_RETURN(const LoadRequest request, documents.Open());
+    ASSIGN_OR_RETURN(LoadRequest request, documents.Open());
+    request.on_delaying = [&call] { call.NoteDelaying(); };
     loading = true;
     return responses.Finish(service_.Load(request, call.cancellation()));
   }

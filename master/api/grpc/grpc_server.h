@@ -15,7 +15,7 @@ namespace atl {
 class GrpcServer {
  public:
   // Returns once the port takes connections. `service` must outlive the server. A load
-  // keeps other writes waiting, so it ends if its client stalls for `load_patience`.
+  // ends if its client stalls for `load_patience` while another write waits.
   static absl::StatusOr<std::unique_ptr<GrpcServer>> Start(
       const Address& address, Service& service, absl::Duration load_patience = absl::Seconds(60));
 

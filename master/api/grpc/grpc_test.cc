@@ -61,6 +61,7 @@ class FakeStore final : public Service {
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& /*cancellation*/) override {
     last_load = request;
+    load_began.Notify();
     load_outcome = ReadDocuments(request);
     load_ended.Notify();
     RETURN_IF_ERROR(load_outcome);
@@ -93,6 +94,7 @@ class FakeStore final : public Service {
   int statements_to_skip = 0;  // After each document.
   std::vector<std::pair<DocumentInfo, std::string>> documents;
   absl::Status load_outcome;
+  absl::Notification load_began;
   absl::Notification load_ended;
 
  private:
@@ -445,13 +447,16 @@ class ImpatientGrpc : public Grpc {
   ImpatientGrpc() { load_patience_ = absl::Milliseconds(50); }
 };
 
-TEST_F(ImpatientGrpc, ALoadWhoseClientStallsIsEnded) {
+TEST_F(ImpatientGrpc, ALoadWhoseClientStallsIsEndedOnceItDelaysAnotherWrite) {
   const auto stream = stub_->Load(&context_);
   v1::LoadRequest message;
   message.mutable_document();
   ASSERT_TRUE(stream->Write(message));
   message.set_chunk("<x:a> ");
   ASSERT_TRUE(stream->Write(message));
+  store_.load_began.WaitForNotification();
+  EXPECT_FALSE(store_.load_ended.WaitForNotificationWithTimeout(load_patience_ * 4));
+  store_.last_load.on_delaying();
   store_.load_ended.WaitForNotification();
   EXPECT_THAT(store_.load_outcome, FailsWith(Code::kCancelled, "nothing was stored"));
   EXPECT_EQ(stream->Finish().error_code(), grpc::CANCELLED);

@@ -97,6 +97,8 @@ void WriteQueue::EndOverdue() {
           Cat("the update ran past its timeout of ", absl::FormatDuration(job->request.timeout))));
     }
     if (cancellation.cancelled()) job->changed.notify_one();
+    const Job& first = *jobs_.front();
+    if (job != &first && !job->request.can_wait && first.request.on_delaying) first.request.on_delaying();
   }
 }
 

@@ -22,6 +22,10 @@ class WriteQueue {
     bool shares = false;
 
     absl::Duration timeout = absl::InfiniteDuration();
+
+    // As LoadRequest's. It is not called for the sake of a request that `can_wait`.
+    std::function<void()> on_delaying;
+    bool can_wait = false;
   };
 
   struct Receipt {
