@@ -2,6 +2,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include <cstdlib>
 #include <memory>
 #include <string>
 #include <vector>
@@ -44,6 +45,10 @@ void RaiseOpenFilesLimit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+// gRPC's default engine has one epoll set for the process, so the threads of the public API would
+// take the slaves' frames off the wire and then wake the thread that wants them.
+void PollEachQueueApart() { setenv("GRPC_POLL_STRATEGY", "poll", /*overwrite=*/0); }
+
 std::vector<std::unique_ptr<Command>> MakeCommands() {
   std::vector<std::unique_ptr<Command>> commands;
   for (const auto make :
@@ -59,6 +64,7 @@ ExitStatus Run(const std::vector<std::string>& arguments) {
   ReserveStandardStreams();
   RaiseOpenFilesLimit();
   TurnOffMutexChecks();
+  PollEachQueueApart();
   Interrupts interrupts;
   const std::vector<std::unique_ptr<Command>> commands = MakeCommands();
   const absl::StatusOr<Invocation> invocation = ParseCommandLine(arguments, commands, kNotes);

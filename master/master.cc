@@ -104,6 +104,8 @@ class MasterNode final : public Master, private ClusterListener {
     coordinator_.OnShardLost(shard, reason);
   }
 
+  bool Expects(ShardId shard) override { return coordinator_.Expects(shard); }
+
   void KeepTime() {
     while (!stopping_.WaitForNotificationWithTimeout(absl::FromChrono(kTick))) {
       coordinator_.EndOverdue();

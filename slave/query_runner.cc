@@ -121,6 +121,19 @@ void QueryRunner::CancelAll() {
   last_started_ = 0;
 }
 
+// A query that runs alone will soon write to the master.
+bool QueryRunner::ExpectsMaster() {
+  const std::lock_guard lock(mutex_);
+  const auto latest = running_.find(last_started_);
+  return running_.size() != 1 || latest == running_.end() ||
+         latest->second->AwaitsFrom(kMasterPart);
+}
+
+bool QueryRunner::ExpectsPeers() {
+  const std::lock_guard lock(mutex_);
+  return !running_.empty();
+}
+
 void QueryRunner::Forget(uint64_t query) {
   const std::lock_guard lock(mutex_);
   running_.erase(query);

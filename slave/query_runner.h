@@ -25,6 +25,10 @@ class QueryRunner {
   void Cancel(uint64_t query);
   void CancelAll();
 
+  // As LinkHandler's hint.
+  bool ExpectsMaster();
+  bool ExpectsPeers();
+
  private:
   class SlaveExecution;
 

@@ -64,32 +64,43 @@ std::shared_ptr<Link> Session::LinkTo(Part shard) {
   if (peers_[shard]) return peers_[shard];
   lock.unlock();
   std::shared_ptr<Link> link = transport_.Dial(addresses_[shard], handler_);
-  lock.lock();
-  peers_[shard] = link;
-  lock.unlock();
-  if (link->closed()) LinkClosed(*link, absl::UnavailableError("cannot connect"));
-  if (master_->closed()) link->Close();
+  Use(shard, link);
   return link;
 }
 
-void Session::LinkClosed(const Link& link, const absl::Status& reason) {
+void Session::Share(Part shard, const std::shared_ptr<Link>& link) {
+  if (shard >= shard_) return;
   std::unique_lock lock(mutex_);
-  const auto found = std::ranges::find(peers_, &link, &std::shared_ptr<Link>::get);
-  if (found == peers_.end()) return;
-  found->reset();
+  if (used_.contains(link)) return;
   lock.unlock();
-  master_->Send({.kind = FrameKind::kPeerLost,
-                 .part = static_cast<Part>(found - peers_.begin()),
-                 .body = EncodeStatus(reason)});
+  Use(shard, link);
+}
+
+void Session::Use(Part shard, const std::shared_ptr<Link>& link) {
+  {
+    const std::lock_guard lock(mutex_);
+    peers_[shard] = link;
+    used_[link] = shard;
+  }
+  if (link->closed()) LinkClosed(link, absl::UnavailableError("cannot connect"));
+  if (master_->closed()) link->Close();
+}
+
+void Session::LinkClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) {
+  std::unique_lock lock(mutex_);
+  const auto used = used_.extract(link);
+  if (!used) return;
+  if (peers_[used.mapped()] == link) peers_[used.mapped()].reset();
+  lock.unlock();
+  master_->Send(
+      {.kind = FrameKind::kPeerLost, .part = used.mapped(), .body = EncodeStatus(reason)});
 }
 
 void Session::ClosePeers() {
   std::unique_lock lock(mutex_);
-  const std::vector<std::shared_ptr<Link>> peers = peers_;
+  const auto used = used_;
   lock.unlock();
-  for (const auto& peer : peers) {
-    if (peer) peer->Close();
-  }
+  for (const auto& [link, shard] : used) link->Close();
 }
 
 }  // namespace atl

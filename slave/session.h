@@ -39,12 +39,18 @@ class Session {
   // Dials the shard's slave, unless a link to it is open.
   std::shared_ptr<Link> LinkTo(Part shard);
 
+  // A frame has come from the shard on `link`. Two slaves settle on the link that the first of them
+  // dialled, since traffic in both directions costs fewer packets on one.
+  void Share(Part shard, const std::shared_ptr<Link>& link);
+
   // If the link was to a peer, tells the master that frames may be lost.
-  void LinkClosed(const Link& link, const absl::Status& reason);
+  void LinkClosed(const std::shared_ptr<Link>& link, const absl::Status& reason);
 
   void ClosePeers();
 
  private:
+  void Use(Part shard, const std::shared_ptr<Link>& link);
+
   std::shared_ptr<Link> master_;
   Part shard_;
   std::vector<std::string> addresses_;
@@ -57,6 +63,7 @@ class Session {
   std::mutex mutex_;  // Guards the rest.
   std::map<uint64_t, std::shared_ptr<const ShardVersion>> views_;
   std::vector<std::shared_ptr<Link>> peers_;
+  absl::flat_hash_map<std::shared_ptr<Link>, Part> used_;  // Those too that queries may still have.
 };
 
 }  // namespace atl

@@ -7,6 +7,11 @@
 namespace atl {
 namespace {
 
+// Patches may take as much memory as this share of the work budget. A quad may need one in each
+// order.
+constexpr size_t kPatchShare = 8;
+constexpr size_t kBytesAPatchedQuad = 800;
+
 absl::StatusOr<Batch> DecodeQuads(std::string_view bytes) {
   Batch quads(kKeyWidth);
   if (!bytes.empty()) RETURN_IF_ERROR(DecodeBatch(bytes, quads));
@@ -25,8 +30,10 @@ size_t PageRows(const Session& session) {
   return std::clamp<size_t>(session.tuning().page_rows, 1, kMaxPageRows);
 }
 
-std::string DescribeOutcome(const ShardVersion& version, std::span<const ChangeCounts> counts) {
+std::string DescribeOutcome(const ShardVersion& version, std::span<const ChangeCounts> counts,
+                            uint64_t most_unstored = 0) {
   node::Outcome outcome;
+  outcome.set_most_unstored(most_unstored);
   outcome.set_triples(version.triples());
   for (const auto& [removed, added] : counts) {
     outcome.add_removed(removed);
@@ -151,7 +158,8 @@ absl::StatusOr<std::string> ShardWriter::Amend(const Frame& call, Session& sessi
   if (adds && !request.committed()) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
   ASSIGN_OR_RETURN(const PatchedVersion patched, PatchVersion(*base, changes, PageRows(session)));
   session.Keep(request.view(), patched.version);
-  return DescribeOutcome(*patched.version, patched.counts);
+  return DescribeOutcome(*patched.version, patched.counts,
+                         workspace_.budget.limit() / kPatchShare / kBytesAPatchedQuad);
 }
 
 absl::StatusOr<std::string> ShardWriter::Prepare(const Frame& call, Session& session,

@@ -45,7 +45,7 @@ class SlaveNode final : public Slave, public LinkHandler {
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
     if (frame.kind >= FrameKind::kData && frame.kind <= FrameKind::kClose)
-      return Deliver(*link, std::move(frame));
+      return Deliver(link, std::move(frame));
     if (frame.kind == FrameKind::kHello) {
       return Enqueue(link, frame.id,
                      [this, link, body = std::move(frame.body)] { return Greet(link, body); });
@@ -65,13 +65,19 @@ class SlaveNode final : public Slave, public LinkHandler {
   void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override {
     const std::shared_ptr<Session> session = CurrentSession();
     if (!session) return;
-    if (&session->master() != link.get()) return session->LinkClosed(*link, reason);
+    if (&session->master() != link.get()) return session->LinkClosed(link, reason);
     Log(LogLevel::kInfo, "the master went away");
     CurrentWrite(true);
     Enqueue(link, 0, [this, session] {
       EndSession(session);
       return std::string();
     });
+  }
+
+  bool Expects(const Link& link) override {
+    const std::shared_ptr<Session> session = CurrentSession();
+    if (!session) return true;
+    return &session->master() == &link ? queries_.ExpectsMaster() : queries_.ExpectsPeers();
   }
 
  private:
@@ -83,13 +89,13 @@ class SlaveNode final : public Slave, public LinkHandler {
     workspace_.scheduler.Join();
   }
 
-  void Deliver(Link& link, Frame frame) {
+  void Deliver(const std::shared_ptr<Link>& link, Frame frame) {
+    const std::shared_ptr<Session> session = CurrentSession();
+    if (session) session->Share(frame.part, link);
     Frame close = {.kind = FrameKind::kClose, .id = frame.id, .channel = frame.channel};
-    if (queries_.Deliver(std::move(frame))) return;
-    if (const std::shared_ptr<Session> session = CurrentSession()) {
-      close.part = session->shard();
-      link.Send(std::move(close));
-    }
+    if (queries_.Deliver(std::move(frame)) || !session) return;
+    close.part = session->shard();
+    link->Send(std::move(close));
   }
 
   // Calls that touch the store run one at a time, in order.

@@ -77,7 +77,7 @@ Fiber::~Fiber() {
 // Never inlined: the compiler would keep the address of a thread's variable across a pause.
 [[gnu::noinline]] Fiber* Fiber::Current() { return current_fiber; }
 
-Fiber::Pause Fiber::Resume() {
+Fiber::Pause Fiber::Resume(absl::FunctionRef<void()> paused) {
   Fiber* const outer = std::exchange(current_fiber, scheduler_ != nullptr ? this : nullptr);
   void* saved = nullptr;
   Leave(&saved, stack_, kStackBytes);
@@ -85,6 +85,7 @@ Fiber::Pause Fiber::Resume() {
   Arrive(saved, nullptr, nullptr);
   current_fiber = outer;
   const Pause reason = reason_;
+  paused();
   if (std::mutex* held = std::exchange(held_, nullptr)) held->unlock();
   return reason;
 }

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <boost/context/fiber.hpp>
+#include <chrono>
 #include <functional>
 #include <memory>
 #include <mutex>
+
+#include "absl/functional/function_ref.h"
 
 namespace atl {
 
@@ -21,13 +24,20 @@ class Fiber {
   // The scheduler's fiber that the calling thread is running, or null.
   static Fiber* Current();
 
-  void Assign(std::function<void()> task) { task_ = std::move(task); }
+  void Assign(std::function<void()> task) {
+    task_ = std::move(task);
+    borrowed_ = {};
+  }
 
-  // Runs the task until it pauses. After kWaiting, the fiber belongs to whoever wakes it.
-  Pause Resume();
+  // Runs the task until it pauses, then calls `paused`. After that, a fiber that is waiting belongs
+  // to whoever wakes it.
+  Pause Resume(absl::FunctionRef<void()> paused = [] {});
 
   // Called by the task. `held` is unlocked once the fiber has left its thread.
   void Suspend(Pause reason, std::mutex* held = nullptr);
+
+  // How long its task has run as an errand.
+  std::chrono::nanoseconds& borrowed() { return borrowed_; }
 
   Scheduler& scheduler() const { return *scheduler_; }
 
@@ -40,6 +50,7 @@ class Fiber {
   boost::context::fiber self_;
   boost::context::fiber caller_;
   std::function<void()> task_;
+  std::chrono::nanoseconds borrowed_{};
   Pause reason_ = Pause::kFinished;
   std::mutex* held_ = nullptr;
   const void* caller_stack_ = nullptr;

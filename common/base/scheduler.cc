@@ -11,9 +11,19 @@ namespace {
 
 constexpr size_t kSpareFibers = 64;
 
+// What errands may take of a thread at a time, and what one task may take in all.
+constexpr std::chrono::milliseconds kErrandTime(1);
+
+// Never inlined: the compiler would keep the address of a thread's variable across a pause.
+[[gnu::noinline]] Errands*& CurrentErrands() {
+  thread_local Errands* errands = nullptr;
+  asm volatile("");
+  return errands;
+}
+
 }  // namespace
 
-Scheduler::Scheduler(size_t threads) {
+Scheduler::Scheduler(size_t threads, Tasks tasks) : tasks_(tasks) {
   for (size_t i = 0; i < threads; ++i) threads_.emplace_back([this] { Work(); });
 }
 
@@ -41,15 +51,16 @@ absl::Status Scheduler::Spawn(std::function<void()> task) {
   }
   fiber->Assign(std::move(task));
   ++unfinished_;
-  ready_.push_back(fiber.release());
   lock.unlock();
-  changed_.notify_one();
+  MakeReady(fiber.release());
   return absl::OkStatus();
 }
 
 void Scheduler::Yield() {
   if (Fiber* fiber = Fiber::Current()) fiber->Suspend(Fiber::Pause::kYielded);
 }
+
+bool Scheduler::InTask() { return Fiber::Current() != nullptr; }
 
 void Scheduler::Work() {
   std::unique_lock lock(mutex_);
@@ -64,20 +75,60 @@ void Scheduler::Work() {
     if (pause == Fiber::Pause::kYielded) {
       ready_.push_back(fiber);
     } else if (pause == Fiber::Pause::kFinished) {
-      --unfinished_;
-      spare_.emplace_back(fiber);
-      if (spare_.size() > kSpareFibers) spare_.pop_back();
+      Recycle(fiber);
     }
   }
   changed_.notify_all();
 }
 
+// It needs mutex_.
+void Scheduler::Recycle(Fiber* fiber) {
+  spare_.emplace_back(fiber);
+  if (spare_.size() > kSpareFibers) spare_.pop_back();
+  if (--unfinished_ == 0 && stopping_) changed_.notify_all();
+}
+
 void Scheduler::MakeReady(Fiber* fiber) {
+  Errands* const errands = CurrentErrands();
+  if (errands == nullptr || tasks_ == Tasks::kOwn || fiber->borrowed() >= kErrandTime)
+    return Enqueue(fiber);
+  errands->ready_.push_back(fiber);
+}
+
+void Scheduler::Enqueue(Fiber* fiber) {
   {
     const std::lock_guard lock(mutex_);
     ready_.push_back(fiber);
   }
   changed_.notify_one();
+}
+
+Errands::Errands() : outer_(std::exchange(CurrentErrands(), this)) {}
+
+Errands::~Errands() {
+  CurrentErrands() = outer_;
+  for (Fiber* fiber : ready_) fiber->scheduler().Enqueue(fiber);
+}
+
+void Errands::Run() {
+  if (ready_.empty()) return;
+  using Clock = std::chrono::steady_clock;
+  const Clock::time_point start = Clock::now();
+  size_t next = 0;
+  for (Clock::time_point now = start; next < ready_.size() && now - start < kErrandTime;) {
+    Fiber* const fiber = ready_[next++];
+    Scheduler& scheduler = fiber->scheduler();
+    const Clock::time_point resumed = now;
+    const Fiber::Pause pause =
+        fiber->Resume([&] { fiber->borrowed() += (now = Clock::now()) - resumed; });
+    if (pause == Fiber::Pause::kYielded) {
+      scheduler.MakeReady(fiber);
+    } else if (pause == Fiber::Pause::kFinished) {
+      const std::lock_guard lock(scheduler.mutex_);
+      scheduler.Recycle(fiber);
+    }
+  }
+  ready_.erase(ready_.begin(), ready_.begin() + static_cast<ptrdiff_t>(next));
 }
 
 void Condition::Wait(std::unique_lock<std::mutex>& lock) {

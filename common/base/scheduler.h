@@ -18,7 +18,10 @@ class Fiber;
 // may resume on another one.
 class Scheduler {
  public:
-  explicit Scheduler(size_t threads);
+  // With kShared, a task may also run among the Errands of a thread that makes it ready.
+  enum class Tasks { kOwn, kShared };
+
+  explicit Scheduler(size_t threads, Tasks tasks = Tasks::kOwn);
 
   ~Scheduler();
 
@@ -31,19 +34,48 @@ class Scheduler {
   // Lets waiting tasks run first. Does nothing on a plain thread.
   static void Yield();
 
+  // False on a plain thread.
+  static bool InTask();
+
  private:
   friend class Condition;
+  friend class Errands;
 
   void Work();
   void MakeReady(Fiber* fiber);
+  void Enqueue(Fiber* fiber);
+  void Recycle(Fiber* fiber);
 
-  std::mutex mutex_;  // Guards all but threads_.
+  const Tasks tasks_;
+  std::mutex mutex_;  // Guards the rest but threads_.
   std::condition_variable changed_;
   std::deque<Fiber*> ready_;
   std::vector<std::unique_ptr<Fiber>> spare_;
   size_t unfinished_ = 0;
   bool stopping_ = false;
   std::vector<std::thread> threads_;
+};
+
+// While one lives, it collects the young tasks that its thread makes ready, so that the thread can
+// run them and need not wake a worker. Those that it does not finish go to the workers. The thread
+// must not wait for them meanwhile.
+class Errands {
+ public:
+  Errands();
+  ~Errands();
+  Errands(const Errands&) = delete;
+  Errands& operator=(const Errands&) = delete;
+
+  bool empty() const { return ready_.empty(); }
+
+  // Runs them until all wait or have ended, or for about a millisecond.
+  void Run();
+
+ private:
+  friend class Scheduler;
+
+  Errands* outer_;
+  std::vector<Fiber*> ready_;
 };
 
 // A condition variable for tasks and plain threads alike. Every call needs the same mutex held.

@@ -51,5 +51,31 @@ TEST(SchedulerTest, BlockingWorkLeavesTheWorkerFree) {
   EXPECT_EQ(done.Wait(), absl::AbortedError("as given"));
 }
 
+TEST(ErrandsTest, TheThreadThatMakesASharedTaskReadyRunsIt) {
+  Scheduler scheduler(1, Scheduler::Tasks::kShared);
+  std::thread::id runner;
+  Errands errands;
+  ASSERT_OK(scheduler.Spawn([&] { runner = std::this_thread::get_id(); }));
+  errands.Run();
+  EXPECT_EQ(runner, std::this_thread::get_id());
+}
+
+TEST(ErrandsTest, OtherTasksAndLongOnesGoToTheWorkers) {
+  Scheduler own(1);
+  Scheduler shared(1, Scheduler::Tasks::kShared);
+  std::atomic<bool> errands_ended = false;
+  {
+    Errands errands;
+    ASSERT_OK(own.Spawn([] {}));
+    EXPECT_TRUE(errands.empty());
+    ASSERT_OK(shared.Spawn([&] {
+      while (!errands_ended) Scheduler::Yield();
+    }));
+    errands.Run();
+  }
+  errands_ended = true;
+  shared.Join();
+}
+
 }  // namespace
 }  // namespace atl

@@ -14,7 +14,7 @@ struct Tuning {
   size_t sort_run_rows = 0;       // Rows that a load sorts at once; 0 to fit the memory budget.
   size_t operator_bytes = 0;      // What an operator holds before it spills; 0 to fit the budget.
   size_t logged_quads = 1 << 14;  // The most that a write sends through the log, and not as pages.
-  size_t checkpoint_quads = 1 << 15;  // What the log may hold before the slaves write it to pages.
+  size_t checkpoint_quads = 1 << 18;  // The most that the log holds between checkpoints.
   size_t quiet_milliseconds = 1000;   // Without a write, before the work that writes leave is done.
 };
 

@@ -2,11 +2,11 @@
 
 #include <deque>
 #include <set>
-#include <thread>
 
 #include "atoll/node/node.grpc.pb.h"
 #include "common/base/mutex_checks.h"
 #include "common/base/status.h"
+#include "common/net/poller.h"
 #include "common/net/transport.h"
 
 namespace atl {
@@ -33,16 +33,19 @@ constexpr std::pair<const char*, int> kChannelSettings[] = {
     {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, kConnectMilliseconds},
 };
 
-// A completion queue's tag.
-using Event = std::function<void(bool ok)>;
+using Event = Poller::Event;
 
 // Keeps one read, and at most one write, in flight. Frames that are queued during a write leave
 // together in the next.
+//
+// gRPC 1.51 sends a window update for each read that starts after a message has come, in a packet
+// of its own that wakes the peer, unless a write has carried the update first (chttp2's
+// StreamFlowControl::UpdateAction). So the next read waits for the next write, where it can.
 class StreamLink : public Link {
  public:
   // `forget` is called once gRPC has done with the link.
-  StreamLink(LinkHandler& handler, std::function<void(StreamLink*)> forget)
-      : Link(handler), forget_(std::move(forget)) {}
+  StreamLink(LinkHandler& handler, Poller& poller, std::function<void(StreamLink*)> forget)
+      : Link(handler), poller_(poller), forget_(std::move(forget)) {}
 
   void Queue(Frame frame) final {
     const std::lock_guard lock(mutex_);
@@ -51,7 +54,9 @@ class StreamLink : public Link {
 
   void Flush() final {
     std::unique_lock lock(mutex_);
-    if (open_ && !writing_ && !ended_ && !queue_.empty()) WriteQueued(lock);
+    if (ended_ || queue_.empty()) return;
+    poller_.NoteWrite();
+    if (open_ && !writing_) WriteQueued(lock);
   }
 
   void Close() final {
@@ -60,6 +65,7 @@ class StreamLink : public Link {
     if (!open_ && !CanCancelBeforeOpen()) return;
     lock.unlock();
     Cancel();
+    ResumeReading();
   }
 
  protected:
@@ -98,6 +104,11 @@ class StreamLink : public Link {
     }
     lock.unlock();
     Write(packet, written_);
+    ResumeReading();
+  }
+
+  void ResumeReading() {
+    if (read_due_.exchange(false)) Read(incoming_, read_);
   }
 
   void Written(bool ok) {
@@ -121,7 +132,12 @@ class StreamLink : public Link {
       Receive({static_cast<FrameKind>(wire.kind()), wire.id(), wire.channel(), wire.part(),
                std::move(*wire.mutable_body())});
     }
-    Read(incoming_, read_);
+    read_due_ = true;
+    poller_.Postpone([this, self = shared_from_this()](bool overdue) {
+      if (read_due_ && !overdue && !IsExpected()) return false;
+      ResumeReading();
+      return true;
+    });
   }
 
   void End(const char* reason) {
@@ -135,8 +151,10 @@ class StreamLink : public Link {
     if (!writing) Conclude(concluded_);
   }
 
+  Poller& poller_;
   std::function<void(StreamLink*)> forget_;
   node::Packet incoming_;
+  std::atomic<bool> read_due_ = false;
   Event read_ = [this](bool ok) { Arrived(ok); };
   Event written_ = [this](bool ok) { Written(ok); };
   Event concluded_ = [this](bool) { Forget(); };
@@ -212,7 +230,7 @@ class DeadLink final : public Link {
   void Close() override { Finish(absl::UnavailableError("this node is stopping")); }
 };
 
-// One thread polls one completion queue, for the links that it accepts and those that it dials.
+// One completion queue serves the links that it accepts and those that it dials.
 class GrpcTransport final : public Transport {
  public:
   ~GrpcTransport() override {
@@ -229,7 +247,7 @@ class GrpcTransport final : public Transport {
     std::unique_ptr<grpc::ServerCompletionQueue> events = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();
     grpc::ServerCompletionQueue& server_events = *events;
-    StartPolling(std::move(events));
+    poller_ = std::make_unique<Poller>(std::move(events));
     if (!server_) {
       return absl::FailedPreconditionError(
           Cat("cannot listen on ", address,
@@ -241,7 +259,7 @@ class GrpcTransport final : public Transport {
 
   std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) override {
     if (const auto link = Adopt<DialledLink>(handler)) {
-      link->Start(address, *events_);
+      link->Start(address, poller_->queue());
       return link;
     }
     auto link = std::make_shared<DeadLink>(handler);
@@ -249,9 +267,16 @@ class GrpcTransport final : public Transport {
     return link;
   }
 
+  bool Attend() override {
+    const std::lock_guard lock(mutex_);
+    return !stopped_ && poller_ && poller_->Attend();
+  }
+  void ReceiveUntil(absl::FunctionRef<bool()> done) override { poller_->ReceiveUntil(done); }
+  void Leave() override { poller_->Leave(); }
+
   void Stop() override {
     std::unique_lock lock(mutex_);
-    if (std::exchange(stopped_, true) || !events_) return;
+    if (std::exchange(stopped_, true) || !poller_) return;
     const auto links = links_;
     lock.unlock();
     for (const auto& link : links) link->Close();
@@ -259,23 +284,11 @@ class GrpcTransport final : public Transport {
     lock.lock();
     link_gone_.wait(lock, [this] { return links_.empty(); });
     lock.unlock();
-    events_->Shutdown();
-    poller_.join();
+    poller_->Stop();
+    forgotten_.reset();
   }
 
  private:
-  void StartPolling(std::unique_ptr<grpc::CompletionQueue> events) {
-    events_ = std::move(events);
-    poller_ = std::thread([this] {
-      void* tag = nullptr;
-      bool ok = false;
-      while (events_->Next(&tag, &ok)) {
-        (*static_cast<Event*>(tag))(ok);
-        forgotten_.reset();
-      }
-    });
-  }
-
   void AwaitLink(grpc::ServerCompletionQueue& events, LinkHandler& handler) {
     if (const auto link = Adopt<AcceptedLink>(handler)) {
       link->Await(service_, events, [this, &events, &handler] { AwaitLink(events, handler); });
@@ -287,8 +300,9 @@ class GrpcTransport final : public Transport {
   std::shared_ptr<Kind> Adopt(LinkHandler& handler) {
     const std::lock_guard lock(mutex_);
     if (stopped_) return nullptr;
-    if (!events_) StartPolling(std::make_unique<grpc::CompletionQueue>());
-    auto link = std::make_shared<Kind>(handler, [this](StreamLink* done) { Forget(*done); });
+    if (!poller_) poller_ = std::make_unique<Poller>(std::make_unique<grpc::CompletionQueue>());
+    auto link =
+        std::make_shared<Kind>(handler, *poller_, [this](StreamLink* done) { Forget(*done); });
     links_.insert(link);
     return link;
   }
@@ -301,10 +315,9 @@ class GrpcTransport final : public Transport {
   }
 
   node::Node::AsyncService service_;
-  std::unique_ptr<grpc::CompletionQueue> events_;
+  std::unique_ptr<Poller> poller_;
   std::unique_ptr<grpc::Server> server_;
-  std::thread poller_;
-  std::shared_ptr<Link> forgotten_;  // Keeps a link alive until its last event has returned.
+  std::shared_ptr<Link> forgotten_;  // Kept until the next, so that its last event can return.
 
   std::mutex mutex_;  // Guards the rest.
   std::condition_variable link_gone_;

@@ -44,6 +44,14 @@ void Link::Receive(Frame frame) {
                                                            : DecodeStatus(reply.body_));
 }
 
+bool Link::IsExpected() {
+  {
+    const std::lock_guard lock(mutex_);
+    if (closed_ || !pending_.empty()) return true;
+  }
+  return handler_.Expects(*this);
+}
+
 void Link::Finish(const absl::Status& reason) {
   {
     const std::lock_guard lock(mutex_);

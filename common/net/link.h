@@ -21,6 +21,10 @@ class LinkHandler {
   virtual ~LinkHandler() = default;
   virtual void OnFrame(const std::shared_ptr<Link>& link, Frame frame) = 0;
   virtual void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) = 0;
+
+  // A hint. If it is false, the link's next frames may wait for a few milliseconds, or until this
+  // node sends on it.
+  virtual bool Expects(const Link& /*link*/) { return true; }
 };
 
 // The answer to a call, yet to come.
@@ -69,6 +73,7 @@ class Link : public std::enable_shared_from_this<Link> {
   // For transports.
   void Receive(Frame frame);
   void Finish(const absl::Status& reason);
+  bool IsExpected();
 
  private:
   LinkHandler& handler_;

@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "common/net/link.h"
 
@@ -19,6 +20,15 @@ class Transport {
   // Returns at once. If the address cannot be reached, the link closes, perhaps before this
   // returns.
   virtual std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) = 0;
+
+  // A thread that is about to send, and then to wait for the answers, may attend. If that is
+  // granted, it should wait by ReceiveUntil, and must Leave. This spares a hand-over between
+  // threads, and is for when the node has nothing else under way.
+  virtual bool Attend() { return false; }
+
+  // Runs the handlers on this thread until `done`. It may give up at any time.
+  virtual void ReceiveUntil(absl::FunctionRef<bool()> /*done*/) {}
+  virtual void Leave() {}
 
   // Closes every link. When it returns, no handler is running and none will.
   virtual void Stop() = 0;

@@ -1,5 +1,6 @@
 #include "common/net/transport.h"
 
+#include "absl/synchronization/notification.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl {
@@ -72,6 +73,77 @@ TEST_P(TransportTest, ANodeThatStopsFailsCallsAndLaterDials) {
 
 INSTANTIATE_TEST_SUITE_P(Both, TransportTest, testing::Bool(),
                          [](const auto& test) { return test.param ? "Grpc" : "Local"; });
+
+// Expects nothing. It answers kStage from a task, which for kPrepare first holds its thread.
+class Worker final : public LinkHandler {
+ public:
+  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
+    if (frame.kind == FrameKind::kData) return;
+    EXPECT_OK(scheduler_.Spawn([this, link, frame = std::move(frame)] {
+      if (frame.kind == FrameKind::kPrepare) {
+        holding.Notify();
+        release.WaitForNotification();
+      }
+      link->Reply(frame.id, frame.body);
+    }));
+  }
+  void OnClosed(const std::shared_ptr<Link>& /*link*/, const absl::Status& /*reason*/) override {}
+  bool Expects(const Link& /*link*/) override { return false; }
+
+  absl::Notification holding;
+  absl::Notification release;
+
+ private:
+  Scheduler scheduler_{2, Scheduler::Tasks::kShared};
+};
+
+class PollingTest : public testing::Test {
+ protected:
+  void SetUp() override {
+    ASSERT_OK_AND_ASSIGN(const int port, server_->Listen("127.0.0.1:0", far_));
+    link_ = client_->Dial(Cat("127.0.0.1:", port), near_);
+    ExpectAnswer();
+  }
+
+  void ExpectAnswer() { EXPECT_EQ(link_->Call(FrameKind::kStage, "x")->Wait().value_or(""), "x"); }
+
+  Worker near_;
+  Worker far_;
+  std::unique_ptr<Transport> server_ = MakeGrpcTransport();
+  std::unique_ptr<Transport> client_ = MakeGrpcTransport();
+  std::shared_ptr<Link> link_;
+};
+
+TEST_F(PollingTest, ATaskThatHoldsThePollingThreadDoesNotStopTheLink) {
+  const std::shared_ptr<PendingReply> held = link_->Call(FrameKind::kPrepare, "");
+  far_.holding.WaitForNotification();
+  for (int call = 0; call < 20; ++call) ExpectAnswer();
+  far_.release.Notify();
+  EXPECT_OK(held->Wait());
+}
+
+TEST_F(PollingTest, FramesThatAreNotExpectedStillArrive) {
+  for (int call = 0; call < 20; ++call) {
+    link_->Send({.kind = FrameKind::kData});
+    ExpectAnswer();
+  }
+}
+
+TEST_F(PollingTest, ThreadsThatAttendAndThreadsThatDoNotAllGetTheirAnswers) {
+  const auto call = [this](bool attends) {
+    for (int round = 0; round < 300; ++round) {
+      const bool attending = attends && client_->Attend();
+      const std::shared_ptr<PendingReply> reply = link_->Call(FrameKind::kStage, "");
+      if (attending) client_->ReceiveUntil([&] { return reply->ArrivesWithin({}); });
+      EXPECT_OK(reply->Wait());
+      if (attending) client_->Leave();
+    }
+  };
+  call(true);
+  const std::jthread attending(call, true);
+  const std::jthread plain(call, false);
+  call(true);
+}
 
 TEST(GrpcTransportTest, TwoServersCannotShareAPort) {
   Echo handler;

@@ -130,7 +130,9 @@ void Cluster::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
   }
   if (frame.kind != FrameKind::kPeerLost) return listener_->OnFrame(link, std::move(frame));
   if (frame.part >= size()) return;
-  const absl::Status reason = At("another slave cannot reach it", DecodeStatus(frame.body));
+  const std::optional<ShardId> reporter = ShardOn(*link);
+  const std::string who = reporter ? Cat("slave ", slaves_[*reporter].address) : "another slave";
+  const absl::Status reason = At(Cat(who, " cannot reach it"), DecodeStatus(frame.body));
   listener_->OnShardLost(frame.part, Blame(frame.part, reason));
 }
 
@@ -148,6 +150,19 @@ void Cluster::OnClosed(const std::shared_ptr<Link>& link, const absl::Status& re
   const absl::Status lost = Blame(shard, reason);
   if (!expected) Log(LogLevel::kWarning, ToStd(lost.message()));
   listener_->OnShardLost(shard, lost);
+}
+
+bool Cluster::Expects(const Link& link) {
+  const std::optional<ShardId> shard = ShardOn(link);
+  return !shard || listener_->Expects(*shard);
+}
+
+std::optional<ShardId> Cluster::ShardOn(const Link& link) const {
+  const std::lock_guard lock(mutex_);
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    if (slaves_[shard].link.get() == &link) return shard;
+  }
+  return std::nullopt;
 }
 
 absl::StatusOr<ShardLinks> Cluster::Reach(const std::vector<bool>& wanted) {

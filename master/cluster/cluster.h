@@ -22,6 +22,8 @@ class ClusterListener {
 
   // Frames from or to the shard may have been lost. `reason` names its slave.
   virtual void OnShardLost(ShardId shard, const absl::Status& reason) = 0;
+
+  virtual bool Expects(ShardId shard) = 0;
 };
 
 // For each shard, its link, or null if it was not asked for.
@@ -60,6 +62,7 @@ class Cluster : private LinkHandler {
   absl::Status Blame(ShardId shard, const absl::Status& status) const;
 
   std::vector<SlaveStatus> Status(const StoreVersion& version) const;
+  Transport& transport() { return *transport_; }
   size_t size() const { return slaves_.size(); }
 
  private:
@@ -73,7 +76,9 @@ class Cluster : private LinkHandler {
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
   void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override;
+  bool Expects(const Link& link) override;
 
+  std::optional<ShardId> ShardOn(const Link& link) const;
   void Supervise(ShardId shard);
   absl::Status Greet(ShardId shard, const std::shared_ptr<Link>& link);
   absl::Status CatchUp(ShardId shard, Link& link);

@@ -135,6 +135,7 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Plan plan,
   ASSIGN_OR_RETURN(const ShardLinks links, cluster_.Reach(shards));
   const std::string encoded =
       std::ranges::count(shards, true) > 0 ? EncodePlan(plan, ViewsOf(*view->version)) : "";
+  bool alone = false;
   {
     const std::lock_guard starting(starting_);
     Execution::Setup setup = {++last_query_, kMasterPart, cluster_.size(), options_.tuning,
@@ -144,10 +145,12 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Plan plan,
     {
       const std::lock_guard lock(mutex_);
       running_[last_query_] = running;
+      alone = running_.size() == 1;
     }
     running.execution->Tell(FrameKind::kStart, encoded);
   }
   MasterExecution& execution = *running.execution;
+  if (alone && !encoded.empty()) execution.Attend(cluster_.transport());
   execution.Flush();
   running.request->SetListener(
       [&execution](const absl::Status& reason) { execution.Fail(reason); });
@@ -156,12 +159,15 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Plan plan,
       execution.Fail(cluster_.Blame(shard, absl::UnavailableError("the connection was lost")));
     }
   }
+  Errands errands;
   execution.Start();
+  errands.Run();
   return running.execution;
 }
 
 // A slave may still be working for a query that is complete. It hears with the next frame, or Tend.
 void Coordinator::Finish(MasterExecution& execution, Cancellation& cancellation, bool complete) {
+  execution.Leave();
   cancellation.SetListener(nullptr);
   {
     const std::lock_guard lock(mutex_);
@@ -196,6 +202,12 @@ void Coordinator::OnShardLost(ShardId shard, const absl::Status& reason) {
   for (const auto& [query, running] : running_) {
     if (running.execution->Uses(shard)) running.request->Cancel(reason);
   }
+}
+
+bool Coordinator::Expects(ShardId shard) {
+  const std::lock_guard lock(mutex_);
+  if (running_.size() != 1) return !running_.empty();
+  return running_.begin()->second.execution->AwaitsFrom(shard);
 }
 
 void Coordinator::EndOverdue() {

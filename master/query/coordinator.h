@@ -27,6 +27,7 @@ class Coordinator {
   // As ClusterListener.
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame);
   void OnShardLost(ShardId shard, const absl::Status& reason);
+  bool Expects(ShardId shard);
 
   // Call it often.
   void EndOverdue();

@@ -33,6 +33,16 @@ class MasterExecution final : public Execution {
   Part OwnerOf(TermId id) const override { return view_->version->placement.ShardOf(id); }
   TermSource& terms() override { return view_->terms; }
 
+  void Expedite(absl::FunctionRef<bool()> done) override {
+    if (attended_ != nullptr) attended_->ReceiveUntil(done);
+  }
+
+  // For the root's thread, before it starts the query and after it has finished it.
+  void Attend(Transport& transport) { attended_ = transport.Attend() ? &transport : nullptr; }
+  void Leave() {
+    if (attended_ != nullptr) std::exchange(attended_, nullptr)->Leave();
+  }
+
   bool Uses(ShardId shard) const { return links_[shard] != nullptr; }
 
   // Queues a frame for each shard that takes part.
@@ -45,6 +55,7 @@ class MasterExecution final : public Execution {
   std::shared_ptr<QueryView> view_;
   ShardLinks links_;
   const MasterOptions& options_;
+  Transport* attended_ = nullptr;
 };
 
 }  // namespace atl

@@ -132,15 +132,17 @@ class Service {
                                            Cancellation& cancellation) = 0;
 
   // One transaction, which is durable and visible when this returns.
-  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest& /*request*/, Cancellation& /*cancellation*/) {
- return absl::UnimplementedError("this service takes no updates");
- }
+  virtual absl::StatusOr<UpdateSummary> Update(const UpdateRequest& /*request*/,
+                                               Cancellation& /*cancellation*/) {
+    return absl::UnimplementedError("this service takes no updates");
+  }
 
   // Gives `sink` the graphs' statements as of one version: a kGraph for one graph, else a kDataset.
   // No timeout applies.
-  virtual absl::Status Dump(const GraphSet& /*graphs*/, Cancellation& /*cancellation*/, ResultSink& /*sink*/) {
- return absl::UnimplementedError("this service gives no dumps");
- }
+  virtual absl::Status Dump(const GraphSet& /*graphs*/, Cancellation& /*cancellation*/,
+                            ResultSink& /*sink*/) {
+    return absl::UnimplementedError("this service gives no dumps");
+  }
 
   virtual absl::StatusOr<StoreStatus> GetStatus() = 0;
 };

@@ -71,7 +71,10 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
     return load.Finish();
   };
   ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt,
-                   queue_.Submit({.run = run, .cancellation = cancellation, .shares = documents.complete(), .on_delaying = request.on_delaying}));
+                   queue_.Submit({.run = run,
+                                  .cancellation = cancellation,
+                                  .shares = documents.complete(),
+                                  .on_delaying = request.on_delaying}));
   summary.added = receipt.tally.added;
   summary.removed = receipt.tally.removed;
   summary.triples = receipt.triples;

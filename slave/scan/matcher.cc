@@ -71,6 +71,18 @@ std::optional<Position> Matcher::LeadingGiven() const {
   return std::nullopt;
 }
 
+Slice Matcher::PlainRows(const Key& values) const {
+  Slice rows = cursor_.page();
+  if (rows.end == 0 || hopeless_ || merges_ || has_equalities_ || layout_[0] == kGraph) return {};
+  if (sifts_) {
+    const PageColumn& graphs = (*rows.columns)[kKeyWidth - 1];
+    if (shape_.roles[kGraph] == Role::kGiven || !graphs.constant() || !Admits(graphs[0])) return {};
+  }
+  for (size_t i = 0; shape_.roles[layout_[i]] == Role::kConstant; ++i)
+    rows.Narrow(i, values[layout_[i]]);
+  return rows;
+}
+
 bool Matcher::Admits(uint64_t graph) const {
   return (shape_.roles[kGraph] != Role::kGiven || graph == graph_) &&
          ScopeHas(scope_, TermId{graph});

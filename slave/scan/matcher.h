@@ -56,6 +56,13 @@ class Matcher {
     return true;
   }
 
+  // The rows of the page in hand that have the pattern's leading constants, if they need no sifting
+  // and so may be searched directly. Else none. Requires a given position.
+  Slice PlainRows(const Key& values) const;
+
+  // How many of a slice's leading columns a search fixes.
+  size_t searched_columns() const { return length_; }
+
   const absl::Status& status() const { return cursor_.status(); }
 
   // A slice's column for a position.

@@ -16,6 +16,18 @@ std::optional<Variable> VariableAt(const PlanNode& node, size_t position) {
   return slot.is_variable() ? std::optional(slot.variable) : std::nullopt;
 }
 
+// The first place from `from` on whose value is not below `sought`. The last value must not be.
+inline size_t SkipBelow(const uint64_t* sorted, size_t from, size_t end, uint64_t sought) {
+  constexpr size_t kNear = 8;
+  if (end - from > kNear && sorted[from + kNear] < sought) {
+    from += kNear;
+    for (size_t count = end - from; count > 1; count -= count / 2)
+      from += sorted[from + count / 2] < sought ? count / 2 : 0;
+  }
+  while (sorted[from] < sought) ++from;
+  return from;
+}
+
 }  // namespace
 
 Prober::Prober(const PlanNode& node, std::span<const Variable> input_columns,
@@ -32,6 +44,11 @@ Prober::Prober(const PlanNode& node, std::span<const Variable> input_columns,
     const std::optional<size_t> from = FindColumn(input_columns, node.columns[to]);
     if (from && std::ranges::count(found_, to, &Copy::to) == 0) carried_.push_back({*from, to});
   }
+  if (!node.ranges.empty() || found_.size() > (matcher_.repeats() ? 0 : 1)) return;
+  for (const Copy& copy : given_)
+    searched_.push_back({copy.from, matcher_.ColumnOf(static_cast<Position>(copy.to))});
+  std::ranges::sort(searched_, {}, &Copy::to);
+  if (!searched_.empty() && searched_.back().to >= matcher_.searched_columns()) searched_.clear();
 }
 
 // Also fills in values_, given_ and found_.
@@ -76,7 +93,8 @@ std::optional<size_t> Prober::SortColumn() const {
 
 absl::Status Prober::Probe(const Batch& input, std::span<const uint32_t> rows,
                            std::span<uint8_t> matched) {
-  for (const uint32_t row : rows) {
+  while (!rows.empty()) {
+    const uint32_t row = rows[0];
     for (const Copy& copy : given_) values_[copy.to] = Bits(input.columns[copy.from][row]);
     if (node_.ranges.empty()) {
       matcher_.Seek(values_);
@@ -86,9 +104,69 @@ absl::Status Prober::Probe(const Batch& input, std::span<const uint32_t> rows,
       matcher_.Seek(values_, range);
       RETURN_IF_ERROR(Search(input, row, matched[row]));
     }
+    rows = rows.subspan(1);
+    if (!searched_.empty() && !rows.empty())
+      rows = rows.subspan(SearchWithinPage(input, rows, matched));
   }
   RETURN_IF_ERROR(matcher_.status());
   return Flush(input);
+}
+
+// Most of a merge join is spent here. It takes rows for as long as all their matches must lie in
+// the page in hand and fit the output, and says how many.
+size_t Prober::SearchWithinPage(const Batch& input, std::span<const uint32_t> rows,
+                                std::span<uint8_t> matched) {
+  const Slice page = matcher_.PlainRows(values_);
+  if (page.begin == page.end) return 0;
+  if (!lists_matches_) return SearchWithin<Yield::kFlag>(page, input, rows, matched);
+  return matcher_.repeats() ? SearchWithin<Yield::kCount>(page, input, rows, matched)
+                            : SearchWithin<Yield::kMatches>(page, input, rows, matched);
+}
+
+template <Prober::Yield kYield>
+size_t Prober::SearchWithin(Slice page, const Batch& input, std::span<const uint32_t> rows,
+                            std::span<uint8_t> matched) {
+  const TermId* const sought = input.columns[searched_[0].from].data();
+  const PageColumn leading = (*page.columns)[searched_[0].to];
+  const uint64_t first = leading[page.begin];
+  const uint64_t last = leading[page.end - 1];
+  const std::span<const Copy> others = std::span(searched_).subspan(1);
+  const PageColumn found = found_.empty() ? leading : (*page.columns)[found_[0].from];
+  TermId* const out = found_.empty() ? nullptr : output_.columns[found_[0].to].data();
+  uint32_t* const sources = sources_.data();
+  const size_t capacity = capacity_;
+  size_t count = output_.rows;
+  Slice run = {page.columns, page.begin, page.begin};
+  uint64_t previous = first;
+  size_t taken = 0;
+  for (; taken < rows.size(); ++taken) {
+    const uint32_t row = rows[taken];
+    const uint64_t value = Bits(sought[row]);
+    if (value <= first || value >= last) break;
+    if (value != previous) {
+      run.begin =
+          SkipBelow(leading.values, value < previous ? page.begin : run.end, page.end, value);
+      run.end = SkipBelow(leading.values, run.begin, page.end, value + 1);
+      previous = value;
+    }
+    Slice matches = run;
+    for (const Copy& copy : others) matches.Narrow(copy.to, Bits(input.columns[copy.from][row]));
+    if (matches.begin == matches.end) continue;
+    if constexpr (kYield == Yield::kCount) {
+      if (count == capacity) break;
+      output_.weights[count] = matches.end - matches.begin;
+      sources[count++] = row;
+    } else if constexpr (kYield == Yield::kMatches) {
+      if (matches.end - matches.begin > capacity - count) break;
+      for (size_t match = matches.begin; match < matches.end; ++match, ++count) {
+        if (out != nullptr) out[count] = TermId{found[match]};
+        sources[count] = row;
+      }
+    }
+    matched[row] = 1;
+  }
+  output_.rows = count;
+  return taken;
 }
 
 inline absl::Status Prober::Search(const Batch& input, uint32_t row, uint8_t& matched) {

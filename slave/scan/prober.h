@@ -31,7 +31,15 @@ class Prober {
     size_t to;
   };
 
+  // What a search within one page gives for a row.
+  enum class Yield { kFlag, kCount, kMatches };
+
   PatternShape Describe(std::span<const Variable> input_columns, std::span<const Variable> unbound);
+  size_t SearchWithinPage(const Batch& input, std::span<const uint32_t> rows,
+                          std::span<uint8_t> matched);
+  template <Yield kYield>
+  size_t SearchWithin(Slice page, const Batch& input, std::span<const uint32_t> rows,
+                      std::span<uint8_t> matched);
   absl::Status Search(const Batch& input, uint32_t row, uint8_t& matched);
   absl::Status Emit(const Batch& input, uint32_t row, Slice slice);
   absl::Status EmitRuns(const Batch& input, uint32_t row, Slice slice);
@@ -47,6 +55,8 @@ class Prober {
   std::vector<Copy> found_;    // From a Position, then a slice's column, to an output column.
   std::vector<Copy> carried_;  // From an input column to an output column.
   Matcher matcher_;
+  std::vector<Copy> searched_;  // From an input column to a slice's, in its order. Empty if
+                                // SearchWithinPage cannot serve.
 
   Batch output_;
   size_t capacity_ = 0;

@@ -49,6 +49,9 @@ class Cursor {
     return slice.begin < slice.end;
   }
 
+  // The rows of the page that it read last, if any. Valid until the next Seek or Next.
+  const Slice& page() const { return page_rows_; }
+
   const absl::Status& status() const { return status_; }
 
  private:

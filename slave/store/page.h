@@ -63,6 +63,13 @@ struct Slice {
   size_t begin = 0;
   size_t end = 0;
 
+  // Keeps the rows that have `value` in a column by which they are sorted.
+  void Narrow(size_t column, uint64_t value) {
+    const PageColumn& sorted = (*columns)[column];
+    begin = sorted.Gallop(begin, end, [value](uint64_t other) { return other < value; });
+    end = sorted.Gallop(begin, end, [value](uint64_t other) { return other <= value; });
+  }
+
   Key KeyAt(size_t row) const {
     return {(*columns)[0][row], (*columns)[1][row], (*columns)[2][row], (*columns)[3][row]};
   }

@@ -72,6 +72,14 @@ absl::StatusOr<std::optional<size_t>> Channel::Take(const std::vector<bool>& wan
     chosen = Choose(wanted, open);
     return chosen || !open || execution_.cancellation().cancelled();
   };
+  if (!settled() && !Scheduler::InTask()) {
+    lock.unlock();
+    execution_.Expedite([&] {
+      const std::lock_guard looking(mutex_);
+      return settled();
+    });
+    lock.lock();
+  }
   while (!settled()) {
     const bool lingered = arrived_.Linger(lock, kPatience);
     if (lingered && settled()) break;
@@ -107,6 +115,13 @@ std::optional<size_t> Channel::Choose(const std::vector<bool>& wanted, bool& ope
     open = open || !senders_[sender].ended;
   }
   return std::nullopt;
+}
+
+bool Channel::AwaitsFrom(Part sender) {
+  const std::lock_guard lock(mutex_);
+  const Sender& peer = PeerOf(senders_, sender);
+  return peer.part == sender && !peer.ended &&
+         PeerOf(receivers_, execution_.part()).part == execution_.part();
 }
 
 void Channel::ReturnCredit(Part sender) {

@@ -38,6 +38,8 @@ class Channel {
   absl::StatusOr<std::optional<size_t>> Take(const std::vector<bool>& wanted, Fragment& fragment,
                                              Batch& batch);
 
+  bool AwaitsFrom(Part sender);
+
   // This part will take no more.
   void Close();
 

@@ -92,6 +92,12 @@ bool Execution::Deliver(Frame frame) {
   return true;
 }
 
+bool Execution::AwaitsFrom(Part sender) const {
+  return std::ranges::any_of(states_, [sender](const NodeState& state) {
+    return state.channel && state.channel->AwaitsFrom(sender);
+  });
+}
+
 void Execution::Cancel(const absl::Status& reason) {
   cancellation_.Cancel(reason);
   for (const NodeState& state : states_) {

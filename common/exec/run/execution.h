@@ -20,7 +20,9 @@ namespace atl {
 // What a node lends its queries.
 struct Workspace {
   Workspace(size_t memory_bytes, std::filesystem::path scratch_folder)
-      : budget(memory_bytes), scratch(std::move(scratch_folder)), scheduler(CoreCount()) {}
+      : budget(memory_bytes),
+        scratch(std::move(scratch_folder)),
+        scheduler(CoreCount(), Scheduler::Tasks::kShared) {}
 
   MemoryBudget budget;
   std::filesystem::path scratch;
@@ -47,6 +49,9 @@ class Execution : public std::enable_shared_from_this<Execution> {
   // Takes a frame of one of the query's exchanges. False if its sender should be sent kClose.
   bool Deliver(Frame frame);
 
+  // True while the part has yet to end an exchange with this one.
+  bool AwaitsFrom(Part sender) const;
+
   // Stops this part's work.
   void Cancel(const absl::Status& reason);
 
@@ -57,6 +62,9 @@ class Execution : public std::enable_shared_from_this<Execution> {
   virtual void Send(Part to, Frame frame) = 0;
   virtual Part OwnerOf(TermId id) const = 0;
   virtual TermSource& terms() = 0;
+
+  // The root is about to wait for `done`, on a plain thread. This may bring that about sooner.
+  virtual void Expedite(absl::FunctionRef<bool()> /*done*/) {}
 
   void Send(Part to, FrameKind kind, NodeId channel, std::string body = {}) {
     Send(to, {kind, setup_.query, channel, setup_.part, std::move(body)});

@@ -32,9 +32,10 @@ void WatchedCall::Check(absl::Duration patience) {
   } else if (cancellation_.cancelled()) {
     // The query timed out, and its thread may be waiting for a client that does not read.
     if (Clock::now() - last_seen_live_ > kStallGrace) client_.hang_up();
-  } else if (delaying_.exchange(false) && absl::FromChrono(Clock::now() - waiting_since) > patience) {
-    const std::string cause =
-        Cat("ended a load whose client stalled for ", absl::FormatDuration(patience), " while another write waited");
+  } else if (delaying_.exchange(false) &&
+             absl::FromChrono(Clock::now() - waiting_since) > patience) {
+    const std::string cause = Cat("ended a load whose client stalled for ",
+                                  absl::FormatDuration(patience), " while another write waited");
     Log(LogLevel::kWarning, cause);
     cancellation_.Cancel(absl::DeadlineExceededError(cause));
     client_.hang_up();

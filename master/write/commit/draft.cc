@@ -90,6 +90,7 @@ absl::Status Draft::Amend(std::span<const Step> steps) {
     const absl::StatusOr<node::Outcome> outcome = AwaitOutcome(*reply, tallies.size());
     status.Update(cluster_.Blame(shard, outcome.status()));
     if (!outcome.ok()) continue;
+    most_unstored_ = std::min(most_unstored_, outcome->most_unstored());
     next.record.set_triples(static_cast<int>(shard), outcome->triples());
     for (int i = 0; i < request.changes_size(); ++i) {
       Count(*tallies[i], outcome->removed(i), outcome->added(i));

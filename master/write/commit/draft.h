@@ -42,6 +42,9 @@ class Draft {
   // The quads that the slaves hold as patches, those of earlier commits included.
   uint64_t unstored() const { return write_.version.record.logged(); }
 
+  // True if an Amend has left a slave with more of them than it has room for.
+  bool crowds_a_slave() const { return unstored() > most_unstored_; }
+
   absl::Status Amend(std::span<const Step> steps);
 
   // Stages quads for the next Prepare. `kind` is kStage or kStageRemovals.
@@ -75,6 +78,7 @@ class Draft {
   ShardLinks links_;
   uint64_t id_ = RandomNumber();
   uint64_t stamp_;
+  uint64_t most_unstored_ = ~uint64_t{0};
   bool may_have_staged_ = false;
   PreparedWrite write_;
 };

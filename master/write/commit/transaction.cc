@@ -38,7 +38,7 @@ absl::StatusOr<DictionaryWriter*> Transaction::Terms() {
   if (!terms_) {
     ASSIGN_OR_RETURN(
         terms_, DictionaryWriter::Open(context_.catalog.dictionary(), context_.workspace.budget,
-                                       context_.tuning.checkpoint_quads));
+                                       2 * context_.tuning.logged_quads));
   }
   return terms_.get();
 }
@@ -100,7 +100,8 @@ absl::Status Transaction::SendWaiting() {
   waiting_quads_ = 0;
   RETURN_IF_ERROR(draft_.Amend(std::exchange(waiting_, {})));
   // This bounds the log, and the slaves' patches.
-  return draft_.unstored() > context_.tuning.checkpoint_quads ? Prepare(false) : absl::OkStatus();
+  const bool due = draft_.unstored() > context_.tuning.checkpoint_quads || draft_.crowds_a_slave();
+  return due ? Prepare(false) : absl::OkStatus();
 }
 
 absl::Status Transaction::Prepare(bool clears, Draft::Progress progress) {

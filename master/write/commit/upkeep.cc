@@ -62,7 +62,8 @@ absl::Status Upkeep::Tend(bool quiet, Cancellation& cancellation) {
   absl::Status status = quiet ? CheckpointIfLogged(cancellation) : absl::OkStatus();
   if (SweepIsDue(quiet) && cluster_.AllUp()) {
     const auto sweep = [](Transaction& transaction) { return transaction.Sweep(); };
-    status.Update(writes_.Submit({.run = sweep, .cancellation = cancellation, .can_wait = true}).status());
+    status.Update(
+        writes_.Submit({.run = sweep, .cancellation = cancellation, .can_wait = true}).status());
   }
   status.Update(catalog_.dictionary().FreeUnused(cancellation));
   kv::Database& database = catalog_.database();
@@ -73,7 +74,8 @@ absl::Status Upkeep::Tend(bool quiet, Cancellation& cancellation) {
 absl::Status Upkeep::CheckpointIfLogged(Cancellation& cancellation) {
   if (catalog_.current()->record.logged() == 0 || !cluster_.AllUp()) return absl::OkStatus();
   const auto checkpoint = [](Transaction& transaction) { return transaction.Checkpoint(); };
-  return writes_.Submit({.run = checkpoint, .cancellation = cancellation, .can_wait = true}).status();
+  return writes_.Submit({.run = checkpoint, .cancellation = cancellation, .can_wait = true})
+      .status();
 }
 
 bool Upkeep::SweepIsDue(bool quiet) const {

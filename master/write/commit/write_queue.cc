@@ -9,12 +9,17 @@ namespace {
 constexpr absl::Duration kGatheringTime = absl::Milliseconds(20);
 constexpr size_t kMostInAGroup = 256;
 
+// Clients that were answered together come back together, a moment after the next group has begun.
+// It waits for them for half the time of a commit, and never more than this.
+constexpr absl::Duration kLongestWait = absl::Milliseconds(2);
+
 }  // namespace
 
 absl::StatusOr<WriteQueue::Receipt> WriteQueue::Submit(const Request& request) {
   Job job = {request, absl::Now() + request.timeout};
   std::unique_lock lock(mutex_);
   const auto place = jobs_.insert(jobs_.end(), &job);
+  arrived_.notify_one();
   job.changed.wait(lock, [&] {
     return job.taken ? job.done : jobs_.front() == &job || request.cancellation.cancelled();
   });
@@ -35,6 +40,7 @@ void WriteQueue::Lead(Job& leader) {
   std::vector<Job*> group = {&leader};
   const absl::StatusOr<uint64_t> triples = RunGroup(group);
   const std::lock_guard lock(mutex_);
+  last_crowd_ = jobs_.size();
   for (size_t i = 0; i < group.size(); ++i) jobs_.pop_front();
   last_end_ = absl::Now();
   if (!jobs_.empty()) jobs_.front()->changed.notify_one();
@@ -49,10 +55,11 @@ void WriteQueue::Lead(Job& leader) {
 // A job that fails keeps its failure. If its steps cannot be undone, the others start again.
 absl::StatusOr<uint64_t> WriteQueue::RunGroup(std::vector<Job*>& group) {
   const absl::Time last_call = absl::Now() + kGatheringTime;
+  const absl::Time patience = absl::Now() + std::min(last_commit_ / 2, kLongestWait);
   std::unique_ptr<Transaction> transaction;
   for (size_t next = 0;;) {
     if (next == group.size()) {
-      Job* const follower = absl::Now() < last_call ? TakeFollower(group) : nullptr;
+      Job* const follower = absl::Now() < last_call ? TakeFollower(group, patience) : nullptr;
       if (follower == nullptr) break;
       group.push_back(follower);
     }
@@ -75,12 +82,20 @@ absl::StatusOr<uint64_t> WriteQueue::RunGroup(std::vector<Job*>& group) {
     transaction.reset();
     next = 0;
   }
-  return transaction ? transaction->Commit() : 0;
+  if (!transaction) return 0;
+  const absl::Time start = absl::Now();
+  absl::StatusOr<uint64_t> triples = transaction->Commit();
+  last_commit_ = absl::Now() - start;
+  return triples;
 }
 
-WriteQueue::Job* WriteQueue::TakeFollower(const std::vector<Job*>& group) {
+WriteQueue::Job* WriteQueue::TakeFollower(const std::vector<Job*>& group, absl::Time patience) {
   if (!group[0]->request.shares || group.size() == kMostInAGroup) return nullptr;
-  const std::lock_guard lock(mutex_);
+  std::unique_lock lock(mutex_);
+  if (const absl::Duration wait = patience - absl::Now();
+      group.size() < last_crowd_ && wait > absl::ZeroDuration())
+    arrived_.wait_for(lock, absl::ToChronoMicroseconds(wait),
+                      [&] { return jobs_.size() > group.size(); });
   const auto next = std::next(jobs_.begin(), std::ssize(group));
   if (next == jobs_.end() || !(*next)->request.shares) return nullptr;
   (*next)->taken = true;
@@ -98,7 +113,8 @@ void WriteQueue::EndOverdue() {
     }
     if (cancellation.cancelled()) job->changed.notify_one();
     const Job& first = *jobs_.front();
-    if (job != &first && !job->request.can_wait && first.request.on_delaying) first.request.on_delaying();
+    if (job != &first && !job->request.can_wait && first.request.on_delaying)
+      first.request.on_delaying();
   }
 }
 

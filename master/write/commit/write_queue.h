@@ -57,11 +57,14 @@ class WriteQueue {
 
   void Lead(Job& leader);
   absl::StatusOr<uint64_t> RunGroup(std::vector<Job*>& group);
-  Job* TakeFollower(const std::vector<Job*>& group);
+  Job* TakeFollower(const std::vector<Job*>& group, absl::Time patience = absl::InfinitePast());
 
   WriteContext context_;
-  std::mutex mutex_;  // Guards the rest, and each job's `taken` and `done`.
+  absl::Duration last_commit_;  // For the leader alone.
+  std::mutex mutex_;            // Guards the rest, and each job's `taken` and `done`.
   std::list<Job*> jobs_;
+  std::condition_variable arrived_;
+  size_t last_crowd_ = 0;  // The requests that ran or waited at the end of the last group.
   absl::Time last_end_ = absl::Now();
 };
 
