@@ -1,16 +1,12 @@
 import os
-import signal
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 from harness.cluster import Cluster, Node
 
 pytest.register_assert_rewrite("support", "web")
-from support import BINARY, SAMPLE, Client, assert_no_sanitizer_report  # noqa: E402
+from support import BINARY, NODE_OPTIONS, SAMPLE, Client, supervised  # noqa: E402
 from web import W3C_HOST, Endpoint  # noqa: E402
-
-# Small enough that several clusters fit any machine.
-NODE_OPTIONS = ["--memory", "512M"]
 
 
 def pytest_configure():
@@ -20,19 +16,6 @@ def pytest_configure():
     for name in list(os.environ):
         if name == "ATOLL_SERVER" or name.lower().endswith("_proxy"):
             del os.environ[name]
-
-
-@contextmanager
-def supervised(nodes):
-    """Stops the nodes at the end. Each must then exit cleanly, unless the test has killed it."""
-    try:
-        yield
-    finally:
-        processes = [node.process for node in nodes if hasattr(node, "process")]
-        statuses = [process.stop() for process in processes]
-    for process, status in zip(processes, statuses):
-        assert_no_sanitizer_report(process.log())
-        assert status in (0, -signal.SIGKILL), f"{process.name}:\n{process.log()}"
 
 
 @pytest.fixture

@@ -2,7 +2,9 @@
 
 import json
 import os
+import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -26,6 +28,9 @@ NUMBER_COUNT = 2000
 NUMBERS = "".join(f"<{EX}n{number}> <{EX}value> {number} .\n" for number in range(NUMBER_COUNT))
 ENDLESS = (f"PREFIX : <{EX}> SELECT (COUNT(*) AS ?n) {{ ?a :value ?w . ?b :value ?x ."
            " ?c :value ?y . ?d :value ?z FILTER(?w * ?x + ?y * ?z = 1234567) }")
+
+# Small enough that several clusters fit any machine.
+NODE_OPTIONS = ["--memory", "512M"]
 
 
 def shared_path(relative):
@@ -102,3 +107,16 @@ class Client:
         assert self.status()["triples"] == length
         assert sorted(self.rows(TWO_STEPS)) == sorted(
             (f"{EX}n{number}", f"{EX}n{number + 2}") for number in range(length - 1))
+
+
+@contextmanager
+def supervised(nodes):
+    """Stops the nodes at the end. Each must then exit cleanly, unless the test has killed it."""
+    try:
+        yield
+    finally:
+        processes = [node.process for node in nodes if hasattr(node, "process")]
+        statuses = [process.stop() for process in processes]
+    for process, status in zip(processes, statuses):
+        assert_no_sanitizer_report(process.log())
+        assert status in (0, -signal.SIGKILL), f"{process.name}:\n{process.log()}"

@@ -15,10 +15,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import rdflib
 from awkward import DATASET, GRAPHS, dataset_of, nquads
-from conftest import NODE_OPTIONS, supervised
 from harness.cluster import Cluster
 from harness.process import PATIENCE_SECONDS
-from support import BINARY, EX, Client, atoll, chain, run
+from support import BINARY, EX, NODE_OPTIONS, Client, atoll, chain, run, supervised
 from terminal import Terminal
 
 BOOKS = GRAPHS[1]

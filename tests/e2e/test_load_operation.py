@@ -5,9 +5,8 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from conftest import NODE_OPTIONS, supervised
 from harness.cluster import Cluster
-from support import BINARY, EX, chain
+from support import BINARY, EX, NODE_OPTIONS, chain, supervised
 from web import N_TRIPLES, PREFIX, TRIG, TURTLE, Endpoint
 
 TRIPLE = (PREFIX + ":a :p :b .").encode()
