@@ -104,14 +104,20 @@ class Cluster:
     def load(self, data: Path, cover: str, base: str | None = None) -> None:
         self._client("load", "--cover", cover, *(["--base", base] if base else []), str(data))
 
+    def stream(self, data: Path, cover: str, base: str | None = None) -> None:
+        """Loads from standard input."""
+        with data.open("rb") as source:
+            self._client("load", "--cover", cover, *(["--base", base] if base else []), "-",
+                         stdin=source.fileno())
+
     def status(self) -> Status:
         status: Status = json.loads(self._client("status", "--json"))
         return status
 
-    def _client(self, command: str, *arguments: str) -> str:
+    def _client(self, command: str, *arguments: str, stdin: int = subprocess.DEVNULL) -> str:
         run = subprocess.run(
             [self._binary, command, "--server", self.master.addresses["grpc"], *arguments],
-            stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
+            stdin=stdin, capture_output=True, text=True, errors="replace")
         if run.returncode != 0:
             for process in self.processes():
                 process.check_running()

@@ -13,9 +13,8 @@ import argparse
 import os
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 from . import report
 from .answers import answer_of
@@ -24,7 +23,8 @@ from .endpoint import Endpoint, QueryFailed
 from .process import Process, folder_bytes
 from .results import QueryResult, Results, StoreResult, Timing
 from .virtuoso import Virtuoso
-from .workload import Workload, add_layout_options, announce, deploy, make_parser, run_program
+from .workload import (Workload, add_json_option, add_layout_options, add_peer_option, announce,
+                       deploy, make_parser, run_program)
 
 MAX_RUNS = 50
 MAX_SECONDS = 2.0
@@ -45,6 +45,16 @@ def time_query(endpoint: Endpoint, text: str) -> Timing:
     return Timing(statistics.median(times), len(times), answer)
 
 
+def time_in_turns(endpoints: Sequence[Endpoint], text: str) -> list[Timing]:
+    """Runs a query on each store in turn, so that the machine's changes of pace hit all alike."""
+    answers = [answer_of(endpoint.query(text).body) for endpoint in endpoints]
+    rounds: list[list[float]] = []
+    while len(rounds) < MAX_RUNS and sum(max(times) for times in rounds) < MAX_SECONDS:
+        rounds.append([endpoint.query(text).seconds for endpoint in endpoints])
+    return [Timing(statistics.median(times), len(rounds), answer)
+            for times, answer in zip(zip(*rounds), answers)]
+
+
 def time_load(store: str, load: Callable[[], None]) -> float:
     os.sync()  # Or this load's syncs would wait for what was written before it.
     announce(f"Loading {store}")
@@ -58,7 +68,6 @@ def peak_memory(processes: list[Process]) -> dict[str, int]:
 
 
 def load_atoll(cluster: Cluster, workload: Workload, cover: str) -> StoreResult:
-    cluster.start()
     seconds = time_load("Atoll", lambda: cluster.load(workload.data, cover, workload.base))
     disk_bytes = sum(folder_bytes(node.folder) for node in cluster.nodes)
     return StoreResult(seconds, disk_bytes, peak_memory(cluster.processes()))
@@ -71,15 +80,23 @@ def load_virtuoso(virtuoso: Virtuoso) -> StoreResult:
                        free_bytes=virtuoso.free_bytes())
 
 
+def start_stores(workload: Workload, options: argparse.Namespace,
+                 stack: ExitStack) -> tuple[Cluster, Virtuoso | None]:
+    """Both are empty, and end with the stack."""
+    virtuoso = None
+    if not options.no_peer:
+        deploy("install-packages", "benchmark")
+        virtuoso = stack.enter_context(Virtuoso(workload.scratch / "virtuoso", workload.base))
+        virtuoso.prepare(workload.data)
+    cluster = stack.enter_context(Cluster(
+        workload.binary, workload.scratch / "atoll", options.slaves, workload.node_options))
+    cluster.start()
+    return cluster, virtuoso
+
+
 def measure(workload: Workload, options: argparse.Namespace) -> Results:
     with ExitStack() as stack:
-        virtuoso = None
-        if not options.no_peer:
-            deploy("install-packages", "benchmark")
-            virtuoso = stack.enter_context(Virtuoso(workload.scratch / "virtuoso", workload.base))
-            virtuoso.prepare(workload.data)
-        cluster = stack.enter_context(Cluster(
-            workload.binary, workload.scratch / "atoll", options.slaves, workload.node_options))
+        cluster, virtuoso = start_stores(workload, options, stack)
         atoll = load_atoll(cluster, workload, options.cover)
         peer = load_virtuoso(virtuoso) if virtuoso else None
         status = cluster.status()
@@ -103,8 +120,8 @@ def measure(workload: Workload, options: argparse.Namespace) -> Results:
 def main() -> int:
     parser = make_parser(__doc__)
     add_layout_options(parser)
-    parser.add_argument("--no-peer", action="store_true", help="run Atoll alone")
-    parser.add_argument("--json", metavar="FILE", type=Path, help="write the results there too")
+    add_peer_option(parser)
+    add_json_option(parser)
     options = parser.parse_args()
 
     def run(workload: Workload) -> bool:

@@ -42,8 +42,14 @@ class Endpoint:
             self._socket.close()
         self._socket = None
 
+    def url(self) -> str:
+        return f"http://{self._address}/sparql"
+
+    def form(self, text: str) -> str:
+        return urlencode({"query": text, **self._parameters})
+
     def query(self, text: str) -> Reply:
-        form = urlencode({"query": text, **self._parameters})
+        form = self.form(text)
         request = (f"POST /sparql HTTP/1.1\r\nHost: {self._address}\r\nAccept: text/csv\r\n"
                    "Content-Type: application/x-www-form-urlencoded\r\n"
                    f"Content-Length: {len(form)}\r\n\r\n{form}").encode()

@@ -1,5 +1,6 @@
 """Server processes on loopback, and what they use of the machine."""
 
+import ctypes
 import os
 import signal
 import socket
@@ -14,6 +15,7 @@ from . import Failure
 Value = TypeVar("Value")
 
 PATIENCE_SECONDS = 60.0
+IDLE_SECONDS = 1.5  # A master starts its upkeep after a second without writes.
 
 
 def wait_for(probe: Callable[[], Value | None], what: str,
@@ -105,10 +107,22 @@ class Process:
         return int(fields["VmHWM"].split()[0]) * 1024
 
     def cpu_seconds(self) -> float:
-        # The fields after the name, which may hold spaces. See utime and stime in proc(5).
-        fields = self._read_proc("stat").rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        self.check_running()
+        clock = ctypes.c_int()
+        if error := ctypes.CDLL(None).clock_getcpuclockid(self.pid, ctypes.byref(clock)):
+            raise OSError(error, os.strerror(error))
+        return time.clock_gettime(clock.value)
 
     def _read_proc(self, entry: str) -> str:
         self.check_running()
         return Path(f"/proc/{self.pid}/{entry}").read_text()
+
+
+def wait_until_idle(processes: Sequence[Process]) -> None:
+    """Outlasts the checkpoints and compactions that follow a load."""
+    def idle() -> bool:
+        before = sum(process.cpu_seconds() for process in processes)
+        time.sleep(IDLE_SECONDS)
+        return sum(process.cpu_seconds() for process in processes) - before < IDLE_SECONDS / 10
+
+    wait_for(idle, "the stores to be idle", 3600)

@@ -37,8 +37,8 @@ CheckpointInterval = 0
 
 [HTTPServer]
 ServerPort = {http_address}
-ServerThreads = 10
-MaxKeepAlives = 10
+ServerThreads = 64
+MaxKeepAlives = 64
 KeepAliveTimeout = 3600
 
 [SPARQL]

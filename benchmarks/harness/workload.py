@@ -18,10 +18,12 @@ from typing import IO
 from . import Failure
 from .answers import Answer, read_answers
 from .cluster import COVERS
+from .endpoint import QueryFailed
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 UNPACKERS: dict[str, Callable[[Path], IO[bytes] | gzip.GzipFile]] = {
     ".bz2": bz2.BZ2File, ".gz": gzip.GzipFile, ".xz": lzma.LZMAFile}
+UNPACKED = "; gz, bz2 and xz are unpacked first, off the clock"
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,12 @@ def positive_number(text: str) -> int:
     return int(text)
 
 
-def make_parser(description: str, data: str = "an RDF file") -> argparse.ArgumentParser:
+def make_parser(description: str, data: str = f"an RDF file{UNPACKED}") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="It builds build/atoll, unless ATOLL_BINARY names a program. The stores are\n"
                "made under TMPDIR, and removed at the end.")
-    parser.add_argument("data", metavar="DATA", type=Path,
-                        help=f"{data}; gz, bz2 and xz are unpacked first, off the clock")
+    parser.add_argument("data", metavar="DATA", type=Path, help=data)
     parser.add_argument("queries", metavar="QUERIES", type=Path,
                         help="a folder of SELECT queries (*.rq), perhaps with an answers.tsv")
     parser.add_argument("--only", metavar="GLOB", action="append",
@@ -80,6 +81,14 @@ def add_layout_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--slaves", metavar="N", type=positive_number, default=2,
                         help="the number of slave processes (default: 2)")
     parser.add_argument("--cover", choices=COVERS, default="hash", help="(default: hash)")
+
+
+def add_peer_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-peer", action="store_true", help="run Atoll alone")
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", metavar="FILE", type=Path, help="write the results there too")
 
 
 def announce(message: str) -> None:
@@ -108,7 +117,8 @@ def unpacked(data: Path, folder: Path) -> Path:
     return folder / data.stem
 
 
-def run_program(options: argparse.Namespace, body: Callable[[Workload], bool]) -> int:
+def run_program(options: argparse.Namespace, body: Callable[[Workload], bool],
+                unpack: bool = True) -> int:
     """Prepares the workload, runs `body` on it, and returns the program's exit status."""
     for number in (signal.SIGHUP, signal.SIGTERM):
         signal.signal(number, lambda received, _: sys.exit(128 + received))
@@ -119,9 +129,12 @@ def run_program(options: argparse.Namespace, body: Callable[[Workload], bool]) -
         binary = Path(deploy("build"))
         node_options = ["--memory", options.memory] if options.memory else []
         with tempfile.TemporaryDirectory(prefix="atoll-benchmark.") as scratch:
-            data = unpacked(options.data, Path(scratch, "data"))
+            data = unpacked(options.data, Path(scratch, "data")) if unpack else options.data
             workload = Workload(data, options.base, queries, binary, node_options, Path(scratch))
             return 0 if body(workload) else 1
+    except QueryFailed as error:
+        announce(f"{Path(sys.argv[0]).name}: a query failed: {error}")
+        return 1
     except (Failure, OSError, UnicodeError) as error:
         announce(f"{Path(sys.argv[0]).name}: {error}")
         return 1

@@ -1,7 +1,6 @@
 """The single measurements of benchmarks/updates."""
 
 import os
-import statistics
 import subprocess
 import time
 from collections.abc import Sequence
@@ -9,17 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import Failure
-from ..answers import answer_of
 from ..cluster import Cluster
-from ..compare import MAX_RUNS, MAX_SECONDS
+from ..compare import MAX_SECONDS
 from ..endpoint import Endpoint
-from ..process import Process, wait_for
-from ..results import Timing
+from ..process import Process
 from .mix import Triple, in_parts
 
 SCRIPT = Path(__file__).with_name("send.lua")
 MOST_SYNCS = 5000
-IDLE_SECONDS = 1.5  # A master starts its upkeep after a second without writes.
 
 
 @dataclass(frozen=True)
@@ -82,26 +78,6 @@ def time_updates(cluster: Cluster, requests: list[str], clients: int, folder: Pa
     if status != 0:
         raise Failure(f"the updates failed: {wrk.log().strip()}")
     return time.perf_counter() - start
-
-
-def wait_until_idle(processes: Sequence[Process]) -> None:
-    """Outlasts the checkpoints and compactions that follow a load."""
-    def idle() -> bool:
-        before = sum(process.cpu_seconds() for process in processes)
-        time.sleep(IDLE_SECONDS)
-        return sum(process.cpu_seconds() for process in processes) - before < IDLE_SECONDS / 10
-
-    wait_for(idle, "the stores to be idle", 3600)
-
-
-def time_in_turns(endpoints: Sequence[Endpoint], text: str) -> list[Timing]:
-    """Runs a query on each store in turn, so that the machine's changes of pace hit all alike."""
-    answers = [answer_of(endpoint.query(text).body) for endpoint in endpoints]
-    rounds: list[list[float]] = []
-    while len(rounds) < MAX_RUNS and sum(max(times) for times in rounds) < MAX_SECONDS:
-        rounds.append([endpoint.query(text).seconds for endpoint in endpoints])
-    return [Timing(statistics.median(times), len(rounds), answer)
-            for times, answer in zip(zip(*rounds), answers)]
 
 
 def count_stored(endpoint: Endpoint, triples: Sequence[Triple]) -> int:

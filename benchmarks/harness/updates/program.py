@@ -19,19 +19,17 @@ import argparse
 import dataclasses
 import json
 from contextlib import ExitStack, closing
-from pathlib import Path
 
-from .. import Failure
 from ..answers import answer_of
 from ..cluster import Cluster
-from ..compare import time_load
-from ..endpoint import Endpoint, QueryFailed
+from ..compare import time_in_turns, time_load
+from ..endpoint import Endpoint
+from ..process import wait_until_idle
 from ..results import Timing
-from ..workload import (Workload, add_layout_options, announce, deploy, make_parser,
-                        positive_number, run_program)
+from ..workload import (UNPACKED, Workload, add_json_option, add_layout_options, announce, deploy,
+                        make_parser, positive_number, run_program)
 from .figures import Figures, Load, QueryTimes, Rate
-from .measures import (Parts, count_stored, file_system, split_data, syncs_a_second, time_in_turns,
-                       time_updates, wait_until_idle)
+from .measures import Parts, count_stored, file_system, split_data, syncs_a_second, time_updates
 from .mix import Mix, Updates, block, in_parts
 
 CLIENTS = 8
@@ -127,20 +125,17 @@ class Benchmark:
 
 
 def main() -> int:
-    parser = make_parser(__doc__, "an N-Triples file")
+    parser = make_parser(__doc__, f"an N-Triples file{UNPACKED}")
     add_layout_options(parser)
     parser.add_argument("--updates", metavar="N", type=positive_number, default=100_000,
                         help="how many the 8 clients send together (default: 100000)")
-    parser.add_argument("--json", metavar="FILE", type=Path, help="write the results there too")
+    add_json_option(parser)
     options = parser.parse_args()
 
     def run(workload: Workload) -> bool:
         deploy("install-packages", "update-benchmark")
-        try:
-            with ExitStack() as stack:
-                figures = Benchmark(workload, options, stack).run()
-        except QueryFailed as error:
-            raise Failure(f"a query failed: {error}") from None
+        with ExitStack() as stack:
+            figures = Benchmark(workload, options, stack).run()
         print(figures.as_text())
         if options.json:
             options.json.write_text(json.dumps(dataclasses.asdict(figures), indent=2) + "\n")

@@ -1,0 +1,2 @@
+add_subdirectory(university)
+add_subdirectory(kernel)
