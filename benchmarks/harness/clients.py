@@ -116,8 +116,9 @@ def measure(workload: Workload, options: argparse.Namespace) -> list[Round]:
             write_forms(target, workload.queries, agreed)
         wait_until_idle([process for target in targets for process in target.processes])
         announce(f"Running {options.clients} clients")
-        return [*(run_clients(target, options) for target in targets),
-                *(run_beside(target, query, options) for query in heavy for target in targets)]
+        rounds = [run_clients(target, options) for target in targets]
+        rounds += [run_beside(target, query, options) for query in heavy for target in targets]
+    return rounds
 
 
 def as_text(rounds: list[Round]) -> str:

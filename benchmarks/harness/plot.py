@@ -82,7 +82,9 @@ plot {", ".join(lines)}
 def panel(file: Path) -> str:
     try:
         results = json.loads(file.read_bytes())
-        return STYLE + (scaling_panel if isinstance(results, list) else ratio_panel)(results)
+        if isinstance(results, list):
+            return STYLE + scaling_panel(results)
+        return STYLE + ratio_panel(results)
     except (ArithmeticError, LookupError, TypeError, ValueError):
         raise Failure(f"{file} is not from benchmarks/run or benchmarks/scaling") from None
 
