@@ -40,7 +40,7 @@ absl::Status SkipReport::Finish() {
 }
 
 std::string SkipReport::Summary() const {
-  const std::string skipped = Cat("Skipped ", Plural(count_, "invalid statement"));
+  std::string skipped = Cat("Skipped ", Plural(count_, "invalid statement"));
   if (count_ == 0) return skipped;
   return Cat(skipped, ", written to ", OutputName(path_), "\nThe first: ", first_problem_);
 }

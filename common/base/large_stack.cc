@@ -4,12 +4,12 @@
 
 namespace atl {
 
-void RunOnLargeStack(std::function<void()> work) {
+void RunOnLargeStack(const std::function<void()>& work) {
   thread_local const std::unique_ptr<Fiber> fiber = Fiber::Create(nullptr);
   thread_local bool in_use = false;
   if (!fiber || in_use) return work();
   in_use = true;
-  fiber->Assign(std::move(work));
+  fiber->Assign(std::cref(work));
   fiber->Resume();
   in_use = false;
 }

@@ -199,7 +199,7 @@ absl::Status Cluster::Commit(const PreparedWrite& write, DictionaryWriter* terms
     if (links[shard]->closed())
       return Blame(shard, absl::UnavailableError("the connection was lost"));
   }
-  const absl::Status committed = catalog_.Commit(write, terms);
+  absl::Status committed = catalog_.Commit(write, terms);
   if (!committed.ok() && !catalog_.database().Recover().ok())
     return At("the commit failed, and may yet take effect when the master restarts", committed);
   if (!committed.ok() || !write.staged) return committed;

@@ -55,7 +55,7 @@ class Transaction {
 
   absl::StatusOr<UpdateSummary> Run(const sparql::Update& update) && {
     for (const sparql::Operation& operation : update.operations) {
-      RETURN_IF_ERROR(std::visit([this](const auto& held) { return Apply(held); }, operation));
+      RETURN_IF_ERROR(std::visit([&](const auto& held) { return Apply(held); }, operation));
     }
     summary_.triples = store_.statements().size();
     return summary_;

@@ -477,7 +477,7 @@ TEST_F(Grpc, AHundredMegabyteUpdateArrivesWithItsDatasetAndBringsBackASummary) {
 }
 
 TEST_F(Grpc, OnlyAnUnansweredWriteIsSaidToBeInDoubt) {
-  const absl::Status refusal = absl::UnavailableError("slave b:2 is down");
+  absl::Status refusal = absl::UnavailableError("slave b:2 is down");
   store_.answer = [&](Cancellation&, ResultSink&) { return refusal; };
   EXPECT_EQ(client_->Update({}, cancellation_).status(), refusal);
 
