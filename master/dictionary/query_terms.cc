@@ -32,6 +32,17 @@ absl::Status QueryTerms::Intern(std::span<const TermView> terms, std::span<TermI
   return absl::OkStatus();
 }
 
+std::vector<Term> QueryTerms::Locals() {
+  const std::lock_guard lock(mutex_);
+  std::vector<Term> terms;
+  terms.reserve(locals_.size());
+  for (const std::string_view local : locals_) {
+    ByteReader encoded(local);
+    terms.emplace_back(GetTerm(encoded));
+  }
+  return terms;
+}
+
 absl::StatusOr<TermId> QueryTerms::InternLocally(const TermView& term,
                                                  const Fingerprint& fingerprint) {
   constexpr size_t kEntryBytes = 96;

@@ -21,6 +21,9 @@ class QueryTerms final : public TermSource {
                        std::span<TermView> terms) override;
   absl::Status Intern(std::span<const TermView> terms, std::span<TermId> ids) override;
 
+  // The terms with local IDs, in the order in which they got them.
+  std::vector<Term> Locals();
+
  private:
   absl::StatusOr<TermId> InternLocally(const TermView& term, const Fingerprint& fingerprint);
 

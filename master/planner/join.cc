@@ -73,7 +73,7 @@ Relation Translator::Dispatch(Input input, const Pattern& pattern, const Scope& 
     case Kind::kUnion:
       return JoinUnion(std::move(input), pattern, scope, pending);
     case Kind::kLeftJoin:
-      return Optional(first_operand(), pattern, scope);
+      return JoinOptionals(std::move(input), pattern, scope, pending);
     case Kind::kMinus:
       return Minus(first_operand(), pattern, scope);
     case Kind::kFilter:

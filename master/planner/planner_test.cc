@@ -112,6 +112,24 @@ TEST_F(PlannerTest, AnEqualityBetweenUnconnectedPartsIsAJoinKey) {
   EXPECT_EQ(Planned(text, Operator::kHashJoin).at(0).keys.size(), 1U);
 }
 
+TEST_F(PlannerTest, AFewRowsLookTheirValueUpAcrossAnEquality) {
+  for (const char* filter : {"?x = ?y", "?y = ?x", "sameTerm(?x, ?y)"}) {
+    const std::vector<PlanNode> matches = Planned(
+        Cat("SELECT * { ?b :knows ?y . :ann :knows ?x FILTER(", filter, ") }"), Operator::kMatch);
+    EXPECT_EQ(matches.at(0).patterns[0][0].constant, Iri("ann")) << filter;
+    EXPECT_FALSE(matches.at(1).inputs.empty()) << filter;
+  }
+}
+
+TEST_F(PlannerTest, RowsDoNotReturnToAShardThatTheyHaveLeft) {
+  const auto exchanges = [&](std::string_view pattern) {
+    return Planned(Cat("SELECT * {", pattern, "}"), Operator::kExchange).size();
+  };
+  EXPECT_EQ(exchanges("?p :chairs ?c . ?c :name ?n OPTIONAL { ?p :age ?a }"), 2U);
+  EXPECT_EQ(exchanges(":ann :knows ?k . ?k :name ?n OPTIONAL { :ann :age ?a }"), 2U);
+  EXPECT_EQ(exchanges(":ann :chairs ?c . ?c :name ?n . :ann :knows ?k"), 2U);
+}
+
 TEST_F(PlannerTest, AnUnknownFunctionIsRefusedByName) {
   EXPECT_THAT(TryPlan("ASK { FILTER :mystery(1) }"),
               FailsWith(absl::StatusCode::kUnimplemented, "<urn:mystery>"));

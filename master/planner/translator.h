@@ -38,6 +38,22 @@ struct PendingFilter {
 };
 using PendingFilters = std::vector<PendingFilter>;
 
+// An OPTIONAL of one triple pattern, which may be looked up at any step that has bound its subject.
+struct PendingOptional {
+  const sparql::Pattern* left_join = nullptr;
+  Lookup lookup;
+  bool applied = false;
+};
+
+// Triple patterns that only an equality filter connects with the others.
+struct EquatedPart {
+  std::vector<Lookup> lookups;
+  Function comparison = Function::kEqual;
+  Variable inside{};  // The filter's operands.
+  Variable outside{};
+  double rows = 0;
+};
+
 // The rows to join a pattern with. Nothing stands for the scope's own: its context, or the one
 // empty solution.
 using Input = std::optional<Relation>;
@@ -79,18 +95,31 @@ class Translator {
 
   // triples.cc
   Relation JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
-                       PendingFilters& pending);
-  Relation JoinLookups(Relation input, std::vector<Lookup> lookups, PendingFilters& pending);
+                       PendingFilters& pending, std::span<PendingOptional> optionals = {});
+  Relation JoinLookups(Relation input, std::vector<Lookup> lookups, PendingFilters& pending,
+                       std::span<PendingOptional> optionals = {});
   Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate);
   JoinProblem ProblemOf(std::span<Lookup> lookups, const Relation& input,
                         const PendingFilters& pending);
   void ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending);
   std::optional<std::vector<TermRange>> ListedTerms(const Expression& condition, Variable variable);
 
+  // early_optionals.cc
+  Relation JoinOptionals(Input input, const Pattern& left_join, const Scope& scope,
+                         PendingFilters& pending);
+  std::vector<PendingOptional> SeparableOptionals(const Input& input, const Pattern& left_join,
+                                                  const Scope& scope);
+  Relation BeforeLeaving(Relation rows, std::span<PendingOptional> optionals);
+  Relation ApplyInPlace(Relation rows, std::span<PendingOptional> optionals);
+  bool IsInPlace(const Relation& rows, const Lookup& lookup) const;
+
   // equalities.cc
-  std::vector<Lookup> TakeEquatedPart(std::vector<Lookup>& lookups, const Relation& input,
-                                      const PendingFilters& pending);
+  std::optional<EquatedPart> TakeEquatedPart(std::vector<Lookup>& lookups, const Relation& input,
+                                             const PendingFilters& pending);
+  Relation JoinEquated(Relation rest, const EquatedPart& part, PendingFilters& pending);
+  Relation ProbeEquated(Relation rest, const EquatedPart& part, PendingFilters& pending);
   Relation JoinApart(Relation left, Relation right, PendingFilters& pending);
+  Expression EqualsOnlyItself(Variable variable);
   Expression EqualityKey(Variable variable, Function comparison);
 
   // estimates.cc

@@ -33,7 +33,7 @@ JoinEstimate EstimateOf(const Relation& input, const absl::flat_hash_map<Variabl
 }  // namespace
 
 Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
-                                 PendingFilters& pending) {
+                                 PendingFilters& pending, std::span<PendingOptional> optionals) {
   if (bgp.triples.empty()) return input;
   std::vector<Lookup> lookups;
   lookups.reserve(bgp.triples.size());
@@ -42,16 +42,14 @@ Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope
   if (std::ranges::any_of(lookups, MatchesNothing)) {
     return builder_.Nothing(input.possible | analysis_.Of(bgp).possible | scope.carried);
   }
-  return JoinLookups(std::move(input), std::move(lookups), pending);
+  return JoinLookups(std::move(input), std::move(lookups), pending, optionals);
 }
 
 Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
-                                 PendingFilters& pending) {
+                                 PendingFilters& pending, std::span<PendingOptional> optionals) {
   if (lookups.empty()) return input;
-  if (std::vector<Lookup> part = TakeEquatedPart(lookups, input, pending); !part.empty()) {
-    Relation rest = JoinLookups(std::move(input), std::move(lookups), pending);
-    return JoinApart(std::move(rest), JoinLookups({}, std::move(part), pending), pending);
-  }
+  if (const std::optional<EquatedPart> part = TakeEquatedPart(lookups, input, pending))
+    return JoinEquated(JoinLookups(std::move(input), std::move(lookups), pending), *part, pending);
   const JoinProblem problem = ProblemOf(lookups, input, pending);
   std::vector<Relation> results;
   for (const JoinStep& step : OrderJoins(problem)) {
@@ -59,11 +57,14 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
     if (step.kind == JoinStep::Kind::kInput) {
       result = std::exchange(input, {});
     } else if (step.kind == JoinStep::Kind::kHashJoin) {
-      result = builder_.HashJoin(std::move(results[step.left]), std::move(results[step.right]));
+      Relation left = BeforeLeaving(std::move(results[step.left]), optionals);
+      Relation right = BeforeLeaving(std::move(results[step.right]), optionals);
+      result = builder_.HashJoin(std::move(left), std::move(right));
     } else {
-      const bool probes = step.kind == JoinStep::Kind::kProbe;
-      result = LookUp(probes ? std::move(results[step.left]) : Relation(), lookups[step.atom],
-                      problem.atoms[step.atom].estimate);
+      const Lookup& lookup = lookups[step.atom];
+      if (step.kind == JoinStep::Kind::kProbe) result = std::move(results[step.left]);
+      if (!IsInPlace(result, lookup)) result = BeforeLeaving(std::move(result), optionals);
+      result = LookUp(std::move(result), lookup, problem.atoms[step.atom].estimate);
     }
     results.push_back(ApplyReady(std::move(result), pending));
     results.back().rows = step.rows;

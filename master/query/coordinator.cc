@@ -13,30 +13,9 @@ namespace {
 // A query's ID is the master's epoch, then a count.
 constexpr int kQueryCountBits = 40;
 
-ResultHeader HeaderOf(const sparql::Query& query) {
-  if (query.form == sparql::Query::Form::kAsk) return {ResultKind::kBoolean};
-  if (query.form != sparql::Query::Form::kSelect) return {ResultKind::kGraph};
-  ResultHeader header;
-  for (const Variable variable : query.selected)
-    header.variables.push_back(query.variable_names[static_cast<size_t>(variable)]);
-  return header;
-}
-
-std::vector<bool> ShardsOf(const Plan& plan, size_t shard_count) {
-  std::vector<bool> shards(shard_count);
-  for (const PlanNode& node : plan.nodes) {
-    if (node.site == kEveryShard) return std::vector<bool>(shard_count, true);
-    if (node.site != kMasterPart) shards[node.site] = true;
-  }
-  return shards;
-}
-
-std::vector<uint64_t> ViewsOf(const StoreVersion& version) {
-  std::vector<uint64_t> views;
-  views.reserve(version.views.size());
-  for (const View& view : version.views) views.push_back(*view);
-  return views;
-}
+// The plans that are kept take at most this share of the memory for queries, and this much.
+constexpr size_t kPlanCacheShare = 32;
+constexpr size_t kMostPlanCacheBytes = size_t{32} << 20;
 
 absl::StatusOr<std::string> InternForSlave(const node::Texts& request, TermSource& terms) {
   std::vector<TermView> asked;
@@ -70,37 +49,55 @@ Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspac
       cluster_(cluster),
       workspace_(workspace),
       options_(options),
+      plans_(std::min(workspace.budget.limit() / kPlanCacheShare, kMostPlanCacheBytes)),
       last_query_(catalog.current()->record.epoch() << kQueryCountBits) {}
 
 absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cancellation,
                                 ResultSink& sink) {
-  ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(request.text, request.base));
-  if (!request.default_graphs.empty() || !request.named_graphs.empty())
-    query.dataset = {request.default_graphs, request.named_graphs};
-  const ResultHeader header = HeaderOf(query);
-  return Stream({std::move(query), catalog_.current(), options_.union_default_graph,
-                 std::min(request.timeout, options_.query_timeout)},
-                header, cancellation, sink);
+  Job job = MakeJob(catalog_.current());
+  job.timeout = std::min(request.timeout, options_.query_timeout);
+  ASSIGN_OR_RETURN(job.query, PrepareRequest(request, *job.view));
+  return Stream(std::move(job), cancellation, sink);
 }
 
 absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
                                ResultSink& sink) {
-  return Stream({SelectStatements(graphs), catalog_.current()},
-                {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset}, cancellation,
-                sink);
+  Job job = MakeJob(catalog_.current());
+  ASSIGN_OR_RETURN(job.query, Prepare(SelectStatements(graphs), *job.view, false));
+  job.query.header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
+  return Stream(std::move(job), cancellation, sink);
 }
 
 absl::Status Coordinator::Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
                                 bool union_default_graph, Cancellation& cancellation,
                                 SolutionSink sink) {
-  return Run({std::move(query), std::move(version), union_default_graph}, cancellation,
+  Job job = MakeJob(std::move(version));
+  ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, union_default_graph));
+  return Run(std::move(job), cancellation,
              [&](Execution& execution, std::span<const Variable> outputs) {
                return StreamSolutions(execution, outputs, sink);
              });
 }
 
-absl::Status Coordinator::Stream(Job job, const ResultHeader& header, Cancellation& cancellation,
-                                 ResultSink& sink) {
+Coordinator::Job Coordinator::MakeJob(std::shared_ptr<const StoreVersion> version) {
+  return {std::make_shared<QueryView>(std::move(version), catalog_.dictionary(), workspace_.budget),
+          absl::Now()};
+}
+
+absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& request,
+                                                          QueryView& view) {
+  if (std::optional<PreparedQuery> known = plans_.Find(request, view)) return *std::move(known);
+  ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(request.text, request.base));
+  if (!request.default_graphs.empty() || !request.named_graphs.empty())
+    query.dataset = {request.default_graphs, request.named_graphs};
+  ASSIGN_OR_RETURN(PreparedQuery prepared,
+                   Prepare(std::move(query), view, options_.union_default_graph));
+  plans_.Keep(request, view, prepared);
+  return prepared;
+}
+
+absl::Status Coordinator::Stream(Job job, Cancellation& cancellation, ResultSink& sink) {
+  const ResultHeader header = std::move(job.query.header);
   RETURN_IF_ERROR(sink.Begin(header));
   return Run(std::move(job), cancellation,
              [&](Execution& execution, std::span<const Variable> outputs) {
@@ -110,38 +107,30 @@ absl::Status Coordinator::Stream(Job job, const ResultHeader& header, Cancellati
 }
 
 absl::Status Coordinator::Run(Job job, Cancellation& cancellation, Reader read) {
-  const absl::Time now = absl::Now();
-  const auto view =
-      std::make_shared<QueryView>(std::move(job.version), catalog_.dictionary(), workspace_.budget);
-  const PlanningContext context = {*view->version->statistics, view->version->placement,
-                                   view->terms, job.union_default_graph};
-  ASSIGN_OR_RETURN(PlannedQuery planned, PlanQuery(std::move(job.query), context));
-  planned.plan.now_micros = absl::ToUnixMicros(now);
-  ASSIGN_OR_RETURN(const auto execution,
-                   Start(std::move(planned.plan), view,
-                         {nullptr, &cancellation, now + job.timeout, job.timeout}));
-
-  absl::Status status = read(*execution, planned.outputs);
+  const std::vector<Variable> outputs = std::move(job.query.planned.outputs);
+  ASSIGN_OR_RETURN(const auto execution, Start(std::move(job), cancellation));
+  absl::Status status = read(*execution, outputs);
   if (!status.ok() && execution->cancellation().cancelled())
     status = execution->cancellation().status();
   Finish(*execution, cancellation, status.ok());
   return status;
 }
 
-absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Plan plan,
-                                                                    std::shared_ptr<QueryView> view,
-                                                                    Running running) {
-  const std::vector<bool> shards = ShardsOf(plan, cluster_.size());
-  ASSIGN_OR_RETURN(const ShardLinks links, cluster_.Reach(shards));
-  const std::string encoded =
-      std::ranges::count(shards, true) > 0 ? EncodePlan(plan, ViewsOf(*view->version)) : "";
+absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job job,
+                                                                    Cancellation& cancellation) {
+  ASSIGN_OR_RETURN(const ShardLinks links, cluster_.Reach(job.query.shards));
+  Plan& plan = job.query.planned.plan;
+  std::string& encoded = job.query.encoded;
+  plan.now_micros = absl::ToUnixMicros(job.start);
+  if (!encoded.empty()) AppendNow(plan.now_micros, encoded);
+  Running running = {nullptr, &cancellation, job.start + job.timeout, job.timeout};
   bool alone = false;
   {
     const std::lock_guard starting(starting_);
     Execution::Setup setup = {++last_query_, kMasterPart, cluster_.size(), options_.tuning,
                               std::move(plan)};
     running.execution = std::make_shared<MasterExecution>(std::move(setup), workspace_,
-                                                          std::move(view), links, options_);
+                                                          std::move(job.view), links, options_);
     {
       const std::lock_guard lock(mutex_);
       running_[last_query_] = running;

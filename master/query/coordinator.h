@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "absl/container/flat_hash_map.h"
-#include "master/planner/planner.h"
 #include "master/query/master_execution.h"
+#include "master/query/plan_cache.h"
 #include "master/query/results.h"
 
 namespace atl {
@@ -41,20 +41,20 @@ class Coordinator {
   };
 
   struct Job {
-    sparql::Query query;
-    std::shared_ptr<const StoreVersion> version;
-    bool union_default_graph = false;
+    std::shared_ptr<QueryView> view;
+    absl::Time start;
     absl::Duration timeout = absl::InfiniteDuration();
+    PreparedQuery query;
   };
 
   // Runs the plan's root. The variables are the query's outputs.
   using Reader = absl::FunctionRef<absl::Status(Execution&, std::span<const Variable>)>;
 
-  absl::Status Stream(Job job, const ResultHeader& header, Cancellation& cancellation,
-                      ResultSink& sink);
+  Job MakeJob(std::shared_ptr<const StoreVersion> version);
+  absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, QueryView& view);
+  absl::Status Stream(Job job, Cancellation& cancellation, ResultSink& sink);
   absl::Status Run(Job job, Cancellation& cancellation, Reader read);
-  absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Plan plan, std::shared_ptr<QueryView> view,
-                                                         Running running);
+  absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job job, Cancellation& cancellation);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
   std::shared_ptr<MasterExecution> Find(uint64_t query);
   absl::StatusOr<std::string> Answer(const Frame& call);
@@ -63,6 +63,7 @@ class Coordinator {
   Cluster& cluster_;
   Workspace& workspace_;
   const MasterOptions& options_;
+  PlanCache plans_;
 
   std::mutex starting_;  // Slaves rely on hearing of queries in the order of their IDs.
   uint64_t last_query_;

@@ -235,7 +235,9 @@ class QueryWriter {
   std::string Element(Variables& scope) {
     const size_t draw = random_.Below(100);
     if (draw < 12) return Leaf(scope);
+    if (draw < 17) return OptionalProperties(scope);
     if (draw < 32) return Words({"OPTIONAL", Group(scope)});
+    if (draw < 35) return EquatedParts(scope);
     if (draw < 44) return Repeated(random_.Between(2, 3), "UNION", [&] { return Group(scope); });
     if (draw < 53) {
       Variables hidden;
@@ -245,6 +247,33 @@ class QueryWriter {
     if (draw < 72) return Values(scope);
     if (draw < 84) return Words({"{", Select("", scope), "}"});
     return draw < 95 ? InGraph(scope) : Group(scope);
+  }
+
+  // The planner may move these in among the patterns before them.
+  std::string OptionalProperties(Variables& scope) {
+    const std::string required = Triples(random_.Between(1, 4), scope);
+    return Words(
+        {required, Repeated(random_.Between(1, 3), "", [&] {
+           const Fact& fact = witnesses_.PickFact();
+           const std::string subject = witnesses_.NodeFor(fact.subject, 15, scope);
+           return Words({"OPTIONAL {", subject, fact.predicate, Fresh(fact.object, scope), "}"});
+         })});
+  }
+
+  // A selective pattern and a broad one, which only a filter connects.
+  std::string EquatedParts(Variables& scope) {
+    const Fact& fact = witnesses_.PickFact();
+    const std::string few = Fresh(fact.object, scope);
+    const std::string many = Fresh(fact.object, scope);
+    const std::string test =
+        random_.Percent(75) ? Words({few, "=", many}) : Words({"sameTerm (", many, ",", few, ")"});
+    return Words({witnesses_.NodeFor(fact.subject, 80, scope), fact.predicate, few, ".",
+                  Fresh(fact.subject, scope), Fresh(fact.predicate, scope), many, ". FILTER (",
+                  test, ")"});
+  }
+
+  std::string Fresh(const std::string& witness, Variables& scope) {
+    return *scope.insert(witnesses_.NewVariable(witness)).first;
   }
 
   std::string Bind(Variables& scope) {

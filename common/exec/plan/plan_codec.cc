@@ -171,9 +171,15 @@ std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views) {
   google::protobuf::Arena arena;
   node::Start& start = *google::protobuf::Arena::CreateMessage<node::Start>(&arena);
   start.mutable_views()->Add(views.begin(), views.end());
-  start.set_now_micros(plan.now_micros);
   for (const PlanNode& node : plan.nodes) Write(node, *start.add_operators());
   return start.SerializeAsString();
+}
+
+// Two encoded messages in a row parse as one.
+void AppendNow(int64_t now_micros, std::string& encoded) {
+  node::Start start;
+  start.set_now_micros(now_micros);
+  start.AppendToString(&encoded);
 }
 
 absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes) {

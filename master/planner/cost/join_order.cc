@@ -15,6 +15,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // What a greedy step expects each of its rows to cost in the steps after it.
 constexpr double kLaterCostARow = 100;
+constexpr double kHarmlessProductRows = 256;
 constexpr size_t kGreedyStarts = 3;
 constexpr size_t kGreedyWindow = 256;
 
@@ -80,13 +81,16 @@ class GreedySearch {
     return {std::move(steps), estimate.cost};
   }
 
-  // A cross product comes last. In a huge pattern, the choice is among the first atoms that join.
+  // A cross product comes last, unless it is small and saves the rows a trip back to their shard.
+  // In a huge pattern, the choice is among the first atoms that join.
   Choice Choose(const JoinEstimate& estimate, std::span<const size_t> left) const {
     Choice best;
     for (size_t index = 0, priced = 0; index < left.size() && priced < kGreedyWindow; ++index) {
       const Atom& atom = problem_.atoms[left[index]];
       const Price& scan = scans_[left[index]];
-      const bool product = scan.rows >= 2 && !CostModel::Connected(estimate, atom);
+      const bool harmless = scan.shard != JoinEstimate::kNone && scan.shard == estimate.shard &&
+                            estimate.rows * scan.rows <= kHarmlessProductRows;
+      const bool product = scan.rows >= 2 && !harmless && !CostModel::Connected(estimate, atom);
       if (product && !best.product) continue;
       ++priced;
       for (const bool hashed : {false, true}) {
