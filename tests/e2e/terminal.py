@@ -18,8 +18,10 @@ class Terminal:
     def __init__(self, command, **environment):
         self._screen, device = pty.openpty()
         termios.tcsetwinsize(device, (50, 200))
+        # Tests that run as a background job would hand down an ignored SIGINT.
         self.process = subprocess.Popen(
-            ["setsid", "--ctty", *command], stdin=device, stdout=device, stderr=device,
+            ["env", "--default-signal", "setsid", "--ctty", *command],
+            stdin=device, stdout=device, stderr=device,
             env={**os.environ, "TERM": "xterm", **environment})
         os.close(device)
         self._unread = b""
