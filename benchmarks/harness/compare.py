@@ -20,7 +20,7 @@ from . import report
 from .answers import answer_of
 from .cluster import Cluster
 from .endpoint import Endpoint, QueryFailed
-from .process import Process, folder_bytes
+from .process import Process, folder_bytes, wait_until_idle
 from .results import QueryResult, Results, StoreResult, Timing
 from .virtuoso import Virtuoso
 from .workload import (Workload, add_json_option, add_layout_options, add_peer_option, announce,
@@ -100,6 +100,7 @@ def measure(workload: Workload, options: argparse.Namespace) -> Results:
         atoll = load_atoll(cluster, workload, options.cover)
         peer = load_virtuoso(virtuoso) if virtuoso else None
         status = cluster.status()
+        wait_until_idle(cluster.processes() + ([virtuoso.process] if virtuoso else []))
 
         ours = stack.enter_context(closing(Endpoint(cluster.master.addresses["http"])))
         theirs = stack.enter_context(closing(virtuoso.endpoint())) if virtuoso else None
