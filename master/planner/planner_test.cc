@@ -3,6 +3,7 @@
 #include "master/planner/planner.h"
 
 #include "atoll/node/stored.pb.h"
+#include "common/base/distinct_sketch.h"
 #include "master/sparql/parser.h"
 #include "tests/support/memory_terms.h"
 #include "tests/support/status_matchers.h"
@@ -92,6 +93,32 @@ TEST_F(PlannerTest, ACountOverAManyToManyJoinListsNoPairs) {
   for (const PlanNode& node : planned.plan.nodes) {
     EXPECT_LE(node.columns.size(), 1U);
   }
+}
+
+TEST_F(PlannerTest, ObjectsThatKeepToOneShardAreCountedThereAndNotSoughtOnAll) {
+  constexpr uint64_t kShards = 16;
+  constexpr uint64_t kCourses = 160'000;
+  node::StoreStatistics measured;
+  for (uint64_t number = 0; number < kShards; ++number) {
+    DistinctSketch courses;
+    for (uint64_t course = number; course < kCourses; course += kShards) courses.Add(course);
+    node::ShardStatistics& shard = *measured.add_shards();
+    for (const auto& [name, triples] : {std::pair("takes", 200'000), {"teaches", 10'000}}) {
+      node::ShardStatistics::Predicate& predicate = *shard.add_predicates();
+      predicate.set_id(Bits(Iri(name)));
+      predicate.set_triples(triples);
+      predicate.set_subjects(triples / 2);
+      predicate.set_objects(kCourses / kShards);
+      predicate.set_object_sketch(courses.bytes());
+    }
+  }
+  statistics_ = Statistics(measured);
+  placement_ = Placement(kShards);
+  const char* text = "SELECT (COUNT(*) AS ?n) { ?s :takes ?c . ?t :teaches ?c }";
+  for (const PlanNode& exchange : Planned(text, Operator::kExchange))
+    EXPECT_TRUE(exchange.route == Route::kByKeys || exchange.site == kMasterPart);
+  const Slot variable;
+  EXPECT_NEAR(statistics_.Estimate({variable, {Iri("takes")}, variable}).object_shards, 1, 0.2);
 }
 
 TEST_F(PlannerTest, ALongChainHasNoCrossProductAndAHugeOneIsRefused) {

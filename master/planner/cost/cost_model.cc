@@ -51,16 +51,20 @@ double CostModel::Move(double rows) const {
 Price CostModel::ScanPrice(const Atom& atom) const {
   Price price = {.located_by = atom.variables[0],
                  .shard = atom.variables[0] == Atom::kConstant ? atom.shard : kNone};
+  // Matches that differ only in unread variables give one row on each shard that has any.
+  const std::array shards_with = {1.0, problem_.shard_count, atom.estimate.object_shards};
+  double shards = problem_.shard_count;
   double outputs = 1;
   for (size_t i = 3; i-- > 0;) {
     const int variable = atom.variables[i];
     if (variable == Atom::kConstant || problem_.unread[variable]) continue;
     outputs *= atom.estimate.distinct[i];
+    shards = std::min(shards, shards_with[i]);
     price.sorted_by = variable;
   }
   if (atom.ranged) price.sorted_by = kNone;
   const double read = atom.estimate.rows * (atom.ranged ? atom.selectivity : 1);
-  const double produced = std::min(read, outputs * problem_.shard_count);
+  const double produced = std::min(read, outputs * shards);
   price.rows = Bounded(produced * (atom.ranged ? 1 : atom.selectivity));
   price.cost = read * kRead + produced * kProduce;
   return price;

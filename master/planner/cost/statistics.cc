@@ -19,7 +19,7 @@ Statistics::Statistics(const node::StoreStatistics& measured) {
       Counts& counts = predicates_[TermId{predicate.id()}];
       counts.triples += static_cast<double>(predicate.triples());
       counts.subjects += static_cast<double>(predicate.subjects());
-      counts.objects += static_cast<double>(predicate.objects());
+      counts.objects_by_shard += static_cast<double>(predicate.objects());
       Objects& seen = objects[TermId{predicate.id()}];
       seen.sketch.Merge(predicate.object_sketch());
       seen.most = std::max(seen.most, static_cast<double>(predicate.objects()));
@@ -36,8 +36,10 @@ Statistics::Statistics(const node::StoreStatistics& measured) {
   double listed_triples = 0;
   for (auto& [id, counts] : predicates_) {
     // A subject is on one shard, but an object may be on all.
-    counts.objects = std::clamp(objects[id].sketch.Estimate(), objects[id].most, counts.objects);
+    counts.objects =
+        std::clamp(objects[id].sketch.Estimate(), objects[id].most, counts.objects_by_shard);
     all_.objects += counts.objects;
+    all_.objects_by_shard += counts.objects_by_shard;
     listed_triples += counts.triples;
   }
   const double others = std::max(1.0, predicate_count_ - static_cast<double>(predicates_.size()));
@@ -66,7 +68,8 @@ PatternEstimate Statistics::Estimate(const SlotTriple& pattern) const {
   };
   return {rows,
           {distinct(subject, counts.subjects), distinct(predicate, predicate_count_),
-           distinct(object, counts.objects)}};
+           distinct(object, counts.objects)},
+          std::max(1.0, counts.objects_by_shard / std::max(1.0, counts.objects))};
 }
 
 }  // namespace atl

@@ -13,6 +13,7 @@ class StoreStatistics;
 struct PatternEstimate {
   double rows = 1;
   std::array<double, 3> distinct = {1, 1, 1};  // Subjects, predicates and objects.
+  double object_shards = 1;                    // On how many shards the matches of one object lie.
 };
 
 // The shards' statistics, merged. They may lag behind small writes, so they only guide choices.
@@ -32,6 +33,7 @@ class Statistics {
     double triples = 0;
     double subjects = 0;
     double objects = 0;
+    double objects_by_shard = 0;  // Counts an object once for each shard that has it.
     absl::flat_hash_map<TermId, double> heavy_objects;
     double heavy_triples = 0;
   };
