@@ -4,6 +4,7 @@
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 #include <cstdint>
 
@@ -97,13 +98,21 @@ class ZstdCodec final : public Codec {
     ZSTD_inBuffer from{input.data(), input.size(), 0};
     ZSTD_outBuffer to{output.data(), output.size(), 0};
     const size_t result = ZSTD_decompressStream(context_, &to, &from);
-    if (ZSTD_isError(result) != 0) return Damaged(ZSTD_getErrorName(result));
+    if (ZSTD_isError(result) != 0) return Damaged(Reason(ZSTD_getErrorCode(result)));
     input = input.subspan(from.pos);
     output = output.subspan(to.pos);
     return result == 0;
   }
 
  private:
+  // The library's other reasons blame its buffers, and depend on how the input was cut up.
+  static std::string_view Reason(ZSTD_ErrorCode code) {
+    const bool telling = code == ZSTD_error_checksum_wrong || code == ZSTD_error_dictionary_wrong ||
+                         code == ZSTD_error_frameParameter_windowTooLarge ||
+                         code == ZSTD_error_prefix_unknown || code == ZSTD_error_memory_allocation;
+    return ZSTD_getErrorString(telling ? code : ZSTD_error_corruption_detected);
+  }
+
   ZSTD_DCtx* context_ = nullptr;
 };
 
