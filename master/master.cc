@@ -69,6 +69,11 @@ class MasterNode final : public Master, private ClusterListener {
     return OnLargeStack([&] { return coordinator_.Query(request, cancellation, sink); });
   }
 
+  absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
+                                       Cancellation& cancellation) override {
+    return OnLargeStack([&] { return coordinator_.Explain(request, insight, cancellation); });
+  }
+
   absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
     return OnLargeStack([&] { return coordinator_.Dump(graphs, cancellation, sink); });
   }

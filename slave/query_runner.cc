@@ -21,13 +21,14 @@ void ReportFailure(Session& session, uint64_t query, const absl::Status& status)
 class QueryRunner::SlaveExecution final : public Execution {
  public:
   SlaveExecution(Setup setup, QueryRunner& runner, std::shared_ptr<Session> session,
-                 std::shared_ptr<const ShardVersion> version)
+                 std::shared_ptr<const ShardVersion> version, bool profiled)
       : Execution(std::move(setup), runner.workspace_),
         runner_(runner),
         session_(std::move(session)),
         version_(std::move(version)),
         terms_(*session_, query()),
-        peers_(session_->shard_count()) {}
+        peers_(session_->shard_count()),
+        profiled_(profiled) {}
 
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override {
     switch (node(id).op) {
@@ -58,7 +59,11 @@ class QueryRunner::SlaveExecution final : public Execution {
 
  private:
   void OnFailure(const absl::Status& status) override { ReportFailure(*session_, query(), status); }
-  void OnFinished() override { runner_.Forget(query()); }
+
+  void OnFinished() override {
+    if (profiled_) Execution::Send(kMasterPart, FrameKind::kCounters, 0, EncodeCounters(Count()));
+    runner_.Forget(query());
+  }
 
   QueryRunner& runner_;
   std::shared_ptr<Session> session_;
@@ -66,6 +71,7 @@ class QueryRunner::SlaveExecution final : public Execution {
   RemoteTerms terms_;
   std::mutex peers_mutex_;
   std::vector<std::shared_ptr<Link>> peers_;
+  bool profiled_;
 };
 
 absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
@@ -76,7 +82,8 @@ absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
   ASSIGN_OR_RETURN(auto version, session->FindView(decoded.views[session->shard()]));
   Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
                             std::move(decoded.plan)};
-  return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version));
+  return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version),
+                                          decoded.profiled);
 }
 
 void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& start) {

@@ -39,6 +39,9 @@ class Fiber {
   // How long its task has run as an errand.
   std::chrono::nanoseconds& borrowed() { return borrowed_; }
 
+  // For TimePaused.
+  std::chrono::nanoseconds& paused() { return paused_; }
+
   Scheduler& scheduler() const { return *scheduler_; }
 
  private:
@@ -51,6 +54,7 @@ class Fiber {
   boost::context::fiber caller_;
   std::function<void()> task_;
   std::chrono::nanoseconds borrowed_{};
+  std::chrono::nanoseconds paused_{};
   Pause reason_ = Pause::kFinished;
   std::mutex* held_ = nullptr;
   const void* caller_stack_ = nullptr;

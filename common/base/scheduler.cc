@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "common/base/fiber.h"
+#include "common/base/pause.h"
 
 namespace atl {
 namespace {
@@ -57,7 +58,10 @@ absl::Status Scheduler::Spawn(std::function<void()> task) {
 }
 
 void Scheduler::Yield() {
-  if (Fiber* fiber = Fiber::Current()) fiber->Suspend(Fiber::Pause::kYielded);
+  Fiber* const fiber = Fiber::Current();
+  if (fiber == nullptr) return;
+  const Pausing pausing;
+  fiber->Suspend(Fiber::Pause::kYielded);
 }
 
 bool Scheduler::InTask() { return Fiber::Current() != nullptr; }
@@ -132,6 +136,7 @@ void Errands::Run() {
 }
 
 void Condition::Wait(std::unique_lock<std::mutex>& lock) {
+  const Pausing pausing;
   Fiber* fiber = Fiber::Current();
   if (fiber == nullptr) {
     threads_.wait(lock);
@@ -144,6 +149,7 @@ void Condition::Wait(std::unique_lock<std::mutex>& lock) {
 
 bool Condition::Linger(std::unique_lock<std::mutex>& lock, std::chrono::milliseconds patience) {
   if (Fiber::Current() != nullptr) return false;
+  const Pausing pausing;
   threads_.wait_for(lock, patience);
   return true;
 }

@@ -41,6 +41,7 @@ enum class FrameKind : uint32_t {
   kLastData = 34,  // The sender's last batch, which may be empty.
   kCredit = 35,    // The receiver has taken half a window of batches.
   kClose = 36,     // The receiver wants no more.
+  kCounters = 37,  // Counters, once the query has ended on a slave, if its Start asked for them.
 
   // Notices.
   kRelease = 40,   // Nothing will use the view `id` again.

@@ -94,7 +94,7 @@ Relation Translator::AllStarts(const Automaton& automaton, Variable start, const
     if (inverse) std::swap(pattern[0], pattern[2]);
     scans.push_back(
         builder_.Restrict(builder_.Match({}, {pattern, scope.graphs}), WithGraph({start}, scope)));
-    scans.back().rows = context_.statistics.Estimate(pattern).distinct[inverse ? 2 : 0];
+    builder_.Expect(scans.back(), context_.statistics.Estimate(pattern).distinct[inverse ? 2 : 0]);
   };
   if (automaton.accepting[0]) {
     scan(false, kUnbound);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/exec/join_tree.h"
 #include "common/exec/plan/plan.h"
 #include "common/rdf/term_source.h"
 #include "master/planner/cost/statistics.h"
@@ -17,6 +18,7 @@ struct PlanningContext {
   const Placement& placement;
   TermSource& terms;
   bool union_default_graph = false;
+  JoinTree join_tree = JoinTree::kCheapest;
 };
 
 struct PlannedQuery {

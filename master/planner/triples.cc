@@ -1,6 +1,8 @@
 // Basic graph patterns.
 
+#include "common/base/status.h"
 #include "common/exec/expr/id_ranges.h"
+#include "master/planner/cost/join_shape.h"
 #include "master/planner/translator.h"
 
 namespace atl {
@@ -51,23 +53,31 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
   if (const std::optional<EquatedPart> part = TakeEquatedPart(lookups, input, pending))
     return JoinEquated(JoinLookups(std::move(input), std::move(lookups), pending), *part, pending);
   const JoinProblem problem = ProblemOf(lookups, input, pending);
+  const bool forced = context_.join_tree != JoinTree::kCheapest;
+  if (forced && lookups.size() > kMostShapedAtoms) {
+    builder_.Fail(absl::InvalidArgumentError(
+        Cat("a join tree can be forced on at most ", kMostShapedAtoms, " triple patterns")));
+    return input;
+  }
   std::vector<Relation> results;
-  for (const JoinStep& step : OrderJoins(problem)) {
+  for (const JoinStep& step :
+       forced ? ShapeJoins(problem, context_.join_tree) : OrderJoins(problem)) {
     Relation result;
     if (step.kind == JoinStep::Kind::kInput) {
       result = std::exchange(input, {});
     } else if (step.kind == JoinStep::Kind::kHashJoin) {
       Relation left = BeforeLeaving(std::move(results[step.left]), optionals);
       Relation right = BeforeLeaving(std::move(results[step.right]), optionals);
-      result = builder_.HashJoin(std::move(left), std::move(right));
+      result = builder_.HashJoin(std::move(left), std::move(right), {.hashes_right = forced});
     } else {
       const Lookup& lookup = lookups[step.atom];
       if (step.kind == JoinStep::Kind::kProbe) result = std::move(results[step.left]);
       if (!IsInPlace(result, lookup)) result = BeforeLeaving(std::move(result), optionals);
       result = LookUp(std::move(result), lookup, problem.atoms[step.atom].estimate);
+      builder_.Expect(result, step.rows / problem.atoms[step.atom].selectivity);
     }
     results.push_back(ApplyReady(std::move(result), pending));
-    results.back().rows = step.rows;
+    builder_.Expect(results.back(), step.rows);
   }
   return std::move(results.back());
 }
@@ -86,7 +96,7 @@ Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate
   }
   if (input.node) lookup = {pattern, std::move(lookup.graphs)};
   Relation result = builder_.Match(std::move(input), std::move(lookup));
-  result.rows = estimate.rows;
+  builder_.Expect(result, estimate.rows);
   for (size_t i = 0; i < 3; ++i) {
     if (pattern[i].is_variable()) result.NarrowDomain(pattern[i].variable, estimate.distinct[i]);
   }

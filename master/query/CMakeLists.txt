@@ -1,1 +1,3 @@
-atoll_library(query DEPS cluster federation operators planner)
+add_subdirectory(profile)
+
+atoll_library(query DEPS cluster federation operators planner query_profile)

@@ -4,6 +4,8 @@
 #include "common/exec/plan/plan_codec.h"
 #include "common/net/message.h"
 #include "common/rdf/term_codec.h"
+#include "master/query/profile/description.h"
+#include "master/query/profile/measures.h"
 #include "master/query/statements.h"
 #include "master/sparql/parser.h"
 
@@ -41,6 +43,13 @@ absl::StatusOr<std::string> ResolveForSlave(const node::Numbers& request, TermSo
   return reply.SerializeAsString();
 }
 
+absl::StatusOr<sparql::Query> ParseWithDataset(const QueryRequest& request) {
+  ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(request.text, request.base));
+  if (!request.default_graphs.empty() || !request.named_graphs.empty())
+    query.dataset = {request.default_graphs, request.named_graphs};
+  return query;
+}
+
 }  // namespace
 
 Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspace,
@@ -58,6 +67,33 @@ absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cance
   job.timeout = std::min(request.timeout, options_.query_timeout);
   ASSIGN_OR_RETURN(job.query, PrepareRequest(request, *job.view));
   return Stream(std::move(job), cancellation, sink);
+}
+
+absl::StatusOr<QueryProfile> Coordinator::Explain(const QueryRequest& request, Insight insight,
+                                                  Cancellation& cancellation) {
+  Job job = MakeJob(catalog_.current());
+  job.timeout = std::min(request.timeout, options_.query_timeout);
+  ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
+  const Notation notation(query, job.view->terms);
+  ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, options_.union_default_graph,
+                                      request.join_tree));
+  const absl::Duration planning = absl::Now() - job.start;
+  QueryProfile profile = DescribePlan(job.query.planned, options_.slaves, notation);
+  profile.planning_ms = absl::ToDoubleMilliseconds(planning);
+  if (insight == Insight::kPlan) return profile;
+
+  job.profiled = true;
+  const ResultKind kind = job.query.header.kind;
+  ResultTimer timer(profile);
+  const auto measure = [&](MasterExecution& execution, std::span<const Variable> outputs) {
+    RETURN_IF_ERROR(StreamResults(execution, kind, outputs, timer));
+    RETURN_IF_ERROR(timer.End());
+    ASSIGN_OR_RETURN(const auto counters, execution.CollectCounters(cancellation));
+    return AddMeasures(counters, profile);
+  };
+  const absl::Status status = Run(std::move(job), cancellation, measure);
+  if (status.ok()) return profile;
+  return cancellation.cancelled() ? cancellation.status() : status;
 }
 
 absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
@@ -87,11 +123,10 @@ Coordinator::Job Coordinator::MakeJob(std::shared_ptr<const StoreVersion> versio
 absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& request,
                                                           QueryView& view) {
   if (std::optional<PreparedQuery> known = plans_.Find(request, view)) return *std::move(known);
-  ASSIGN_OR_RETURN(sparql::Query query, sparql::ParseQuery(request.text, request.base));
-  if (!request.default_graphs.empty() || !request.named_graphs.empty())
-    query.dataset = {request.default_graphs, request.named_graphs};
-  ASSIGN_OR_RETURN(PreparedQuery prepared,
-                   Prepare(std::move(query), view, options_.union_default_graph));
+  ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
+  ASSIGN_OR_RETURN(
+      PreparedQuery prepared,
+      Prepare(std::move(query), view, options_.union_default_graph, request.join_tree));
   plans_.Keep(request, view, prepared);
   return prepared;
 }
@@ -122,7 +157,7 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job job,
   Plan& plan = job.query.planned.plan;
   std::string& encoded = job.query.encoded;
   plan.now_micros = absl::ToUnixMicros(job.start);
-  if (!encoded.empty()) AppendNow(plan.now_micros, encoded);
+  if (!encoded.empty()) AppendRun(plan.now_micros, job.profiled, encoded);
   Running running = {nullptr, &cancellation, job.start + job.timeout, job.timeout};
   bool alone = false;
   {
@@ -181,6 +216,8 @@ void Coordinator::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
     found->second.request->Cancel(
         absl::IsInvalidArgument(status) ? status : cluster_.Blame(frame.part, status));
   } else if (const std::shared_ptr<MasterExecution> execution = Find(frame.id)) {
+    if (frame.kind == FrameKind::kCounters)
+      return execution->TakeCounters(frame.part, std::move(frame.body));
     Frame close = {FrameKind::kClose, frame.id, frame.channel, kMasterPart};
     if (!execution->Deliver(std::move(frame))) link->Send(std::move(close));
   }
@@ -196,7 +233,7 @@ void Coordinator::OnShardLost(ShardId shard, const absl::Status& reason) {
 bool Coordinator::Expects(ShardId shard) {
   const std::lock_guard lock(mutex_);
   if (running_.size() != 1) return !running_.empty();
-  return running_.begin()->second.execution->AwaitsFrom(shard);
+  return running_.begin()->second.execution->Expects(shard);
 }
 
 void Coordinator::EndOverdue() {

@@ -18,6 +18,8 @@ class Coordinator {
               const MasterOptions& options);
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation, ResultSink& sink);
+  absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
+                                       Cancellation& cancellation);
   absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink);
 
   // Runs a SELECT on `version`, for an update.
@@ -45,10 +47,11 @@ class Coordinator {
     absl::Time start;
     absl::Duration timeout = absl::InfiniteDuration();
     PreparedQuery query;
+    bool profiled = false;
   };
 
   // Runs the plan's root. The variables are the query's outputs.
-  using Reader = absl::FunctionRef<absl::Status(Execution&, std::span<const Variable>)>;
+  using Reader = absl::FunctionRef<absl::Status(MasterExecution&, std::span<const Variable>)>;
 
   Job MakeJob(std::shared_ptr<const StoreVersion> version);
   absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, QueryView& view);

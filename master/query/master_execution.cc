@@ -1,5 +1,6 @@
 #include "master/query/master_execution.h"
 
+#include "common/base/status.h"
 #include "common/exec/operators/operators.h"
 #include "master/query/service_operator.h"
 
@@ -20,6 +21,33 @@ void MasterExecution::Flush() const {
   for (const auto& link : links_) {
     if (link) link->Flush();
   }
+}
+
+absl::StatusOr<std::vector<QueryCounters>> MasterExecution::CollectCounters(
+    const Cancellation& request) {
+  constexpr std::chrono::milliseconds kLookInterval(10);
+  collecting_ = true;
+  Leave();
+  Cancel(absl::CancelledError("the query ended"));
+  Tell(FrameKind::kCancel);
+  Flush();
+  RETURN_IF_ERROR(finished_.Wait());
+  std::vector<QueryCounters> parts(links_.size());
+  std::unique_lock lock(counters_mutex_);
+  for (ShardId shard = 0; shard < links_.size(); ++shard) {
+    if (!Uses(shard)) continue;
+    while (!counted_.wait_for(lock, kLookInterval, [&] { return counters_.contains(shard); }))
+      RETURN_IF_ERROR(request.status());
+    ASSIGN_OR_RETURN(parts[shard], DecodeCounters(counters_[shard]));
+  }
+  parts.push_back(Count());
+  return parts;
+}
+
+void MasterExecution::TakeCounters(ShardId shard, std::string encoded) {
+  const std::lock_guard lock(counters_mutex_);
+  counters_[shard] = std::move(encoded);
+  counted_.notify_all();
 }
 
 void MasterExecution::OnFailure(const absl::Status& /*status*/) {

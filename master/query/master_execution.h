@@ -1,7 +1,12 @@
 #pragma once
 
+#include <condition_variable>
 #include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "common/exec/run/fragment.h"
 #include "master/cluster/cluster.h"
 #include "master/dictionary/query_terms.h"
@@ -49,13 +54,28 @@ class MasterExecution final : public Execution {
   void Tell(FrameKind kind, const std::string& body = {}) const;
   void Flush() const;
 
+  // For a query whose slaves were asked for their counters. Once its root has ended, this stops it
+  // and gives the counters of each shard, then the master's. Those of an unused shard are empty.
+  absl::StatusOr<std::vector<QueryCounters>> CollectCounters(const Cancellation& request);
+  void TakeCounters(ShardId shard, std::string encoded);
+
+  // True while the shard has yet to send something that the master needs.
+  bool Expects(ShardId shard) const { return collecting_ || AwaitsFrom(shard); }
+
  private:
   void OnFailure(const absl::Status& status) override;
+  void OnFinished() override { finished_.Finish(absl::OkStatus()); }
 
   std::shared_ptr<QueryView> view_;
   ShardLinks links_;
   const MasterOptions& options_;
   Transport* attended_ = nullptr;
+  Completion finished_;
+  std::atomic<bool> collecting_ = false;
+
+  std::mutex counters_mutex_;  // Guards counters_.
+  std::condition_variable counted_;
+  absl::flat_hash_map<ShardId, std::string> counters_;
 };
 
 }  // namespace atl

@@ -9,7 +9,8 @@ namespace {
 constexpr size_t kLongestText = size_t{16} << 10;
 
 auto KeyOf(const QueryRequest& request) {
-  return std::tie(request.text, request.base, request.default_graphs, request.named_graphs);
+  return std::tie(request.text, request.base, request.default_graphs, request.named_graphs,
+                  request.join_tree);
 }
 
 template <typename Item>

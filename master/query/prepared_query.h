@@ -18,6 +18,7 @@ struct PreparedQuery {
 };
 
 absl::StatusOr<PreparedQuery> Prepare(sparql::Query query, QueryView& view,
-                                      bool union_default_graph);
+                                      bool union_default_graph,
+                                      JoinTree join_tree = JoinTree::kCheapest);
 
 }  // namespace atl

@@ -57,7 +57,7 @@ class TextRows {
 absl::Status StreamResults(Execution& execution, ResultKind kind, std::span<const Variable> outputs,
                            ResultSink& sink) {
   const NodeId root = execution.plan().nodes.size() - 1;
-  Fragment fragment(execution);
+  Fragment fragment(execution, root + 1);
   fragment.SetFlush([&] { return sink.Flush(); });
   TextRows rows(execution.terms(), execution.node(root).columns, outputs, sink);
   bool any = false;
@@ -70,9 +70,10 @@ absl::Status StreamResults(Execution& execution, ResultKind kind, std::span<cons
 
 absl::Status StreamSolutions(Execution& execution, std::span<const Variable> outputs,
                              SolutionSink sink) {
-  return Fragment(execution).RunAs(
-      execution.plan().nodes.size() - 1, outputs,
-      [&](const Batch& batch) { return sink(batch, execution.terms()); });
+  const NodeId root = execution.plan().nodes.size() - 1;
+  return Fragment(execution, root + 1).RunAs(root, outputs, [&](const Batch& batch) {
+    return sink(batch, execution.terms());
+  });
 }
 
 }  // namespace atl

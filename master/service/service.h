@@ -10,9 +10,12 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "common/base/cancellation.h"
+#include "common/exec/join_tree.h"
 #include "common/rdf/graph_set.h"
 #include "common/rdf/read/document.h"
 #include "common/rdf/write/result_sink.h"
+#include "master/service/load_report.h"
+#include "master/service/profile.h"
 #include "partition/cover_kind.h"
 
 namespace atl {
@@ -27,6 +30,13 @@ struct QueryRequest {
 
   // The server's own timeout applies if it is shorter.
   absl::Duration timeout = absl::InfiniteDuration();
+
+  JoinTree join_tree = JoinTree::kCheapest;  // An update ignores it.
+};
+
+enum class Insight {
+  kPlan,     // The query does not run.
+  kProfile,  // It runs, and its rows are turned into text, counted and dropped.
 };
 
 // Its graphs stand for USING and USING NAMED, and are refused beside those or WITH. Its timeout
@@ -89,6 +99,7 @@ struct LoadSummary {
   uint64_t skipped = 0;
   uint64_t passed_over = 0;                    // Files in archives that were not read.
   std::vector<std::string> passed_over_names;  // The first five of them.
+  LoadReport report;
 };
 
 struct SlaveStatus {
@@ -126,6 +137,11 @@ class Service {
   // Calls `sink` on the caller's thread.
   virtual absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                              ResultSink& sink) = 0;
+
+  virtual absl::StatusOr<QueryProfile> Explain(const QueryRequest& /*request*/, Insight /*insight*/,
+                                               Cancellation& /*cancellation*/) {
+    return absl::UnimplementedError("this service explains no queries");
+  }
 
   // Adds all of the documents, or nothing.
   virtual absl::StatusOr<LoadSummary> Load(const LoadRequest& request,

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -105,6 +106,8 @@ struct Query {
   // variable that a subquery does not project has a number of its own, so names can repeat. In
   // (MIN(?x) AS ?x), one number serves below the kGroup, which hides it, and again above.
   std::vector<std::string> variable_names;
+
+  std::vector<std::pair<std::string, std::string>> prefixes;  // Names, without ":", and IRIs.
 
   std::vector<Variable> selected;                 // For kSelect, in order.
   std::vector<TriplePattern> construct_template;  // For kConstruct.

@@ -104,6 +104,7 @@ absl::StatusOr<Query> ParseQueryUnit(Context& context) {
   if (!tokens.At(TokenKind::kEnd)) tokens.FailExpecting("the end of the query");
   RETURN_IF_ERROR(tokens.status());
   Normalize(context, query);
+  query.prefixes.assign(context.prologue.prefixes.begin(), context.prologue.prefixes.end());
   return query;
 }
 

@@ -39,9 +39,8 @@ class Expander {
  public:
   Expander(NodeId id, const ShardVersion& version, Execution& execution)
       : node_(execution.node(id)),
-        fragment_(execution),
         alone_(execution.channel(id).receiver_count() == 1),
-        outbox_(execution.channel(id), kStepWidth, fragment_.batch_rows()),
+        outbox_(execution.channel(id), kStepWidth, execution.tuning().batch_rows),
         edges_(node_.accepting.size()) {
     for (const Transition& transition : node_.transitions) {
       PatternShape shape;
@@ -53,13 +52,14 @@ class Expander {
     }
   }
 
-  absl::Status RunRound(RawVector<Step> frontier) {
+  absl::Status RunRound(RawVector<Step> frontier, Fragment& fragment) {
+    fragment_ = &fragment;
     RawVector<Step> scratch;
     RadixSort(frontier, scratch, [](const Step& step) { return Bits(step[kNode]); });
     sent_ = false;
     for (size_t i = 0; i < frontier.size(); ++i) {
       RETURN_IF_ERROR(Expand(frontier[i]));
-      if (i % 256 == 0) RETURN_IF_ERROR(fragment_.Checkpoint());
+      if (i % 256 == 0) RETURN_IF_ERROR(fragment_->Checkpoint());
     }
     RETURN_IF_ERROR(SendHeld());
     RETURN_IF_ERROR(outbox_.Flush());
@@ -87,7 +87,7 @@ class Expander {
     if (!show) return absl::OkStatus();
     step[kState] = TermId{Bits(step[kState]) | kShown};
     AppendStep(step, shown_);
-    return shown_.rows >= fragment_.batch_rows() ? SendHeld() : absl::OkStatus();
+    return shown_.rows >= fragment_->batch_rows() ? SendHeld() : absl::OkStatus();
   }
 
   absl::Status Follow(const Step& step, const Transition& transition, Matcher& matcher) {
@@ -103,7 +103,7 @@ class Expander {
         if (transition.negated && std::ranges::count(transition.predicates, used) > 0) continue;
         AppendStep({step[kStart], step[kInGraph], end, TermId{transition.to}}, reached_);
       }
-      if (reached_.rows >= fragment_.batch_rows()) RETURN_IF_ERROR(SendHeld());
+      if (reached_.rows >= fragment_->batch_rows()) RETURN_IF_ERROR(SendHeld());
     }
     return matcher.status();
   }
@@ -113,13 +113,13 @@ class Expander {
     RETURN_IF_ERROR(Drain(shown_, [this](Batch& batch) { return outbox_.Broadcast(batch); }));
     Selection owners;
     for (const TermId end : reached_.columns[kNode])
-      owners.push_back(fragment_.execution().OwnerOf(end));
+      owners.push_back(fragment_->execution().OwnerOf(end));
     RETURN_IF_ERROR(Drain(reached_, [&](Batch& batch) { return outbox_.Scatter(batch, owners); }));
-    return fragment_.Checkpoint();
+    return fragment_->Checkpoint();
   }
 
   const PlanNode& node_;
-  Fragment fragment_;
+  Fragment* fragment_ = nullptr;  // Of the round's task.
   bool alone_;
   Outbox outbox_;
   std::vector<std::vector<Edge>> edges_;  // By state.
@@ -132,7 +132,8 @@ class Expander {
 class Walk {
  public:
   Walk(NodeId id, const ShardVersion& version, Fragment& fragment, Sink sink)
-      : node_(fragment.node(id)),
+      : id_(id),
+        node_(fragment.node(id)),
         fragment_(fragment),
         channel_(fragment.execution().channel(id)),
         sink_(sink),
@@ -160,13 +161,18 @@ class Walk {
   // Without one, a number that no query reaches, and so an unbound column.
   Variable GraphVariable() const { return node_.graphs.variable.value_or(Variable{~uint32_t{0}}); }
 
+  absl::Status Expand(RawVector<Step> frontier) {
+    Fragment fragment(fragment_.execution(), id_);
+    return expander_.RunRound(std::move(frontier), fragment);
+  }
+
   // Sending is a task of its own, since it waits for credit that only receiving gives.
   absl::StatusOr<bool> RunRound() {
     Execution& execution = fragment_.execution();
     RawVector<Step> frontier = std::exchange(frontier_, {});
     Completion sending;
     RETURN_IF_ERROR(execution.workspace().scheduler.Spawn([&] {
-      const absl::Status status = expander_.RunRound(std::move(frontier));
+      const absl::Status status = Expand(std::move(frontier));
       execution.Fail(status);
       sending.Finish(status);
     }));
@@ -231,6 +237,7 @@ class Walk {
     ends.Keep(fresh);
   }
 
+  NodeId id_;
   const PlanNode& node_;
   Fragment& fragment_;
   Channel& channel_;

@@ -112,6 +112,7 @@ struct PlanNode {
   Site site = kMasterPart;
   std::vector<NodeId> inputs;
   std::vector<Variable> columns;  // What it gives, sorted.
+  double estimated_rows = 0;      // Only for people, so it is not sent.
 
   std::vector<Variable> keys;
   std::vector<Variable> loose;  // Shared by a join's sides, and perhaps unbound on one.

@@ -176,9 +176,10 @@ std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views) {
 }
 
 // Two encoded messages in a row parse as one.
-void AppendNow(int64_t now_micros, std::string& encoded) {
+void AppendRun(int64_t now_micros, bool profiled, std::string& encoded) {
   node::Start start;
   start.set_now_micros(now_micros);
+  start.set_profiled(profiled);
   start.AppendToString(&encoded);
 }
 
@@ -187,7 +188,8 @@ absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes) {
   node::Start& start = *google::protobuf::Arena::CreateMessage<node::Start>(&arena);
   if (!start.ParseFromString(bytes)) return absl::InternalError("a plan arrived damaged");
   VersionedPlan decoded{{.now_micros = start.now_micros()},
-                        {start.views().begin(), start.views().end()}};
+                        {start.views().begin(), start.views().end()},
+                        start.profiled()};
   decoded.plan.nodes.reserve(start.operators_size());
   for (const node::Operator& wire : start.operators()) {
     RETURN_IF_ERROR(Read(wire, decoded.plan.nodes.emplace_back()));

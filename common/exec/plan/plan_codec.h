@@ -12,11 +12,12 @@ namespace atl {
 struct VersionedPlan {
   Plan plan;
   std::vector<uint64_t> views;  // For each shard, the version that it reads.
+  bool profiled = false;        // The master wants the counters.
 };
 
-// The body of a Start frame, but for the plan's time: each run adds its own with AppendNow.
+// The body of a Start frame, but for what each run adds with AppendRun.
 std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views);
-void AppendNow(int64_t now_micros, std::string& encoded);
+void AppendRun(int64_t now_micros, bool profiled, std::string& encoded);
 absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes);
 
 }  // namespace atl

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/base/pause.h"
 #include "common/base/status.h"
 #include "common/exec/batch_codec.h"
 #include "common/exec/run/execution.h"
@@ -33,7 +34,7 @@ Channel::Channel(Execution& execution, NodeId id, Site senders, Site receivers)
   }
 }
 
-absl::Status Channel::Send(size_t receiver, Parcel parcel, bool last) {
+absl::Status Channel::Send(size_t receiver, Parcel parcel, size_t rows, bool last) {
   Receiver& peer = receivers_[receiver];
   {
     std::unique_lock lock(mutex_);
@@ -43,6 +44,8 @@ absl::Status Channel::Send(size_t receiver, Parcel parcel, bool last) {
     RETURN_IF_ERROR(execution_.cancellation().status());
     if (peer.closed) return absl::OkStatus();
     if (!last) --peer.credit;
+    if (rows > 0 && !IsLocal(receiver))
+      peer.counters.Add({1, rows, std::get<std::string>(parcel).size()});
   }
   if (IsLocal(receiver)) {
     if (!Deliver(peer.part, std::move(parcel), last)) ReceiverClosed(peer.part);
@@ -74,6 +77,7 @@ absl::StatusOr<std::optional<size_t>> Channel::Take(const std::vector<bool>& wan
   };
   if (!settled() && !Scheduler::InTask()) {
     lock.unlock();
+    const Pausing pausing;
     execution_.Expedite([&] {
       const std::lock_guard looking(mutex_);
       return settled();
@@ -103,6 +107,7 @@ absl::StatusOr<std::optional<size_t>> Channel::Take(const std::vector<bool>& wan
     batch = std::move(*whole);
   } else {
     RETURN_IF_ERROR(DecodeBatch(std::get<std::string>(parcel), batch));
+    if (sender.part != execution_.part()) sender.rows += batch.rows;
   }
   return chosen;
 }
@@ -176,6 +181,13 @@ void Channel::Interrupt() {
   const std::lock_guard lock(mutex_);
   arrived_.NotifyAll();
   credited_.NotifyAll();
+}
+
+void Channel::CountInto(std::span<PeerCounters> peers) {
+  const auto peer = [&](Part part) { return &peers[std::min<size_t>(part, peers.size() - 1)]; };
+  const std::lock_guard lock(mutex_);
+  for (const Receiver& receiver : receivers_) peer(receiver.part)->Add(receiver.counters);
+  for (const Sender& sender : senders_) peer(sender.part)->received_rows += sender.rows;
 }
 
 size_t Channel::credit_step() const {

@@ -3,6 +3,7 @@
 #include <deque>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "common/base/scheduler.h"
 #include "common/exec/plan/plan.h"
+#include "common/exec/run/counters.h"
 
 namespace atl {
 
@@ -30,7 +32,7 @@ class Channel {
   size_t receiver_count() const { return receivers_.size(); }
 
   // Waits for credit, unless the parcel is the last. It is dropped if the receiver has closed.
-  absl::Status Send(size_t receiver, Parcel parcel, bool last);
+  absl::Status Send(size_t receiver, Parcel parcel, size_t rows, bool last);
   bool IsLocal(size_t receiver) const;
   bool AllReceiversClosed();
 
@@ -51,6 +53,9 @@ class Channel {
   // Makes every wait look at the query's cancellation.
   void Interrupt();
 
+  // Adds what crossed to other parts. `peers` is as in QueryCounters.
+  void CountInto(std::span<PeerCounters> peers);
+
  private:
   struct Sender {
     Part part = 0;
@@ -58,11 +63,13 @@ class Channel {
     size_t delivered = 0;
     size_t uncredited = 0;
     bool ended = false;
+    uint64_t rows = 0;  // That were taken. Only the taker touches it.
   };
   struct Receiver {
     Part part = 0;
     size_t credit = 0;
     bool closed = false;
+    PeerCounters counters;
   };
 
   // The next wanted sender with a parcel, in turn. Sets `open` if a wanted one has not ended.

@@ -125,21 +125,23 @@ absl::Status Outbox::SendPending(bool last) {
 }
 
 absl::Status Outbox::SendTo(size_t receiver, Batch& batch, bool last) {
-  if (batch.rows == 0) return channel_.Send(receiver, std::string(), last);
+  const size_t rows = batch.rows;
+  if (rows == 0) return channel_.Send(receiver, std::string(), 0, last);
   if (channel_.IsLocal(receiver)) {
-    return channel_.Send(receiver, std::exchange(batch, Batch(batch.columns.size())), last);
+    return channel_.Send(receiver, std::exchange(batch, Batch(batch.columns.size())), rows, last);
   }
   std::string bytes = EncodeBatch(batch);
   batch.Clear();
-  return channel_.Send(receiver, std::move(bytes), last);
+  return channel_.Send(receiver, std::move(bytes), rows, last);
 }
 
 absl::Status Outbox::SendToAll(bool last) {
   if (scattered_.size() == 1) return SendTo(0, broadcast_, last);
   const std::string bytes = EncodeBatch(broadcast_);
+  const size_t rows = broadcast_.rows;
   broadcast_.Clear();
   for (size_t receiver = 0; receiver < scattered_.size(); ++receiver) {
-    RETURN_IF_ERROR(channel_.Send(receiver, bytes, last));
+    RETURN_IF_ERROR(channel_.Send(receiver, bytes, rows, last));
   }
   return absl::OkStatus();
 }

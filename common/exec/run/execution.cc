@@ -43,6 +43,21 @@ Execution::Execution(Setup setup, Workspace& workspace)
   }
 }
 
+Execution::~Execution() {
+  const QueryCounters counted = Count();
+  OperatorCounters work;
+  for (const OperatorCounters& counters : counted.operators) work.Add(counters);
+  PeerCounters sent;
+  for (const PeerCounters& peer : counted.peers) sent.Add(peer);
+  WorkTotals& totals = workspace_.totals;
+  ++totals.queries;
+  totals.work_nanos += work.work.count();
+  totals.operator_rows += work.rows;
+  totals.sent_batches += sent.sent_batches;
+  totals.sent_rows += sent.sent_rows;
+  totals.sent_bytes += sent.sent_bytes;
+}
+
 void Execution::Start() {
   expression_context_ = {&terms(), &cancellation_, setup_.plan.now_micros};
   running_ = 1;
@@ -60,11 +75,14 @@ void Execution::Start() {
 
 absl::Status Execution::RunFragment(NodeId id) {
   RETURN_IF_ERROR(cancellation_.status());
-  Fragment fragment(*this);
+  Fragment fragment(*this, id);
   const PlanNode& root = node(id);
   if (root.op == Operator::kExchange) return SendExchange(id, fragment);
-  return fragment.RunAs(root.inputs[0], root.columns,
-                        [&](Batch& batch) { return states_[id].spool->Append(batch); });
+  return fragment.RunAs(root.inputs[0], root.columns, [&](Batch& batch) {
+    states_[id].intake.rows += batch.rows;
+    ++states_[id].intake.batches;
+    return states_[id].spool->Append(batch);
+  });
 }
 
 void Execution::Fail(const absl::Status& status) {
@@ -119,6 +137,17 @@ size_t Execution::operator_bytes() const {
 absl::StatusOr<const Spool*> Execution::AwaitSpool(NodeId id) {
   RETURN_IF_ERROR(states_[id].spooled->Wait());
   return states_[id].spool.get();
+}
+
+QueryCounters Execution::Count() const {
+  QueryCounters counted = {.peers = std::vector<PeerCounters>(setup_.shard_count + 1)};
+  counted.operators.reserve(states_.size() + 1);
+  for (const NodeState& state : states_) {
+    counted.operators.emplace_back(state.counters).Add(state.intake);
+    if (state.channel) state.channel->CountInto(counted.peers);
+  }
+  counted.operators.push_back(reader_counters_);
+  return counted;
 }
 
 void Execution::CloseInputs(NodeId id) {

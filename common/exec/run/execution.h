@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <memory>
 #include <vector>
@@ -10,7 +11,9 @@
 #include "common/exec/expr/evaluator.h"
 #include "common/exec/plan/plan.h"
 #include "common/exec/run/channel.h"
+#include "common/exec/run/counters.h"
 #include "common/exec/run/sink.h"
+#include "common/exec/run/totals.h"
 #include "common/exec/spool.h"
 #include "common/exec/tuning.h"
 #include "common/net/frame.h"
@@ -26,6 +29,7 @@ struct Workspace {
 
   MemoryBudget budget;
   std::filesystem::path scratch;
+  WorkTotals totals;
   Scheduler scheduler;
 };
 
@@ -41,7 +45,7 @@ class Execution : public std::enable_shared_from_this<Execution> {
   };
 
   Execution(Setup setup, Workspace& workspace);
-  virtual ~Execution() = default;
+  virtual ~Execution();
 
   // Starts the fragments that run on this part, other than the root.
   void Start();
@@ -90,6 +94,17 @@ class Execution : public std::enable_shared_from_this<Execution> {
   // Of a kSpool. Waits until it is written.
   absl::StatusOr<const Spool*> AwaitSpool(NodeId id);
 
+  // A node that reads another fragment runs in both: its intake is its work in that one. Each set
+  // of counters is one task's to write.
+  OperatorCounters& counters(NodeId id) { return states_[id].counters; }
+  OperatorCounters& intake_counters(NodeId id) {
+    return id < states_.size() ? states_[id].intake : reader_counters_;
+  }
+  std::chrono::steady_clock::time_point started() const { return started_; }
+
+  // Requires that every fragment here has ended.
+  QueryCounters Count() const;
+
   // Tells the senders to the operators under `id` that nothing more is wanted.
   void CloseInputs(NodeId id);
 
@@ -106,6 +121,8 @@ class Execution : public std::enable_shared_from_this<Execution> {
     std::unique_ptr<Spool> spool;
     std::unique_ptr<Completion> spooled;
     bool closed = false;
+    OperatorCounters counters;
+    OperatorCounters intake;
   };
 
   absl::Status RunFragment(NodeId id);
@@ -116,6 +133,8 @@ class Execution : public std::enable_shared_from_this<Execution> {
   Cancellation cancellation_;
   ExpressionContext expression_context_;
   std::vector<NodeState> states_;
+  OperatorCounters reader_counters_;
+  const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
   std::atomic<size_t> running_ = 0;
 };
 

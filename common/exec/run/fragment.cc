@@ -12,8 +12,18 @@ constexpr std::chrono::milliseconds kFlushInterval(5);
 
 absl::Status Fragment::Run(NodeId id, Sink sink) {
   if (!execution_.RunsHere(node(id).site)) return absl::OkStatus();
-  absl::Status status = execution_.RunOperator(id, *this, sink);
+  OperatorCounters& counters = execution_.counters(id);
+  OperatorCounters& reader = stopwatch_.SwitchTo(counters);
+  absl::Status status = execution_.RunOperator(id, *this, [&](Batch& batch) {
+    counters.rows += batch.rows;
+    ++counters.batches;
+    OperatorCounters& producer = stopwatch_.SwitchTo(reader);
+    absl::Status taken = sink(batch);
+    stopwatch_.SwitchTo(producer);
+    return taken;
+  });
   execution_.CloseInputs(id);
+  stopwatch_.SwitchTo(reader);
   return status;
 }
 

@@ -5,6 +5,7 @@
 
 #include "common/exec/run/execution.h"
 #include "common/exec/run/sink.h"
+#include "common/exec/run/stopwatch.h"
 
 namespace atl {
 
@@ -12,7 +13,11 @@ namespace atl {
 // through here, and pushes its rows to a sink.
 class Fragment {
  public:
-  explicit Fragment(Execution& execution) : execution_(execution) {}
+  // Call it on the task. Time outside any operator counts for `consumer`: the node that the rows
+  // are for, or one past the root for the query's reader.
+  Fragment(Execution& execution, NodeId consumer)
+      : execution_(execution),
+        stopwatch_(execution.started(), execution.intake_counters(consumer)) {}
 
   // Pushes the rows of a node, in its columns. A node runs at most once.
   absl::Status Run(NodeId id, Sink sink);
@@ -41,6 +46,7 @@ class Fragment {
   absl::Status FlushIfDue(Clock::time_point now);
 
   Execution& execution_;
+  Stopwatch stopwatch_;
   std::function<absl::Status()> flush_;
   Clock::time_point yielded_ = Clock::now();
   Clock::time_point flushed_ = yielded_;

@@ -223,8 +223,10 @@ std::vector<JoinStep> OrderJoins(const JoinProblem& problem) {
   return steps.empty() ? greedy.steps : steps;
 }
 
-double EstimateJoin(const JoinProblem& problem) {
-  return GreedySearch(problem).Run().steps.back().rows;
+std::vector<JoinStep> OrderJoinsGreedily(const JoinProblem& problem) {
+  return GreedySearch(problem).Run().steps;
 }
+
+double EstimateJoin(const JoinProblem& problem) { return OrderJoinsGreedily(problem).back().rows; }
 
 }  // namespace atl

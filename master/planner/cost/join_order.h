@@ -55,6 +55,9 @@ struct JoinStep {
 // tries every tree, bushy ones included. Requires an atom.
 std::vector<JoinStep> OrderJoins(const JoinProblem& problem);
 
+// The greedy search's plan. Each step joins one more atom to the rows so far, which are its left.
+std::vector<JoinStep> OrderJoinsGreedily(const JoinProblem& problem);
+
 // The logical size of the atoms' join.
 double EstimateJoin(const JoinProblem& problem);
 

@@ -56,7 +56,7 @@ Relation PlanBuilder::HashJoin(Relation left, Relation right, JoinSpec join,
   const bool inner = join.kind == JoinKind::kInner;
   if (inner && (!left.node || !right.node))
     return Filter(left.node ? std::move(left) : std::move(right), std::move(conditions));
-  if (inner && right.rows > left.rows) std::swap(left, right);
+  if (inner && right.rows > left.rows && !join.hashes_right) std::swap(left, right);
   const VariableSet keys = left.certain & right.certain;
   const VariableSet loose = (left.possible & right.possible) - keys;
   double rows = left.rows * right.rows;

@@ -43,11 +43,17 @@ Relation PlanBuilder::Add(PlanNode node, Relation shape) {
   if (columns_ > kMaxColumns) Fail(TooLarge(kMaxColumns, "columns over all its operators"));
   shape.rows = std::min(shape.rows, kMostRows);
   node.site = shape.site;
+  node.estimated_rows = shape.rows;
   if (failed()) shape = {.site = shape.site};  // What is planned from here on is thrown away.
   node.columns = shape.possible.list();
   shape.node = plan_.nodes.size();
   plan_.nodes.push_back(std::move(node));
   return shape;
+}
+
+void PlanBuilder::Expect(Relation& relation, double rows) {
+  relation.rows = rows;
+  if (relation.node) plan_.nodes[*relation.node].estimated_rows = rows;
 }
 
 Relation PlanBuilder::Above(Relation input, PlanNode node) {

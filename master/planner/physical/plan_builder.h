@@ -12,6 +12,7 @@ namespace atl {
 struct JoinSpec {
   JoinKind kind = JoinKind::kInner;
   std::optional<Variable> marker;  // For kMark.
+  bool hashes_right = false;       // Even if the left side is smaller.
 };
 
 struct Lookup {
@@ -39,6 +40,9 @@ class PlanBuilder {
   Variable NewVariable() { return Variable{static_cast<uint32_t>(next_variable_++)}; }
   void Fail(const absl::Status& status) { status_.Update(status); }
   bool failed() const { return !status_.ok(); }
+
+  // Replaces the estimate of the relation's rows by a better one.
+  void Expect(Relation& relation, double rows);
 
   // Brings the rows to the master, and drops all that `wanted` does not depend on.
   absl::StatusOr<Plan> Finish(Relation result, const VariableSet& wanted);

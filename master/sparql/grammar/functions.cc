@@ -70,6 +70,13 @@ const BuiltIn* FindBuiltIn(const Token& token) {
   return nullptr;
 }
 
+std::string_view NameOf(Function function) {
+  for (const BuiltIn& built_in : kBuiltIns) {
+    if (built_in.function == function) return built_in.name;
+  }
+  return {};
+}
+
 std::optional<AggregateFunction> FindAggregate(const Token& token) {
   if (token.Is("COUNT")) return AggregateFunction::kCount;
   if (token.Is("SUM")) return AggregateFunction::kSum;

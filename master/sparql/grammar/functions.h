@@ -23,6 +23,9 @@ struct BuiltIn {
 // Null if the token names none.
 const BuiltIn* FindBuiltIn(const Token& token);
 
+// Empty for an operator.
+std::string_view NameOf(Function function);
+
 std::optional<AggregateFunction> FindAggregate(const Token& token);
 
 }  // namespace atl::sparql

@@ -1,0 +1,1 @@
+atoll_library(query_profile DEPS planner run service)
