@@ -27,6 +27,8 @@ find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 find_library(JEMALLOC jemalloc REQUIRED)
 find_library(METIS metis REQUIRED)
 find_library(ROCKSDB rocksdb REQUIRED)
+find_path(CODEMIRROR_MODULES codemirror/package.json PATHS /usr/share/nodejs REQUIRED)
+find_program(ESBUILD esbuild REQUIRED)
 find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 
 if(ATOLL_TESTS)

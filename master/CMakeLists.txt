@@ -1,6 +1,7 @@
 add_subdirectory(api/grpc)
 add_subdirectory(api/http)
 add_subdirectory(cluster)
+add_subdirectory(console)
 add_subdirectory(dictionary)
 add_subdirectory(federation)
 add_subdirectory(planner)

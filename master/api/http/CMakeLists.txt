@@ -1,4 +1,4 @@
 add_subdirectory(transport)
 add_subdirectory(upload)
 
-atoll_library(api_http DEPS http_transport http_upload service TEST_DEPS federation)
+atoll_library(api_http DEPS console http_transport http_upload service TEST_DEPS federation)

@@ -7,32 +7,12 @@
 #include "absl/functional/function_ref.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "master/api/http/console_route.h"
 #include "master/api/http/sparql_route.h"
 #include "master/api/http/store_route.h"
 
 namespace atl {
 namespace {
-
-constexpr std::string_view kIndexPage = R"(<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width">
-<meta name="color-scheme" content="light dark">
-<title>Atoll</title>
-<h1>Atoll</h1>
-<ul>
-<li><a href="sparql">/sparql</a> answers SPARQL 1.1 queries, by GET or POST, and updates, by POST.
-<li>/store gives and takes whole graphs, by the Graph Store Protocol.
-<li><a href="health">/health</a> says whether every slave is up.
-</ul>
-</html>
-)";
-
-absl::Status ServeIndex(Exchange& exchange) {
-  exchange.SetContentType("text/html");
-  exchange.AddHeader("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'");
-  return exchange.Finish(kIndexPage);
-}
 
 absl::Status ServeHealth(Exchange& exchange, Service& service) {
   exchange.AddHeader("Cache-Control", "no-store");
@@ -86,8 +66,9 @@ absl::Status Router::Handle(Exchange& exchange) const {
   if (path == "/health") {
     return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeHealth(exchange, service_); });
   }
-  if (path == "/")
-    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeIndex(exchange); });
+  if (IsConsolePath(path)) {
+    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeConsole(exchange, path); });
+  }
   return absl::NotFoundError(Cat("there is nothing at ", QuoteForMessage(path),
                                  "; queries and updates go to /sparql, and graphs to /store"));
 }

@@ -127,10 +127,12 @@ TEST_F(RouterTest, DescribesTheServiceOnABareGet) {
               HasSubstr(Cat("rdf:resource=\"http://127.0.0.1:", port(), "/sparql\"")));
 }
 
-TEST_F(RouterTest, NamesTheRoutesOnItsFrontPage) {
+TEST_F(RouterTest, ServesTheConsoleAtTheRoot) {
   const HttpReply reply = Call(Request("GET /"));
   EXPECT_EQ(reply.Header("Content-Type"), "text/html; charset=utf-8");
-  EXPECT_THAT(reply.body, HasSubstr("/sparql"));
+  EXPECT_THAT(reply.body, HasSubstr("console/main.js"));
+  EXPECT_EQ(Call(Request("GET /console/main.js")).status, 200);
+  EXPECT_EQ(Call(Request("GET /console/main.ts")).status, 404);
 }
 
 TEST_F(RouterTest, IsHealthyOnlyWhileEverySlaveIsUp) {

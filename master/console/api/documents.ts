@@ -1,0 +1,104 @@
+// The JSON that the master sends. docs/api.md defines each field.
+
+export interface Usage {
+  disk_bytes: number;
+  disk_free_bytes: number;
+  memory_bytes: number;
+  memory_limit_bytes: number;
+  cpu_seconds: number;
+  cores: number;
+  uptime_seconds: number;
+  running_queries: number;
+  queries: number;
+  sent_bytes: number;
+  shared_process: boolean;
+}
+
+export type Slave = { address: string; triples: number } & (
+  | ({ up: true } & Usage)
+  | { up: false; problem: string }
+);
+
+export interface Status {
+  release: string;
+  triples: number;
+  terms: number;
+  version: number;
+  cover: string;
+  imbalance: number;
+  master: Usage;
+  slaves: Slave[];
+}
+
+export interface ActivityEntry {
+  id: string;
+  kind: string;
+  text: string;
+  started: string;
+  seconds: number;
+  rows: number;
+  state: "running" | "done" | "failed" | "cancelled";
+  error?: string;
+}
+
+export interface Activity {
+  running: ActivityEntry[];
+  recent: ActivityEntry[];
+}
+
+/** What one operator did on one node. */
+export interface OperatorShare {
+  node: number;
+  estimated_rows: number;
+  rows: number;
+  batches: number;
+  work_ms: number;
+  idle_ms: number;
+  start_ms: number;
+  end_ms: number;
+}
+
+export interface Operator {
+  id: number;
+  name: string;
+  detail: string;
+  site: string;
+  fragment: number;
+  inputs: number[];
+  columns: string[];
+  estimated_rows: number;
+  rows?: number;
+  work_ms?: number;
+  idle_ms?: number;
+  nodes?: OperatorShare[];
+}
+
+export interface ProfileNode {
+  name: string;
+  address: string;
+  work_ms?: number;
+  idle_ms?: number;
+}
+
+export interface Traffic {
+  from: number;
+  to: number;
+  batches: number;
+  rows: number;
+  bytes: number;
+  received_rows: number;
+}
+
+/** The optional fields, here and in the operators and nodes, are there if the query ran. */
+export interface Profile {
+  id: string;
+  ran: boolean;
+  planning_ms: number;
+  nodes: ProfileNode[];
+  operators: Operator[];
+  rows?: number;
+  first_result_ms?: number | null;
+  last_result_ms?: number;
+  imbalance?: number;
+  traffic?: Traffic[];
+}

@@ -1,0 +1,28 @@
+// The admin console. Each page is a folder; `shell` frames them, and `api` alone talks to the master.
+
+import "./ui/theme.css";
+import "./ui/controls.css";
+import "./ui/layout.css";
+
+import { ActivityPage } from "./activity/page";
+import { ClusterPage } from "./cluster/page";
+import { DataPage } from "./data/page";
+import { ProfilePage } from "./profile/page";
+import { QueryPage } from "./query/page";
+import { ResourcePage } from "./resource/page";
+import { showFrame } from "./shell/frame";
+import { startRouter } from "./shell/router";
+import { watchStatus } from "./store/status";
+
+const pages = [
+  new ClusterPage(),
+  new QueryPage(),
+  new ProfilePage(),
+  new DataPage(),
+  new ActivityPage(),
+  new ResourcePage(),
+];
+
+showFrame(pages);
+startRouter(pages);
+watchStatus();

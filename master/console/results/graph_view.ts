@@ -1,0 +1,146 @@
+import "./graph.css";
+
+import type { Prefixes } from "../rdf/prefixes";
+import { Term, localName, plainText } from "../rdf/term";
+import { openResource } from "../shell/router";
+import { html, svg, uniqueId } from "../ui/dom";
+import * as format from "../ui/format";
+import { emptyState } from "../ui/parts";
+import { layOut } from "./graph_layout";
+import type { Graph, GraphEdge, GraphNode } from "./graph_model";
+import { Point, Viewport } from "./viewport";
+
+const LONGEST_LABEL = 26;
+const LABEL_HEIGHT = 14;
+const CHARACTER_WIDTH = 6.4;
+
+function radiusOf(node: GraphNode): number {
+  return Math.min(11, 4 + Math.sqrt(node.degree));
+}
+
+function labelOf(term: Term, prefixes: Prefixes): string {
+  if (term.kind !== "iri") return format.clip(plainText(term), LONGEST_LABEL);
+  const name = prefixes.shorten(term.value);
+  const short = name.length <= LONGEST_LABEL ? name : localName(term.value) || name.replace(/^\w+:\/\//, "");
+  return format.clip(short, LONGEST_LABEL);
+}
+
+/** Gives out room for labels, so that no two overlap. Those that get none show when pointed at. */
+class LabelRoom {
+  private readonly taken: (Point & { width: number })[] = [];
+
+  claim({ x, y }: Point, width: number): boolean {
+    const clashes = this.taken.some((other) =>
+      Math.abs(other.y - y) < LABEL_HEIGHT && Math.abs(other.x - x) < (other.width + width) / 2);
+    if (!clashes) this.taken.push({ x, y, width });
+    return !clashes;
+  }
+
+  place(label: SVGElement, centre: Point): void {
+    const fits = this.claim(centre, (label.textContent ?? "").length * CHARACTER_WIDTH + 6);
+    label.classList.toggle("crowded", !fits);
+  }
+}
+
+class GraphPicture {
+  readonly viewport: Viewport;
+  private readonly arrowId = uniqueId();
+  private readonly nodes: { node: GraphNode; group: SVGElement; label: SVGElement }[];
+  private readonly edges: { edge: GraphEdge; group: SVGElement; line: SVGElement; label: SVGElement }[];
+
+  constructor(graph: Graph, private readonly prefixes: Prefixes) {
+    layOut(graph);
+    this.viewport = new Viewport(graph.nodes, () => this.draw());
+    // The best connected nodes have the first claim on room for a label.
+    this.nodes = graph.nodes.sort((first, second) => second.degree - first.degree)
+      .map((node) => this.nodeView(node));
+    this.edges = graph.edges.map((edge) => this.edgeView(edge));
+    const arrow = { id: this.arrowId, viewBox: "0 0 8 8", refX: 8, refY: 4, orient: "auto" };
+    this.viewport.canvas.append(
+      svg("marker", arrow, { markerWidth: 6, markerHeight: 6 }, svg("path", { d: "M0 0l8 4-8 4z" })),
+      ...this.edges.map(({ group }) => group),
+      ...this.nodes.map(({ group }) => group));
+  }
+
+  private nodeView(node: GraphNode) {
+    const { term } = node;
+    const label = svg("text", { y: radiusOf(node) + LABEL_HEIGHT - 1 }, labelOf(term, this.prefixes));
+    const group = svg("g.graph-node", { class: term.kind },
+      svg("title", format.clip(plainText(term), 500)),
+      svg("circle", { r: radiusOf(node) }),
+      label);
+    if (term.kind === "iri") {
+      group.setAttribute("tabindex", "0");
+      group.setAttribute("role", "button");
+      group.addEventListener("click", () => openResource(term.value));
+      group.addEventListener("keydown", (event) => event.key === "Enter" && openResource(term.value));
+    }
+    for (const name of ["pointerenter", "focus"]) group.addEventListener(name, () => this.spotlight(node));
+    for (const name of ["pointerleave", "blur"]) group.addEventListener(name, () => this.spotlight());
+    this.viewport.makeDraggable(group, (x, y) => {
+      node.x += x / this.viewport.scale;
+      node.y += y / this.viewport.scale;
+      this.draw();
+    });
+    return { node, group, label };
+  }
+
+  private edgeView(edge: GraphEdge) {
+    const line = svg("path", { "marker-end": `url(#${this.arrowId})` });
+    const label = svg("text", format.clip([...edge.labels].join(", "), LONGEST_LABEL));
+    return { edge, line, label, group: svg("g.graph-edge", line, label) };
+  }
+
+  /** Dims all but a node and its neighbours. */
+  private spotlight(centre?: GraphNode): void {
+    const near = new Set([centre]);
+    for (const { edge, group } of this.edges) {
+      const touches = edge.from === centre || edge.to === centre;
+      if (touches) near.add(edge.from).add(edge.to);
+      group.classList.toggle("lit", touches);
+    }
+    for (const { node, group } of this.nodes) group.classList.toggle("lit", near.has(node));
+    this.viewport.canvas.classList.toggle("spotlight", centre !== undefined);
+  }
+
+  /** The edge's path, and the place of its label. */
+  private route(edge: GraphEdge): [string, Point] {
+    const [from, to] = [this.viewport.project(edge.from), this.viewport.project(edge.to)];
+    const gap = radiusOf(edge.to) + 2;
+    if (edge.from === edge.to) {
+      return [`M${from.x} ${from.y}c-34 -44 34 -44 ${gap * 0.6} ${-gap * 0.8}`, { x: from.x, y: from.y - 42 }];
+    }
+    const reach = 1 - gap / Math.max(gap, Math.hypot(to.x - from.x, to.y - from.y));
+    const along = (share: number) => ({ x: from.x + (to.x - from.x) * share, y: from.y + (to.y - from.y) * share });
+    // A label stands nearer the end with fewer edges, where there is more room.
+    const middle = edge.from.degree > edge.to.degree ? 0.58 : 0.42;
+    return [`M${from.x} ${from.y}L${along(reach).x} ${along(reach).y}`, along(middle)];
+  }
+
+  private draw(): void {
+    const room = new LabelRoom();
+    for (const { node } of this.nodes) room.claim(this.viewport.project(node), 2 * radiusOf(node));
+    for (const { node, group, label } of this.nodes) {
+      const { x, y } = this.viewport.project(node);
+      group.setAttribute("transform", `translate(${x} ${y})`);
+      room.place(label, { x, y: y + radiusOf(node) + LABEL_HEIGHT - 3 });
+    }
+    for (const { edge, line, label } of this.edges) {
+      const [path, middle] = this.route(edge);
+      line.setAttribute("d", path);
+      label.setAttribute("transform", `translate(${middle.x} ${middle.y + 3})`);
+      room.place(label, middle);
+    }
+  }
+}
+
+export function graphView(graph: Graph, prefixes: Prefixes): HTMLElement {
+  if (graph.nodes.length === 0) {
+    return emptyState("cluster", "There is nothing to draw", "A row's first column must have a value.");
+  }
+  const size = `${format.plural(graph.nodes.length, "node")}, ${format.plural(graph.edges.length, "edge")}.`;
+  return html("div.graph",
+    new GraphPicture(graph, prefixes).viewport.element,
+    html("p.card-footer", size, " ", graph.omission && html("strong", graph.omission),
+      " Drag to move, and click a resource to open it."));
+}
