@@ -5,7 +5,9 @@
 #include "absl/synchronization/notification.h"
 #include "common/base/large_stack.h"
 #include "common/base/status.h"
+#include "common/base/version.h"
 #include "common/kv/data_directory.h"
+#include "master/monitor/watching.h"
 #include "master/query/coordinator.h"
 #include "master/write/commit/upkeep.h"
 #include "master/write/writes.h"
@@ -39,6 +41,14 @@ auto OnLargeStack(Work work) {
   return result;
 }
 
+StoreStatus StatusOf(const StoreVersion& version, std::vector<SlaveStatus> slaves) {
+  return {.triples = version.triples(),
+          .terms = version.dictionary.terms,
+          .version = version.record.version(),
+          .cover = version.cover(),
+          .slaves = std::move(slaves)};
+}
+
 class MasterNode final : public Master, private ClusterListener {
  public:
   MasterNode(MasterOptions options, std::unique_ptr<DataDirectory> directory,
@@ -51,7 +61,9 @@ class MasterNode final : public Master, private ClusterListener {
         coordinator_(*catalog_, cluster_, workspace_, options_),
         queue_({*catalog_, cluster_, workspace_, options_.tuning}),
         writes_(queue_, coordinator_, options_),
-        upkeep_(*catalog_, cluster_, queue_, options_.tuning) {
+        upkeep_(*catalog_, cluster_, queue_, options_.tuning),
+        monitor_(catalog_->current()->record.epoch(), options_.request_log),
+        meter_(directory_->path(), options_.memory_bytes) {
     cluster_.Start(*this);
     clock_ = std::thread([this] { KeepTime(); });
   }
@@ -66,36 +78,87 @@ class MasterNode final : public Master, private ClusterListener {
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                      ResultSink& sink) override {
-    return OnLargeStack([&] { return coordinator_.Query(request, cancellation, sink); });
+    Monitor::Request entry(monitor_, RequestKind::kQuery, request.text, request.tracking,
+                           cancellation);
+    WatchedSink watched(sink, entry);
+    absl::Status status =
+        OnLargeStack([&] { return coordinator_.Query(request, cancellation, watched); });
+    entry.End(status);
+    return status;
   }
 
   absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
                                        Cancellation& cancellation) override {
-    return OnLargeStack([&] { return coordinator_.Explain(request, insight, cancellation); });
+    const auto kind = insight == Insight::kPlan ? RequestKind::kExplain : RequestKind::kProfile;
+    Monitor::Request entry(monitor_, kind, request.text, request.tracking, cancellation);
+    absl::StatusOr<QueryProfile> profile =
+        OnLargeStack([&] { return coordinator_.Explain(request, insight, cancellation); });
+    if (profile.ok()) {
+      profile->id = entry.id();
+      entry.SetRows(profile->rows);
+    }
+    entry.End(profile.status());
+    return profile;
   }
 
-  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
-    return OnLargeStack([&] { return coordinator_.Dump(graphs, cancellation, sink); });
+  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
+                    ResultSink& sink) override {
+    const std::string text = DescribeGraphs(request.graphs);
+    Monitor::Request entry(monitor_, RequestKind::kDump, text, request.tracking, cancellation);
+    WatchedSink watched(sink, entry);
+    absl::Status status =
+        OnLargeStack([&] { return coordinator_.Dump(request.graphs, cancellation, watched); });
+    entry.End(status);
+    return status;
   }
 
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& cancellation) override {
-    return OnLargeStack([&] { return writes_.Load(request, cancellation); });
+    Monitor::Request entry(monitor_, RequestKind::kLoad, "", request.tracking, cancellation);
+    const LoadRequest watched = WatchLoad(request, entry);
+    absl::StatusOr<LoadSummary> summary =
+        OnLargeStack([&] { return writes_.Load(watched, cancellation); });
+    if (summary.ok()) entry.SetRows(summary->statements);
+    entry.End(summary.status());
+    return summary;
   }
 
   absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
                                        Cancellation& cancellation) override {
-    return OnLargeStack([&] { return writes_.Update(request, cancellation); });
+    Monitor::Request entry(monitor_, RequestKind::kUpdate, request.text, request.tracking,
+                           cancellation);
+    absl::StatusOr<UpdateSummary> summary =
+        OnLargeStack([&] { return writes_.Update(request, cancellation); });
+    if (summary.ok()) entry.SetRows(summary->added + summary->removed);
+    entry.End(summary.status());
+    return summary;
   }
 
   absl::StatusOr<StoreStatus> GetStatus() override {
     const std::shared_ptr<const StoreVersion> version = catalog_->current();
-    return StoreStatus{.triples = version->triples(),
-                       .terms = version->dictionary.terms,
-                       .version = version->record.version(),
-                       .cover = version->cover(),
-                       .slaves = cluster_.Status(*version)};
+    return StatusOf(*version, cluster_.Status(*version));
   }
+
+  absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
+    const std::shared_ptr<const StoreVersion> version = catalog_->current();
+    StoreStatus status = StatusOf(*version, cluster_.StatusWithUsage(*version));
+    status.release = ReleaseVersion();
+    NodeUsage& own = status.master.emplace(meter_.Read());
+    own.running_queries = monitor_.CountRunning();
+    own.queries = workspace_.totals.queries;
+    own.sent_rows = workspace_.totals.sent_rows;
+    own.sent_bytes = workspace_.totals.sent_bytes;
+    own.shared_process = options_.shares_process;
+    for (SlaveStatus& slave : status.slaves) {
+      if (slave.usage) slave.usage->shared_process = options_.shares_process;
+    }
+    return status;
+  }
+
+  absl::StatusOr<Activity> GetActivity() override { return monitor_.List(); }
+  absl::Status Cancel(RequestId id) override { return monitor_.Cancel(id); }
+  absl::StatusOr<TotalsByKind> GetTotals() override { return monitor_.Totals(); }
+  absl::StatusOr<Prefixes> GetPrefixes() override { return *catalog_->current()->prefixes; }
 
   absl::Status AwaitSlaves() override { return cluster_.ReachAll().status(); }
   void FinishUpkeep() override { upkeep_.FinishAll(); }
@@ -128,6 +191,8 @@ class MasterNode final : public Master, private ClusterListener {
   WriteQueue queue_;
   Writes writes_;
   Upkeep upkeep_;
+  Monitor monitor_;
+  UsageMeter meter_;
   absl::Notification stopping_;
   std::thread clock_;
 };
@@ -139,6 +204,7 @@ absl::StatusOr<std::unique_ptr<Master>> Master::Start(const MasterOptions& optio
   RETURN_IF_ERROR(CheckSlaves(options.slaves));
   ASSIGN_OR_RETURN(std::unique_ptr<DataDirectory> directory,
                    DataDirectory::Claim(options.directory, "master"));
+  RETURN_IF_ERROR(RequestLog::CheckWritable(options.request_log));
   const size_t percent = options.memory_bytes / 100;
   ASSIGN_OR_RETURN(std::unique_ptr<Catalog> catalog,
                    Catalog::Open(options.directory / "catalog", options.slaves,

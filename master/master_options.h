@@ -11,6 +11,14 @@
 
 namespace atl {
 
+struct RequestLogOptions {
+  bool enabled = false;  // For a server. A command reports its own requests.
+
+  // A query, a profile or an update that takes longer is slow.
+  absl::Duration slow_after = absl::Seconds(1);
+  std::filesystem::path slow_file;  // Takes the slow ones, in place of the log. May be empty.
+};
+
 struct MasterOptions {
   std::filesystem::path directory;
   std::vector<std::string> slaves;
@@ -24,6 +32,9 @@ struct MasterOptions {
 
   // The URL prefixes that LOAD may fetch from.
   std::vector<std::string> load_sources;
+
+  RequestLogOptions request_log;
+  bool shares_process = false;  // With its slaves.
 
   Tuning tuning;
 };

@@ -129,6 +129,11 @@ void QueryRunner::CancelAll() {
 }
 
 // A query that runs alone will soon write to the master.
+size_t QueryRunner::CountRunning() {
+  const std::lock_guard lock(mutex_);
+  return running_.size();
+}
+
 bool QueryRunner::ExpectsMaster() {
   const std::lock_guard lock(mutex_);
   const auto latest = running_.find(last_started_);

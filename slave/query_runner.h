@@ -25,6 +25,8 @@ class QueryRunner {
   void Cancel(uint64_t query);
   void CancelAll();
 
+  size_t CountRunning();
+
   // As LinkHandler's hint.
   bool ExpectsMaster();
   bool ExpectsPeers();

@@ -1,8 +1,10 @@
 #include "slave/slave.h"
 
+#include "atoll/node/usage.pb.h"
 #include "common/base/log.h"
 #include "common/kv/data_directory.h"
 #include "common/net/message.h"
+#include "common/net/usage_message.h"
 #include "slave/query_runner.h"
 #include "slave/shard_writer.h"
 
@@ -26,7 +28,8 @@ class SlaveNode final : public Slave, public LinkHandler {
         transport_(std::move(transport)),
         workspace_(memory_bytes / 100 * kWorkShare, directory_->scratch()),
         queries_(workspace_),
-        writer_(*store_, workspace_) {}
+        writer_(*store_, workspace_),
+        meter_(directory_->path(), memory_bytes) {}
 
   ~SlaveNode() override { Stop(); }
 
@@ -56,6 +59,7 @@ class SlaveNode final : public Slave, public LinkHandler {
     if (frame.kind == FrameKind::kCancel) return queries_.Cancel(frame.id);
     if (frame.kind == FrameKind::kRelease) return session->Release(frame.id);
     const uint64_t call = frame.id;
+    if (frame.kind == FrameKind::kUsage) return ReportUsage(link, call);
     const std::shared_ptr<Cancellation> write = CurrentWrite(frame.kind == FrameKind::kDiscard);
     Enqueue(link, call, [this, session, write, frame = std::move(frame)] {
       return writer_.Answer(frame, *session, *write);
@@ -85,6 +89,7 @@ class SlaveNode final : public Slave, public LinkHandler {
     if (std::exchange(stopped_, true)) return;
     transport_->Stop();
     write_queue_.Join();
+    usage_queue_.Join();
     queries_.CancelAll();
     workspace_.scheduler.Join();
   }
@@ -103,6 +108,18 @@ class SlaveNode final : public Slave, public LinkHandler {
                std::function<absl::StatusOr<std::string>()> answer) {
     const absl::Status queued = write_queue_.Spawn(
         [link, call, answer = std::move(answer)] { link->Reply(call, answer()); });
+    if (!queued.ok()) link->Reply(call, queued);
+  }
+
+  void ReportUsage(const std::shared_ptr<Link>& link, uint64_t call) {
+    const absl::Status queued = usage_queue_.Spawn([this, link, call] {
+      NodeUsage usage = meter_.Read();
+      usage.running_queries = queries_.CountRunning();
+      usage.queries = workspace_.totals.queries;
+      usage.sent_rows = workspace_.totals.sent_rows;
+      usage.sent_bytes = workspace_.totals.sent_bytes;
+      link->Reply(call, UsageAsMessage<node::Usage>(usage).SerializeAsString());
+    });
     if (!queued.ok()) link->Reply(call, queued);
   }
 
@@ -155,7 +172,9 @@ class SlaveNode final : public Slave, public LinkHandler {
   Workspace workspace_;
   QueryRunner queries_;
   ShardWriter writer_;
+  UsageMeter meter_;
   Scheduler write_queue_{1};
+  Scheduler usage_queue_{1};  // Its own thread answers however busy the others are.
 
   std::mutex mutex_;  // Guards the rest.
   std::shared_ptr<Session> session_;

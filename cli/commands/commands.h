@@ -18,6 +18,8 @@ std::unique_ptr<Command> MakeDropCommand();
 std::unique_ptr<Command> MakeBackupCommand();
 std::unique_ptr<Command> MakeRestoreCommand();
 std::unique_ptr<Command> MakeStatusCommand();
+std::unique_ptr<Command> MakeActivityCommand();
+std::unique_ptr<Command> MakeCancelCommand();
 std::unique_ptr<Command> MakeShellCommand();
 
 }  // namespace atl::cli

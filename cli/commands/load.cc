@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <system_error>
 
+#include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/target.h"
@@ -13,6 +14,7 @@
 #include "cli/terminal/output.h"
 #include "cli/terminal/text.h"
 #include "common/rdf/read/format.h"
+#include "master/service/json.h"
 
 namespace atl::cli {
 namespace {
@@ -31,6 +33,21 @@ Examples:
   atoll load --skip-invalid --skipped rejects.txt crawl.nq.gz
   xsltproc to-turtle.xsl books.xml | atoll load --graph urn:books --format ttl -
 )";
+
+// A line for the phases and, with several slaves, one for how the store is divided.
+void SayReport(const LoadReport& report) {
+  std::string phases;
+  for (const auto& [name, seconds] : report.phases)
+    phases +=
+        Cat(phases.empty() ? "Phases: " : ", ", name, " ", DurationText(absl::Seconds(seconds)));
+  if (!phases.empty()) Say(phases);
+  if (report.slave_triples.size() < 2) return;
+  const auto [least, most] = std::ranges::minmax(report.slave_triples);
+  Say(Cat(
+      "Slaves: ", WithCommas(least), " to ", Plural(most, "triple"), " each",
+      absl::StrFormat(", imbalance %.2f", report.imbalance),
+      report.edges_cut ? absl::StrFormat(", %.1f%% of edges cut", *report.edges_cut * 100) : ""));
+}
 
 class LoadCommand final : public Command {
  public:
@@ -59,6 +76,8 @@ class LoadCommand final : public Command {
                  Into(skip_invalid_, ParseSwitch)},
                 {"skipped", "FILE|-", "Where to write those; - is standard output",
                  Into(skipped_file_, ParseText)},
+                {"json", "", "Write the load's full report to standard output",
+                 Into(json_, ParseSwitch)},
             }),
             .notes = kNotes};
   }
@@ -69,6 +88,9 @@ class LoadCommand final : public Command {
     }
     if (!skipped_file_.empty() && !skip_invalid_) {
       return absl::InvalidArgumentError("--skipped goes with --skip-invalid");
+    }
+    if (json_ && !skipped_file_.empty() && IsStandardOutput(skipped_file_)) {
+      return absl::InvalidArgumentError("--json and --skipped cannot share standard output");
     }
     return target_.Check();
   }
@@ -90,9 +112,11 @@ class LoadCommand final : public Command {
             Plural(plan.files.size(), "file"), " in ", DurationText(absl::Now() - start), ": ",
             WithCommas(summary.added), " new, ", Plural(summary.triples, "triple"),
             " in the store"));
+    SayReport(summary.report);
     RETURN_IF_ERROR(At("the load is done, but what it skipped is not on record", report.Finish()));
     if (skip_invalid_) Say(report.Summary());
-    return absl::OkStatus();
+    if (!json_) return absl::OkStatus();
+    return StandardOutput(interrupts.cancellation()).WriteLast(LoadAsJson(summary));
   }
 
  private:
@@ -115,6 +139,7 @@ class LoadCommand final : public Command {
   DocumentInfo files_;
   bool skip_invalid_ = false;
   std::string skipped_file_;
+  bool json_ = false;
 };
 
 }  // namespace

@@ -36,7 +36,7 @@ class MasterCommand final : public Command {
   absl::Status Check() override { return frontend_.Check(); }
 
   absl::Status Run(Interrupts& interrupts) override {
-    BecomeServer(interrupts);
+    BecomeServer(frontend_.log(), interrupts);
     ASSIGN_OR_RETURN(const auto store, StartMaster(frontend_.master()));
     return frontend_.Serve(*store, interrupts);
   }

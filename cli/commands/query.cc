@@ -13,11 +13,13 @@ namespace {
 
 constexpr const char* kNotes =
     R"(Without --format, a terminal gets a table, or Turtle for a graph. A file or a
-pipe gets TSV, or N-Triples for a graph.
+pipe gets TSV, or N-Triples for a graph. --explain and --profile write text in
+place of the rows, or JSON with --format json.
 
 Examples:
   atoll query 'SELECT * { ?s ?p ?o } LIMIT 10'
   atoll query --data store --format csv --file report.rq > report.csv
+  atoll query --profile --join-tree bushy --file report.rq
   atoll query --from people.ttl 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }'
 )";
 
@@ -35,7 +37,7 @@ class QueryCommand final : public Command {
     if (text_.reads_standard_input() && querying_.target.reads_standard_input()) {
       return absl::InvalidArgumentError("standard input can be read only once");
     }
-    return querying_.target.Check();
+    return querying_.Check();
   }
 
   absl::Status Run(Interrupts& interrupts) override {

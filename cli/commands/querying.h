@@ -18,6 +18,11 @@ struct Querying {
   // `options`, and after them the common ones.
   std::vector<Option> WithOptions(std::vector<Option> options);
 
+  absl::Status Check();
+
+  // Whether a query's plan or profile is written in place of its rows.
+  bool describes() const { return explain || profile; }
+
   // Writes the result to standard output, and returns a line such as "3 rows in 12 ms".
   absl::StatusOr<std::string> Print(Service& store, QueryRequest request, const Prefixes& prefixes,
                                     Cancellation& cancellation) const;
@@ -26,6 +31,14 @@ struct Querying {
   OutputFormat format;
   absl::Duration timeout = absl::InfiniteDuration();
   DocumentInfo files;  // The base and the encoding, for queries and for --from.
+  bool explain = false;
+  bool profile = false;
+  JoinTree join_tree = JoinTree::kCheapest;
+
+ private:
+  absl::Status CheckFormat() const;
+  absl::StatusOr<std::string> Describe(Service& store, const QueryRequest& request,
+                                       Cancellation& cancellation) const;
 };
 
 }  // namespace atl::cli

@@ -30,7 +30,7 @@ class ServeCommand final : public Command {
   absl::Status Check() override { return frontend_.Check(); }
 
   absl::Status Run(Interrupts& interrupts) override {
-    BecomeServer(interrupts);
+    BecomeServer(frontend_.log(), interrupts);
     ASSIGN_OR_RETURN(const auto store, StartEmbedded(frontend_.master(), slave_count_));
     return frontend_.Serve(*store, interrupts);
   }

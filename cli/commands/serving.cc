@@ -5,7 +5,6 @@
 #include "cli/options/memory.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
-#include "common/base/log.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
@@ -21,7 +20,31 @@ absl::StatusOr<std::string> ParseUrlPrefix(const std::string& text) {
           " is not the start of an http or https URL, such as https://example.org/data/"));
 }
 
+absl::StatusOr<LogLevel> ParseLogLevel(const std::string& text) {
+  if (text == "debug") return LogLevel::kDebug;
+  if (text == "info") return LogLevel::kInfo;
+  if (text == "warning") return LogLevel::kWarning;
+  if (text == "error") return LogLevel::kError;
+  return absl::InvalidArgumentError(
+      Cat(QuoteForMessage(text), " is not debug, info, warning or error"));
+}
+
+absl::StatusOr<LogFormat> ParseLogFormat(const std::string& text) {
+  if (text == "text") return LogFormat::kText;
+  if (text == "json") return LogFormat::kJson;
+  return absl::InvalidArgumentError(Cat(QuoteForMessage(text), " is not text or json"));
+}
+
 }  // namespace
+
+Option LogLevelOption(LogOptions& log) {
+  return {"log-level", "LEVEL", "debug, info (the default), warning or error",
+          Into(log.level, ParseLogLevel)};
+}
+
+Option LogFormatOption(LogOptions& log) {
+  return {"log-format", "FORMAT", "text (the default) or json", Into(log.format, ParseLogFormat)};
+}
 
 Option DataOption(std::filesystem::path& directory) {
   return {.name = "data",
@@ -79,12 +102,20 @@ absl::Status CheckExposure(std::string_view option, const Address& address, bool
           "On a network that you trust, add --insecure"));
 }
 
-void BecomeServer(Interrupts& interrupts) {
-  SetLogLevel(LogLevel::kInfo);
+void BecomeServer(const LogOptions& log, Interrupts& interrupts) {
+  SetLogLevel(log.level);
+  SetLogFormat(log.format);
   interrupts.SetGrace(absl::Minutes(1));
 }
 
-Frontend::Frontend() { master_.memory_bytes = DefaultMemory(); }
+void Announce(const LogOptions& log, std::string_view line) {
+  Say(log.format == LogFormat::kJson ? LogLine(LogLevel::kInfo, line, {}) : line);
+}
+
+Frontend::Frontend() {
+  master_.memory_bytes = DefaultMemory();
+  master_.request_log.enabled = true;
+}
 
 std::vector<Option> Frontend::Options(Option slaves) {
   std::vector<Option> options = {
@@ -109,6 +140,12 @@ std::vector<Option> Frontend::Options(Option slaves) {
                      .help = "Accept this Host, as from a proxy (repeatable)",
                      .set = Onto(http_.allowed_hosts, ParseText),
                      .repeatable = true});
+  options.push_back(LogLevelOption(log_));
+  options.push_back(LogFormatOption(log_));
+  options.push_back({"slow-query", "SECONDS", "Log what takes longer (default: 1; 0 for never)",
+                     Into(master_.request_log.slow_after, ParseTimeout)});
+  options.push_back({"slow-query-log", "FILE", "Add those to this file (default: to the log)",
+                     Into(master_.request_log.slow_file, ParseText)});
   options.push_back(InsecureOption(insecure_));
   return options;
 }
@@ -126,7 +163,8 @@ absl::Status Frontend::Serve(Service& store, Interrupts& interrupts) {
   RETURN_IF_ERROR(At("--grpc", grpc.status()));
   http_address_.port = (*http)->port();
   grpc_address_.port = (*grpc)->port();
-  Say(Cat("http: http://", http_address_.ToString(), "/\ngrpc: ", grpc_address_.ToString()));
+  Announce(log_, Cat("http: http://", http_address_.ToString(), "/"));
+  Announce(log_, Cat("grpc: ", grpc_address_.ToString()));
   interrupts.WaitForSignal();
   Log(LogLevel::kInfo, "stopping");
   return absl::OkStatus();

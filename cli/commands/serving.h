@@ -10,6 +10,7 @@
 #include "absl/status/status.h"
 #include "cli/options/command.h"
 #include "common/base/address.h"
+#include "common/base/log.h"
 #include "master/api/http/http_server.h"
 #include "master/master_options.h"
 #include "master/service/service.h"
@@ -20,6 +21,13 @@ namespace atl::cli {
 inline constexpr uint16_t kDefaultGrpcPort = 7470;
 inline constexpr uint16_t kDefaultHttpPort = 7480;
 
+struct LogOptions {
+  LogLevel level = LogLevel::kInfo;
+  LogFormat format = LogFormat::kText;
+};
+
+Option LogLevelOption(LogOptions& log);
+Option LogFormatOption(LogOptions& log);
 Option DataOption(std::filesystem::path& directory);
 Option MemoryOption(size_t& bytes);
 Option SlaveCountOption(std::optional<size_t>& count);
@@ -33,7 +41,10 @@ void AddQueryOptions(MasterOptions& master, std::vector<Option>& options);
 absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure);
 
 // Sets up the log, and the time that a server has to stop.
-void BecomeServer(Interrupts& interrupts);
+void BecomeServer(const LogOptions& log, Interrupts& interrupts);
+
+// Says where a server listens: as a bare line, unless every line must be JSON.
+void Announce(const LogOptions& log, std::string_view line);
 
 // A master's options, and its HTTP and gRPC servers.
 class Frontend {
@@ -48,9 +59,11 @@ class Frontend {
   absl::Status Serve(Service& store, Interrupts& interrupts);
 
   MasterOptions& master() { return master_; }
+  const LogOptions& log() const { return log_; }
 
  private:
   MasterOptions master_;
+  LogOptions log_;
   HttpOptions http_;
   Address http_address_{"127.0.0.1", kDefaultHttpPort};
   Address grpc_address_{"127.0.0.1", kDefaultGrpcPort};

@@ -18,6 +18,7 @@
 #include "common/base/version.h"
 #include "common/rdf/read/characters.h"
 #include "common/rdf/read/encoding.h"
+#include "master/service/spellings.h"
 
 namespace atl::cli {
 namespace {
@@ -29,6 +30,9 @@ PREFIX and BASE hold for what comes after them. Ctrl-C stops what is running.
 
   .format FORMAT    table, csv, tsv, json, xml, nt, ttl, rdfxml, nq or trig
   .timeout SECONDS  Stop what takes longer; 0 for no limit
+  .explain [off]    Show each query's plan, and do not run it
+  .profile [off]    Run each query, and show its profile in place of its rows
+  .join-tree SHAPE  left-linear, right-linear, bushy or cheapest
   .prefixes         List the declared prefixes
   .help             Show this help
   .quit             Leave; so does Ctrl-D)";
@@ -125,6 +129,8 @@ class Shell {
     const std::string argument(absl::StripAsciiWhitespace(ToAbsl(line.substr(name.size()))));
     if (name == "format") return Into(querying_.format, ParseOutputFormat)(argument);
     if (name == "timeout") return Into(querying_.timeout, ParseTimeout)(argument);
+    if (name == "join-tree") return Into(querying_.join_tree, ParseJoinTree)(argument);
+    if (name == "explain" || name == "profile") return SetInsight(name, argument);
     if (name == "quit" || name == "exit" || name == "q") {
       done_ = true;
     } else if (name == "prefixes") {
@@ -135,6 +141,13 @@ class Shell {
     } else {
       return absl::InvalidArgumentError(Cat(QuoteForMessage(name), " is not a command; see .help"));
     }
+    return absl::OkStatus();
+  }
+
+  absl::Status SetInsight(std::string_view name, const std::string& argument) {
+    ASSIGN_OR_RETURN(const bool on, ParseSwitch(argument.empty() ? "on" : argument));
+    querying_.explain = on && name == "explain";
+    querying_.profile = on && name == "profile";
     return absl::OkStatus();
   }
 
@@ -163,6 +176,11 @@ class Shell {
   }
 
   absl::StatusOr<std::string> Update(QueryRequest request) {
+    if (querying_.describes()) {
+      return absl::InvalidArgumentError(
+          Cat("an update has no plan to show, and this one did not run; first write .",
+              querying_.explain ? "explain" : "profile", " off"));
+    }
     request.timeout = querying_.timeout;
     RETURN_IF_ERROR(interrupts_.Check());
     ASSIGN_OR_RETURN(const std::string summary,
@@ -210,7 +228,7 @@ class ShellCommand final : public Command {
   }
 
   absl::Status Check() override {
-    if (!querying_.target.reads_standard_input()) return querying_.target.Check();
+    if (!querying_.target.reads_standard_input()) return querying_.Check();
     return absl::InvalidArgumentError("--from cannot read standard input, which has the queries");
   }
 

@@ -2,7 +2,6 @@
 #include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
 #include "cli/options/memory.h"
-#include "cli/terminal/output.h"
 #include "common/base/log.h"
 
 namespace atl::cli {
@@ -21,7 +20,7 @@ class SlaveCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
     return {.name = "slave",
-            .summary = "Run a cluster's slave, which holds and joins a share of the triples",
+            .summary = "Run a cluster's slave, which holds a share of the triples",
             .options = {DataOption(directory_),
                         {.name = "listen",
                          .value_name = "HOST:PORT",
@@ -29,6 +28,8 @@ class SlaveCommand final : public Command {
                          .set = Into(address_, ParseAddress),
                          .required = true},
                         MemoryOption(memory_bytes_),
+                        LogLevelOption(log_),
+                        LogFormatOption(log_),
                         InsecureOption(insecure_)},
             .notes = kNotes,
             .takes_config = true};
@@ -37,10 +38,10 @@ class SlaveCommand final : public Command {
   absl::Status Check() override { return CheckExposure("--listen", address_, insecure_); }
 
   absl::Status Run(Interrupts& interrupts) override {
-    BecomeServer(interrupts);
+    BecomeServer(log_, interrupts);
     ASSIGN_OR_RETURN(const auto slave, StartSlave(directory_, address_.ToString(), memory_bytes_));
     address_.port = static_cast<uint16_t>(slave->port());
-    Say(Cat("listen: ", address_.ToString()));
+    Announce(log_, Cat("listen: ", address_.ToString()));
     interrupts.WaitForSignal();
     Log(LogLevel::kInfo, "stopping");
     return absl::OkStatus();
@@ -50,6 +51,7 @@ class SlaveCommand final : public Command {
   std::filesystem::path directory_;
   Address address_;
   size_t memory_bytes_ = DefaultMemory();
+  LogOptions log_;
   bool insecure_ = false;
 };
 

@@ -1,11 +1,12 @@
-#include <nlohmann/json.hpp>
-
+#include "absl/strings/str_format.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
+#include "master/service/figures.h"
+#include "master/service/json.h"
 
 namespace atl::cli {
 namespace {
@@ -18,30 +19,35 @@ Examples:
   atoll status --json | jq .triples
 )";
 
-std::string ToJson(const StoreStatus& status) {
-  using Json = nlohmann::ordered_json;
-  Json slaves = Json::array();
-  for (const SlaveStatus& slave : status.slaves) {
-    Json entry = {{"address", slave.address}, {"up", slave.up}, {"triples", slave.triples}};
-    if (!slave.up) entry["problem"] = slave.problem;
-    slaves.push_back(entry);
-  }
-  const Json store = {{"triples", status.triples},
-                      {"terms", status.terms},
-                      {"version", status.version},
-                      {"cover", CoverName(status.cover)},
-                      {"slaves", slaves}};
-  return store.dump(2, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
+// Disk, free disk, memory, running queries and uptime. Blank if they are not known.
+std::vector<std::string> UsageCells(const std::optional<NodeUsage>& usage, bool is_master) {
+  if (!usage) return std::vector<std::string>(5);
+  const bool has_own_memory = is_master || !usage->shared_process;
+  return {BytesText(usage->disk_bytes), BytesText(usage->disk_free_bytes),
+          has_own_memory ? BytesText(usage->memory_bytes) : "shared",
+          WithCommas(usage->running_queries), DurationText(absl::Seconds(usage->uptime_seconds))};
+}
+
+std::vector<std::string> Row(std::string node, std::string triples, std::vector<std::string> usage,
+                             std::string state) {
+  usage.insert(usage.begin(), {std::move(node), std::move(triples)});
+  usage.push_back(std::move(state));
+  return usage;
 }
 
 absl::Status WriteForPeople(const StoreStatus& status, ByteSink& out) {
-  RETURN_IF_ERROR(out.Write(
-      Cat("Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
-          "\nCover:   ", CoverName(status.cover), "\nVersion: ", status.version, "\n\n")));
-  Table table({"slave", "triples", "state"}, out);
+  RETURN_IF_ERROR(out.Write(Cat(
+      "Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
+      "\nCover:   ", CoverName(status.cover),
+      absl::StrFormat(" (imbalance %.2f)", StorageImbalance(status)), "\nVersion: ", status.version,
+      "\n", status.release.empty() ? "" : Cat("Release: ", status.release, "\n"), "\n")));
+  Table table({"node", "triples", "disk", "free", "memory", "running", "uptime", "state"}, out);
+  RETURN_IF_ERROR(
+      table.Add(Row("master", "", UsageCells(status.master, /*is_master=*/true), "up")));
   for (const SlaveStatus& slave : status.slaves) {
-    RETURN_IF_ERROR(table.Add(
-        {slave.address, WithCommas(slave.triples), slave.up ? "up" : "down: " + slave.problem}));
+    RETURN_IF_ERROR(table.Add(Row(slave.address, WithCommas(slave.triples),
+                                  UsageCells(slave.usage, /*is_master=*/false),
+                                  slave.up ? "up" : "down: " + slave.problem)));
   }
   return table.Finish();
 }
@@ -50,7 +56,7 @@ class StatusCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
     return {.name = "status",
-            .summary = "Show a store's size, its cover and its slaves",
+            .summary = "Show a store's size, its cover and its nodes",
             .options = target_.WithOptions({{"json", "", "Write JSON", Into(json_, ParseSwitch)}}),
             .notes = kNotes};
   }
@@ -59,9 +65,9 @@ class StatusCommand final : public Command {
 
   absl::Status Run(Interrupts& interrupts) override {
     ASSIGN_OR_RETURN(Service* const store, target_.Open(interrupts));
-    ASSIGN_OR_RETURN(const StoreStatus status, store->GetStatus());
+    ASSIGN_OR_RETURN(const StoreStatus status, store->GetStatusWithUsage());
     StandardOutput out(interrupts.cancellation());
-    return json_ ? out.WriteLast(ToJson(status)) : WriteForPeople(status, out);
+    return json_ ? out.WriteLast(StatusAsJson(status)) : WriteForPeople(status, out);
   }
 
  private:

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
 #include <cstdlib>
 #include <system_error>
 #include <utility>
@@ -18,17 +17,6 @@
 #include "master/api/grpc/grpc_client.h"
 
 namespace atl::cli {
-namespace {
-
-absl::StatusOr<std::filesystem::path> MakeScratchFolder() {
-  const char* parent = std::getenv("TMPDIR");
-  if (parent == nullptr || *parent == '\0') parent = "/tmp";
-  std::string path = std::filesystem::path(parent) / "atoll-XXXXXX";
-  if (mkdtemp(path.data()) != nullptr) return path;
-  return absl::ErrnoToStatus(errno, Cat("cannot make a scratch store in ", parent, " (TMPDIR)"));
-}
-
-}  // namespace
 
 Target::Target(Use use) : use_(use) { master_.memory_bytes = DefaultMemory(); }
 
@@ -42,6 +30,7 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
   options.push_back({"server", "HOST:PORT",
                      Cat("Default: $ATOLL_SERVER, or 127.0.0.1:", kDefaultGrpcPort),
                      Into(server_, ParseAddress)});
+  if (use_ == Use::kWatch) return options;
   options.push_back({"data", "DIR", "Open a store in this process, with no server",
                      Into(master_.directory, ParseText)});
   if (takes_files()) {
@@ -106,7 +95,7 @@ std::string Target::Describe() const {
 
 absl::Status Target::OpenServer(const Address& address, Interrupts& interrupts) {
   auto client = ConnectToMaster(address, interrupts.cancellation());
-  if (absl::IsUnavailable(client.status())) {
+  if (absl::IsUnavailable(client.status()) && use_ != Use::kWatch) {
     return absl::UnavailableError(
         Cat(client.status().message(),
             "\nStart one with `atoll serve --data DIR`, give a master's gRPC address (not its HTTP "

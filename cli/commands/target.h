@@ -20,6 +20,7 @@ namespace atl::cli {
 class Target {
  public:
   enum class Use {
+    kWatch,  // Only a server will do.
     kInspect,
     kLoad,    // Makes the store if the directory has none.
     kUpdate,  // Does so too, and takes the options of SPARQL.

@@ -1,6 +1,8 @@
 #include "cli/node/nodes.h"
 
 #include <algorithm>
+#include <cerrno>
+#include <cstdlib>
 
 #include "common/base/status.h"
 #include "common/kv/data_directory.h"
@@ -42,6 +44,7 @@ class Embedded final : public Service {
     const size_t slave_bytes = options.memory_bytes / 3 * 2 / std::max<size_t>(count, 1);
     options.memory_bytes /= 3;
     options.directory = root / "master";
+    options.shares_process = true;
     options.slaves.clear();
     for (size_t i = 0; i < count; ++i) options.slaves.push_back(EmbeddedName(i));
     ASSIGN_OR_RETURN(master_, Master::Start(options, network_.MakeTransport()));
@@ -62,6 +65,10 @@ class Embedded final : public Service {
                      ResultSink& sink) override {
     return master_->Query(request, cancellation, sink);
   }
+  absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
+                                       Cancellation& cancellation) override {
+    return master_->Explain(request, insight, cancellation);
+  }
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& cancellation) override {
     return master_->Load(request, cancellation);
@@ -70,10 +77,18 @@ class Embedded final : public Service {
                                        Cancellation& cancellation) override {
     return master_->Update(request, cancellation);
   }
-  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
-    return master_->Dump(graphs, cancellation, sink);
+  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
+                    ResultSink& sink) override {
+    return master_->Dump(request, cancellation, sink);
   }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
+  absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
+    return master_->GetStatusWithUsage();
+  }
+  absl::StatusOr<Activity> GetActivity() override { return master_->GetActivity(); }
+  absl::Status Cancel(RequestId id) override { return master_->Cancel(id); }
+  absl::StatusOr<TotalsByKind> GetTotals() override { return master_->GetTotals(); }
+  absl::StatusOr<Prefixes> GetPrefixes() override { return master_->GetPrefixes(); }
 
  private:
   std::unique_ptr<DataDirectory> directory_;
@@ -102,6 +117,14 @@ absl::StatusOr<std::unique_ptr<Service>> StartEmbedded(const MasterOptions& opti
   auto embedded = std::make_unique<Embedded>();
   RETURN_IF_ERROR(embedded->Start(options, slave_count));
   return embedded;
+}
+
+absl::StatusOr<std::filesystem::path> MakeScratchFolder() {
+  const char* parent = std::getenv("TMPDIR");
+  if (parent == nullptr || *parent == '\0') parent = "/tmp";
+  std::string path = std::filesystem::path(parent) / "atoll-XXXXXX";
+  if (mkdtemp(path.data()) != nullptr) return path;
+  return absl::ErrnoToStatus(errno, Cat("cannot make a scratch store in ", parent, " (TMPDIR)"));
 }
 
 bool HoldsEmbeddedStore(const std::filesystem::path& directory) {

@@ -22,6 +22,9 @@ absl::StatusOr<std::unique_ptr<Service>> StartMaster(const MasterOptions& option
 absl::StatusOr<std::unique_ptr<Service>> StartEmbedded(const MasterOptions& options,
                                                        std::optional<size_t> slave_count);
 
+// A new folder under TMPDIR, for a store that its caller will remove.
+absl::StatusOr<std::filesystem::path> MakeScratchFolder();
+
 // True if StartEmbedded has made a store in `directory`.
 bool HoldsEmbeddedStore(const std::filesystem::path& directory);
 

@@ -62,7 +62,7 @@ std::string ProgramHelp(const std::vector<std::unique_ptr<Command>>& commands,
       "       atoll --version\n\n";
   for (const auto& command : commands) {
     const CommandSyntax syntax = command->Syntax();
-    help += HelpLine(syntax.name, syntax.summary, 7);
+    help += HelpLine(syntax.name, syntax.summary, 14);
   }
   return Cat(help, "\n", notes);
 }

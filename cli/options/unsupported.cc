@@ -19,12 +19,9 @@ struct Unsupported {
 
 constexpr auto kUnsupported = std::to_array<Unsupported>({
     {"repartition"},
-    {"compare-covers"},
     {"master", "replicas", "R", 1},
     {"master", "spare-space", "SIZE", 0},
     {"serve", "spare-space", "SIZE", 0},
-    {"query", "explain"},
-    {"query", "profile"},
     {"query", "reasoning"},
 });
 

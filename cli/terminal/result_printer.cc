@@ -87,7 +87,9 @@ OutputFormat DefaultFormat(ResultKind kind, bool to_terminal) {
 }  // namespace
 
 absl::StatusOr<OutputFormat> ParseOutputFormat(std::string_view name) {
-  const OutputFormat format{absl::EqualsIgnoreCase(ToAbsl(name), "table"), ParseResultFormat(name)};
+  const bool table =
+      absl::EqualsIgnoreCase(ToAbsl(name), "table") || absl::EqualsIgnoreCase(ToAbsl(name), "text");
+  const OutputFormat format{table, ParseResultFormat(name)};
   if (format.table || format.standard) return format;
   return absl::InvalidArgumentError(Cat("the format ", QuoteForMessage(name),
                                         " is unknown: use table, csv, tsv, json, xml, nt, ttl, "

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,11 +9,9 @@
 #include "absl/status/statusor.h"
 #include "common/rdf/write/result_sink.h"
 #include "common/rdf/write/result_writer.h"
+#include "master/service/service.h"
 
 namespace atl::cli {
-
-// From a prefix's name, without its colon, to its IRI.
-using Prefixes = std::map<std::string, std::string, std::less<>>;
 
 // A table, one of the standard formats, or, with neither, what suits the result and its reader.
 struct OutputFormat {

@@ -97,6 +97,14 @@ std::string Rounded(double number) {
   return absl::StrFormat("%.1f%c", number, units[0]);
 }
 
+std::string BytesText(uint64_t bytes) {
+  if (bytes < 1024) return Cat(bytes, " B");
+  std::string_view units = "KMGTP";
+  double number = static_cast<double>(bytes) / 1024;
+  for (; number >= 1023.95 && units.size() > 1; number /= 1024) units.remove_prefix(1);
+  return absl::StrFormat("%.1f %ciB", number, units[0]);
+}
+
 std::string DurationText(absl::Duration duration) {
   const double milliseconds = absl::ToDoubleMilliseconds(duration);
   if (milliseconds < 9.95) return absl::StrFormat("%.1f ms", milliseconds);

@@ -32,6 +32,7 @@ size_t DisplayWidth(std::string_view text);
 std::string WithCommas(uint64_t number);                    // "1,234,567"
 std::string Plural(uint64_t count, std::string_view noun);  // "1 row", "1,200 rows"
 std::string Rounded(double number);                         // "950", "12.3k", "4.5M"
+std::string BytesText(uint64_t bytes);                      // "950 B", "12.3 MiB"
 std::string DurationText(absl::Duration duration);          // "12 ms", "3.4 s", "2 min 5 s"
 
 }  // namespace atl::cli

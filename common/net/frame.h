@@ -8,7 +8,7 @@
 namespace atl {
 
 // Nodes with different numbers refuse each other.
-inline constexpr uint32_t kProtocolVersion = 2;
+inline constexpr uint32_t kProtocolVersion = 3;
 
 // The bodies named here are messages of protos/atoll/node.
 enum class FrameKind : uint32_t {
@@ -47,6 +47,9 @@ enum class FrameKind : uint32_t {
   kRelease = 40,   // Nothing will use the view `id` again.
   kProgress = 41,  // Prepare has done `id` thousandths of its work.
   kPeerLost = 42,  // The stream to shard `part` broke, with this status. Frames may be lost.
+
+  // A call from the master to a slave, which waits for no write.
+  kUsage = 50,  // Answered by Usage.
 };
 
 struct Frame {

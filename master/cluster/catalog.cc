@@ -3,6 +3,7 @@
 #include <numeric>
 #include <random>
 
+#include "absl/strings/str_split.h"
 #include "common/net/message.h"
 
 namespace atl {
@@ -12,6 +13,7 @@ namespace {
 constexpr const char* kRecordKey = "store";
 constexpr const char* kStatisticsKey = "statistics";
 constexpr const char* kCoverMemoKey = "cover";
+constexpr const char* kPrefixesKey = "prefixes";
 constexpr char kLogPrefix = 'L';        // And the version.
 constexpr char kPlacementPrefix = 'P';  // And the first resource.
 
@@ -19,6 +21,22 @@ constexpr size_t kPlacementPieceBytes = size_t{1} << 20;
 
 void DeleteAll(char prefix, kv::Changes& changes) {
   changes.DeleteRange(kv::Space::kRecords, kv::Key(prefix, 0), kv::Key(prefix, ~uint64_t{0}));
+}
+
+// A line for each: its name, a space and its IRI.
+std::string EncodePrefixes(const Prefixes& prefixes) {
+  std::string text;
+  for (const auto& [name, iri] : prefixes) text += Cat(name, " ", iri, "\n");
+  return text;
+}
+
+Prefixes DecodePrefixes(const std::string& text) {
+  Prefixes prefixes;
+  for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipEmpty())) {
+    std::pair<std::string, std::string> prefix = absl::StrSplit(line, ' ');
+    prefixes.insert(std::move(prefix));
+  }
+  return prefixes;
 }
 
 }  // namespace
@@ -92,6 +110,8 @@ absl::Status Catalog::Recover(const std::vector<std::string>& slaves) {
                    database_->Find(kv::Space::kRecords, kStatisticsKey));
   ASSIGN_OR_RETURN(const auto measured, Parse<node::StoreStatistics>(stored.value_or("")));
   version->statistics = std::make_shared<Statistics>(measured);
+  ASSIGN_OR_RETURN(const auto prefixes, database_->Find(kv::Space::kRecords, kPrefixesKey));
+  version->prefixes = std::make_shared<Prefixes>(DecodePrefixes(prefixes.value_or("")));
   current_ = std::move(version);
   return absl::OkStatus();
 }
@@ -105,6 +125,8 @@ absl::Status Catalog::Commit(const PreparedWrite& write, DictionaryWriter* terms
   const node::StoreRecord& record = write.version.record;
   kv::Changes changes;
   changes.Put(kv::Space::kRecords, kRecordKey, record.SerializeAsString());
+  if (write.version.prefixes != current()->prefixes)
+    changes.Put(kv::Space::kRecords, kPrefixesKey, EncodePrefixes(*write.version.prefixes));
   if (write.staged) {
     AddCheckpoint(write, changes);
   } else if (write.entry.changes_size() > 0) {

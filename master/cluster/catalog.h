@@ -11,6 +11,7 @@
 #include "master/cluster/views.h"
 #include "master/dictionary/dictionary_writer.h"
 #include "master/planner/cost/statistics.h"
+#include "master/service/service.h"
 #include "partition/cover_kind.h"
 #include "partition/placement.h"
 
@@ -27,6 +28,7 @@ struct StoreVersion {
   std::shared_ptr<const std::string> cover_memo;
   DictionaryVersion dictionary;
   std::shared_ptr<const Statistics> statistics;
+  std::shared_ptr<const Prefixes> prefixes = std::make_shared<Prefixes>();
 };
 
 // What a transaction has made, which the slaves hold already.
@@ -43,8 +45,8 @@ struct PreparedWrite {
   std::optional<node::StoreStatistics> statistics;
 };
 
-// The master's database: the store's record, the log, the placement table, the statistics and the
-// dictionary. Thread-safe, with one writer at a time.
+// The master's database: the store's record, the log, the placement table, the statistics, the
+// prefixes and the dictionary. Thread-safe, with one writer at a time.
 class Catalog {
  public:
   // A store that has data keeps its number of slaves. If `slaves` are its own in another order, it

@@ -1,8 +1,10 @@
 #include "master/cluster/cluster.h"
 
 #include "atoll/node/control.pb.h"
+#include "atoll/node/usage.pb.h"
 #include "common/base/log.h"
 #include "common/net/message.h"
+#include "common/net/usage_message.h"
 
 namespace atl {
 namespace {
@@ -12,6 +14,7 @@ using std::chrono::milliseconds;
 constexpr milliseconds kGrace(1500);
 constexpr milliseconds kRetry(250);
 constexpr milliseconds kEagerRetry(25);  // While a request waits.
+constexpr milliseconds kUsagePatience(250);
 
 node::Hello MakeHello(const node::StoreRecord& record, ShardId shard, const Tuning& tuning) {
   node::Hello hello;
@@ -86,6 +89,7 @@ absl::Status Cluster::Greet(ShardId shard, const std::shared_ptr<Link>& link) {
   const std::string hello =
       MakeHello(catalog_.current()->record, shard, tuning_).SerializeAsString();
   RETURN_IF_ERROR(link->Call(FrameKind::kHello, hello)->Wait().status());
+  RETURN_IF_ERROR(TakeUsage(shard, *link->Call(FrameKind::kUsage, {})));
   const std::lock_guard committing(committing_);
   RETURN_IF_ERROR(CatchUp(shard, *link));
   const std::lock_guard lock(mutex_);
@@ -225,12 +229,15 @@ double Cluster::MeanProgress() const {
   return static_cast<double>(thousandths) / static_cast<double>(1000 * size());
 }
 
-void Cluster::Tend() {
+ShardLinks Cluster::CurrentLinks() const {
   ShardLinks links;
-  {
-    const std::lock_guard lock(mutex_);
-    for (const Slave& slave : slaves_) links.push_back(slave.link);
-  }
+  const std::lock_guard lock(mutex_);
+  for (const Slave& slave : slaves_) links.push_back(slave.link);
+  return links;
+}
+
+void Cluster::Tend() {
+  const ShardLinks links = CurrentLinks();
   for (const auto& [shard, view] : catalog_.views().TakeReleased()) {
     if (links[shard]) links[shard]->Queue({.kind = FrameKind::kRelease, .id = view});
   }
@@ -254,6 +261,32 @@ std::vector<SlaveStatus> Cluster::Status(const StoreVersion& version) const {
                         version.record.triples(static_cast<int>(statuses.size()))});
   }
   return statuses;
+}
+
+std::vector<SlaveStatus> Cluster::StatusWithUsage(const StoreVersion& version) {
+  using Clock = std::chrono::steady_clock;
+  std::vector<std::shared_ptr<PendingReply>> replies;
+  for (const auto& link : CurrentLinks())
+    replies.push_back(link ? link->Call(FrameKind::kUsage, {}) : nullptr);
+  const Clock::time_point deadline = Clock::now() + kUsagePatience;
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    const auto left = std::chrono::ceil<milliseconds>(deadline - Clock::now());
+    if (replies[shard] && replies[shard]->ArrivesWithin(std::max(left, milliseconds(0))))
+      TakeUsage(shard, *replies[shard]).IgnoreError();  // The slave then shows as down.
+  }
+  std::vector<SlaveStatus> statuses = Status(version);
+  const std::lock_guard lock(mutex_);
+  for (ShardId shard = 0; shard < size(); ++shard) {
+    if (statuses[shard].up) statuses[shard].usage = slaves_[shard].usage;
+  }
+  return statuses;
+}
+
+absl::Status Cluster::TakeUsage(ShardId shard, PendingReply& reply) {
+  ASSIGN_OR_RETURN(const auto usage, Parse<node::Usage>(reply.Wait()));
+  const std::lock_guard lock(mutex_);
+  slaves_[shard].usage = UsageFromMessage(usage);
+  return absl::OkStatus();
 }
 
 }  // namespace atl

@@ -62,6 +62,10 @@ class Cluster : private LinkHandler {
   absl::Status Blame(ShardId shard, const absl::Status& status) const;
 
   std::vector<SlaveStatus> Status(const StoreVersion& version) const;
+
+  // The same, with the usage of the slaves that are up: see Service::GetStatusWithUsage.
+  std::vector<SlaveStatus> StatusWithUsage(const StoreVersion& version);
+
   Transport& transport() { return *transport_; }
   size_t size() const { return slaves_.size(); }
 
@@ -72,12 +76,15 @@ class Cluster : private LinkHandler {
     bool up = false;
     std::string problem = "it has not answered yet";
     uint64_t thousandths_prepared = 0;
+    NodeUsage usage;  // As it last answered.
   };
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
   void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override;
   bool Expects(const Link& link) override;
 
+  ShardLinks CurrentLinks() const;
+  absl::Status TakeUsage(ShardId shard, PendingReply& reply);
   std::optional<ShardId> ShardOn(const Link& link) const;
   void Supervise(ShardId shard);
   absl::Status Greet(ShardId shard, const std::shared_ptr<Link>& link);

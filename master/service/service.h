@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,10 +11,12 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "common/base/cancellation.h"
+#include "common/base/usage.h"
 #include "common/exec/join_tree.h"
 #include "common/rdf/graph_set.h"
 #include "common/rdf/read/document.h"
 #include "common/rdf/write/result_sink.h"
+#include "master/service/activity.h"
 #include "master/service/load_report.h"
 #include "master/service/profile.h"
 #include "partition/cover_kind.h"
@@ -32,6 +35,7 @@ struct QueryRequest {
   absl::Duration timeout = absl::InfiniteDuration();
 
   JoinTree join_tree = JoinTree::kCheapest;  // An update ignores it.
+  Tracking tracking;
 };
 
 enum class Insight {
@@ -48,6 +52,11 @@ struct UpdateSummary {
   uint64_t added = 0;    // Statements that the store lacked.
   uint64_t removed = 0;  // Statements that it had.
   uint64_t triples = 0;  // In the store now.
+};
+
+struct DumpRequest {
+  GraphSet graphs;
+  Tracking tracking;
 };
 
 struct Document {
@@ -89,6 +98,8 @@ struct LoadRequest {
   // May be null. Called now and then, from any thread, while another write waits for this one. It
   // must not block.
   std::function<void()> on_delaying;
+
+  Tracking tracking;
 };
 
 struct LoadSummary {
@@ -107,6 +118,7 @@ struct SlaveStatus {
   bool up = false;
   std::string problem;  // Why it is not up.
   uint64_t triples = 0;
+  std::optional<NodeUsage> usage;
 };
 
 struct StoreStatus {
@@ -115,7 +127,14 @@ struct StoreStatus {
   uint64_t version = 0;
   CoverKind cover = CoverKind::kHash;
   std::vector<SlaveStatus> slaves;
+
+  // These, and the slaves' usage, come only from GetStatusWithUsage.
+  std::string release;
+  std::optional<NodeUsage> master;
 };
+
+// From a prefix's name, without its colon, to its IRI.
+using Prefixes = std::map<std::string, std::string, std::less<>>;
 
 // All that a client can ask of a store. The master implements it, and so does the gRPC client.
 // Thread-safe; each call blocks its thread. Failures:
@@ -129,7 +148,7 @@ struct StoreStatus {
 //   DataLoss            a stored file is damaged
 //   DeadlineExceeded    the timeout passed
 //   ResourceExhausted   memory or disk ran out
-//   Cancelled           by the caller
+//   Cancelled           by the caller, or through Cancel
 class Service {
  public:
   virtual ~Service() = default;
@@ -155,12 +174,36 @@ class Service {
 
   // Gives `sink` the graphs' statements as of one version: a kGraph for one graph, else a kDataset.
   // No timeout applies.
-  virtual absl::Status Dump(const GraphSet& /*graphs*/, Cancellation& /*cancellation*/,
+  virtual absl::Status Dump(const DumpRequest& /*request*/, Cancellation& /*cancellation*/,
                             ResultSink& /*sink*/) {
     return absl::UnimplementedError("this service gives no dumps");
   }
 
+  // What the master knows without asking a slave.
   virtual absl::StatusOr<StoreStatus> GetStatus() = 0;
+
+  // The same, with the usage of the master and of each slave that is up. A slave that does not
+  // answer within a moment is given as it last answered.
+  virtual absl::StatusOr<StoreStatus> GetStatusWithUsage() { return GetStatus(); }
+
+  virtual absl::StatusOr<Activity> GetActivity() {
+    return absl::UnimplementedError("this service lists no activity");
+  }
+
+  // Asks a running request to stop, or fails with NotFound. A write that has begun to commit ends
+  // well nonetheless.
+  virtual absl::Status Cancel(RequestId /*id*/) {
+    return absl::UnimplementedError("this service cancels no requests");
+  }
+
+  virtual absl::StatusOr<TotalsByKind> GetTotals() {
+    return absl::UnimplementedError("this service counts no requests");
+  }
+
+  // Those that the loaded documents declared.
+  virtual absl::StatusOr<Prefixes> GetPrefixes() {
+    return absl::UnimplementedError("this service keeps no prefixes");
+  }
 };
 
 }  // namespace atl

@@ -1,5 +1,6 @@
 #include "master/write/writes.h"
 
+#include "common/base/gini.h"
 #include "common/base/status.h"
 #include "common/rdf/write/storable.h"
 #include "master/write/load/load.h"
@@ -31,6 +32,13 @@ bool Fetches(const sparql::Operation& operation) {
   return std::holds_alternative<sparql::Load>(operation);
 }
 
+void DescribeDivision(const StoreVersion& version, const EdgeSample& edges, LoadReport& report) {
+  const auto& triples = version.record.triples();
+  report.slave_triples.assign(triples.begin(), triples.end());
+  report.imbalance = Gini({triples.begin(), triples.end()});
+  report.edges_cut = edges.ShareCut(version.placement);
+}
+
 }  // namespace
 
 absl::StatusOr<UpdateSummary> Writes::Update(const UpdateRequest& request,
@@ -60,6 +68,8 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
   if (!request.skip)
     RETURN_IF_ERROR(documents.Fill(options_.tuning.logged_quads * kShortStatementBytes));
   LoadSummary summary;
+  EdgeSample edges;
+  absl::Time finished;
   const auto run = [&](Transaction& transaction) {
     RETURN_IF_ERROR(DealWithExisting(request, transaction, cancellation));
     atl::Load load(request, transaction);
@@ -67,8 +77,11 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
         load.Begin(documents.complete() ? atl::Load::Pace::kSmall : atl::Load::Pace::kBulk));
     RETURN_IF_ERROR(documents.ReadAll(
         [&](const DocumentInfo& info, ByteSource& bytes) { return load.Read(info, bytes); }));
+    RETURN_IF_ERROR(load.Finish());
     summary = load.summary();
-    return load.Finish();
+    edges = load.TakeEdges();
+    finished = absl::Now();
+    return absl::OkStatus();
   };
   ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt,
                    queue_.Submit({.run = run,
@@ -78,6 +91,8 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
   summary.added = receipt.tally.added;
   summary.removed = receipt.tally.removed;
   summary.triples = receipt.triples;
+  summary.report.phases.push_back({"committing", absl::ToDoubleSeconds(absl::Now() - finished)});
+  DescribeDivision(*receipt.version, edges, summary.report);
   return summary;
 }
 

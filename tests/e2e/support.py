@@ -102,6 +102,9 @@ class Client:
     def status(self):
         return json.loads(self.run("status", "--json").stdout)
 
+    def activity(self):
+        return json.loads(self.run("activity", "--json").stdout)
+
     def assert_holds_chain(self, length):
         """Checks that the store is chain(0, length), by a join that crosses slaves."""
         assert self.status()["triples"] == length

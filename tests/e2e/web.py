@@ -1,4 +1,4 @@
-"""A plain HTTP client for a master's /sparql and /store."""
+"""A plain HTTP client for a master's routes."""
 
 import http.client
 import json
@@ -76,6 +76,11 @@ class Endpoint:
 
     def get(self, path, accept="*/*"):
         return self.send("GET", path, headers={"Accept": accept})
+
+    def json(self, path):
+        reply = self.get(path).expect(200)
+        assert reply.headers["Content-Type"] == "application/json"
+        return json.loads(reply.body)
 
     def update(self, text, parameters=(), headers=()):
         return self.send("POST", f"/sparql?{urlencode(parameters)}", PREFIX + text,

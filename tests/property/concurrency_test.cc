@@ -59,7 +59,7 @@ class Client {
       for (size_t i = 0; i < writes_meanwhile; ++i) Write();
     });
     Cancellation cancellation;
-    ASSERT_OK(cluster_.service().Dump(GraphSet::Only(iri_), cancellation, collector));
+    ASSERT_OK(cluster_.service().Dump({GraphSet::Only(iri_)}, cancellation, collector));
     ASSERT_OK_AND_ASSIGN(const Answer actual, collector.Take());
     EXPECT_EQ(Difference(expected, actual), "") << transcript_;
   }

@@ -48,6 +48,9 @@ struct ReadOptions {
   // May be null. Hears the name of each file in an archive that is not read: see selection.h.
   std::function<void(std::string_view name)> passed_over;
 
+  // May be null. Hears each prefix that a document declares, from any thread and perhaps often.
+  std::function<void(std::string_view name, std::string_view iri)> on_prefix;
+
   // For a zip archive, whose index comes last. Empty for the system's temporary folder.
   std::filesystem::path scratch;
 };

@@ -1,8 +1,11 @@
 #include "master/api/grpc/grpc_client.h"
 
 #include <grpcpp/channel.h>
+#include <grpcpp/client_context.h>
 #include <grpcpp/create_channel.h>
+#include <grpcpp/impl/rpc_method.h>
 #include <grpcpp/security/credentials.h>
+#include <grpcpp/support/sync_stream.h>
 
 #include <chrono>
 #include <mutex>
@@ -10,10 +13,10 @@
 #include <utility>
 
 #include "absl/synchronization/notification.h"
-#include "atoll/v1/atoll.grpc.pb.h"
 #include "common/base/status.h"
 #include "master/api/grpc/fields.h"
 #include "master/api/grpc/messages.h"
+#include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/result_stream.h"
 #include "master/api/grpc/transport.h"
 
@@ -21,11 +24,13 @@ namespace atl {
 namespace {
 
 using Clock = std::chrono::system_clock;  // The one that gRPC takes.
+using Message = google::protobuf::MessageLite;
 using RawStream = grpc::ClientReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
 
 constexpr auto kConnectTimeout = std::chrono::seconds(4);
 constexpr auto kConnectSlice = std::chrono::milliseconds(50);
-constexpr auto kStatusTimeout = std::chrono::seconds(20);
+constexpr auto kBriefTimeout = std::chrono::seconds(20);
+constexpr auto kNever = Clock::time_point::max();
 
 // Smaller chunks cost more wake-ups, and larger ones leave the cache. They go uncompressed: even
 // LZ4 takes more time than loopback does.
@@ -78,8 +83,10 @@ absl::Status Outcome(const grpc::Status& status, const grpc::ClientContext& cont
 class RawCall {
  public:
   // `path` must outlive the call.
-  RawCall(std::shared_ptr<grpc::Channel> channel, const char* path, Cancellation& cancellation)
+  RawCall(std::shared_ptr<grpc::Channel> channel, const char* path, Cancellation& cancellation,
+          Clock::time_point deadline = kNever)
       : channel_(std::move(channel)), cancellation_(cancellation) {
+    context_.set_deadline(deadline);
     cancellation_.SetListener([this](const absl::Status&) { context_.TryCancel(); });
     stream_.reset(
         grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
@@ -119,7 +126,6 @@ class RawCall {
   Cancellation error_;
 };
 
-template <typename Message>
 absl::StatusOr<grpc::ByteBuffer> SerializeRequest(const Message& message) {
   if (message.ByteSizeLong() <= api::kMaxRequestBytes) return api::Serialize(message);
   return absl::InvalidArgumentError(Cat("the request is larger than ", api::kMaxRequestBytes >> 20,
@@ -238,8 +244,10 @@ class GrpcClient final : public Service {
     return ReceiveResult("/atoll.v1.Atoll/Query", api::ToMessage(request), cancellation, sink);
   }
 
-  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
-    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(graphs), cancellation, sink);
+  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
+                    ResultSink& sink) override {
+    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(request.graphs), cancellation,
+                         sink);
   }
 
   absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
@@ -269,18 +277,61 @@ class GrpcClient final : public Service {
     return status.ok() ? api::MalformedResponse() : status;
   }
 
-  absl::StatusOr<StoreStatus> GetStatus() override {
-    ASSIGN_OR_RETURN(const auto channel, Connect(Cancellation()));
-    grpc::ClientContext context;
-    context.set_deadline(Clock::now() + kStatusTimeout);
-    v1::StatusResponse response;
-    const grpc::Status status = v1::Atoll::NewStub(channel)->Status(&context, {}, &response);
-    RETURN_IF_ERROR(Outcome(status, context, address_));
+  absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
+                                       Cancellation& cancellation) override {
+    const char* path =
+        insight == Insight::kPlan ? "/atoll.v1.Monitor/Explain" : "/atoll.v1.Monitor/Profile";
+    v1::QueryProfile response;
+    RETURN_IF_ERROR(Ask(path, api::ToMessage(request), response, cancellation, kNever));
     return api::FromMessage(response);
   }
 
+  absl::StatusOr<StoreStatus> GetStatus() override {
+    v1::StatusResponse response;
+    RETURN_IF_ERROR(AskBriefly("/atoll.v1.Atoll/Status", v1::StatusRequest(), response));
+    return api::FromMessage(response);
+  }
+
+  absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
+    v1::UsageResponse response;
+    const absl::Status status = AskBriefly("/atoll.v1.Monitor/Usage", v1::UsageRequest(), response);
+    if (absl::IsUnimplemented(status)) return GetStatus();  // An older master.
+    RETURN_IF_ERROR(status);
+    return api::FromMessage(response);
+  }
+
+  absl::StatusOr<Activity> GetActivity() override {
+    v1::ActivityResponse response;
+    RETURN_IF_ERROR(AskBriefly("/atoll.v1.Monitor/Activity", v1::ActivityRequest(), response));
+    return api::FromMessage(response);
+  }
+
+  absl::Status Cancel(RequestId id) override {
+    v1::CancelRequest request;
+    request.set_id(id);
+    v1::CancelResponse response;
+    return AskBriefly("/atoll.v1.Monitor/Cancel", request, response);
+  }
+
  private:
-  template <typename Message>
+  // A call with one request and one response.
+  absl::Status Ask(const char* path, const Message& request, Message& response,
+                   Cancellation& cancellation, Clock::time_point deadline) {
+    ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));
+    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
+    RawCall call(std::move(channel), path, cancellation, deadline);
+    call.stream().WriteLast(question, {});
+    grpc::ByteBuffer buffer;
+    const bool answered = call.stream().Read(&buffer) && api::Parse(buffer, response);
+    RETURN_IF_ERROR(call.Finish(address_));
+    return answered ? absl::OkStatus() : api::MalformedResponse();
+  }
+
+  absl::Status AskBriefly(const char* path, const Message& request, Message& response) {
+    Cancellation never;
+    return Ask(path, request, response, never, Clock::now() + kBriefTimeout);
+  }
+
   absl::Status ReceiveResult(const char* path, const Message& request, Cancellation& cancellation,
                              ResultSink& sink) {
     ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));

@@ -12,11 +12,13 @@
 
 #include "absl/synchronization/notification.h"
 #include "atoll/v1/atoll.grpc.pb.h"
+#include "atoll/v1/monitor.grpc.pb.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
 #include "master/api/grpc/call_watcher.h"
 #include "master/api/grpc/load_stream.h"
 #include "master/api/grpc/messages.h"
+#include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/port_check.h"
 #include "master/api/grpc/result_stream.h"
 #include "master/api/grpc/transport.h"
@@ -46,6 +48,21 @@ grpc::Status EndCall(grpc::ServerContext& context, const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), message};
 }
 
+// Runs `work` with a cancellation that follows the call, and ends the call.
+grpc::Status RunWatched(grpc::ServerContext& context, api::CallWatcher& watcher,
+                        absl::FunctionRef<absl::Status(api::WatchedCall&)> work) {
+  return EndCall(context, watcher.Run({[&context] { return context.IsCancelled(); },
+                                       [&context] { context.TryCancel(); }},
+                                      work));
+}
+
+// The ID leaves with the call's first message, or its failure.
+void TellId(grpc::ServerContext& context, Tracking& tracking) {
+  tracking.on_start = [&context](RequestId id) {
+    context.AddInitialMetadata(api::kQueryIdKey, Cat(id));
+  };
+}
+
 template <typename Message>
 absl::StatusOr<Message> ReadRequest(RawStream& stream) {
   Message message;
@@ -66,8 +83,8 @@ absl::StatusOr<std::unique_ptr<ResultSink>> ResultSender(v1::ResultFormat wanted
 
 class Handlers final : public v1::Atoll::Service {
  public:
-  Handlers(atl::Service& service, absl::Duration load_patience)
-      : service_(service), watcher_(load_patience) {
+  Handlers(atl::Service& service, api::CallWatcher& watcher)
+      : service_(service), watcher_(watcher) {
     HandleRaw("Query", &Handlers::RunQuery);
     HandleRaw("Load", &Handlers::RunLoad);
     HandleRaw("Update", &Handlers::RunUpdate);
@@ -81,18 +98,15 @@ class Handlers final : public v1::Atoll::Service {
     return EndCall(*context, status.status());
   }
 
-  void CancelAll() { watcher_.CancelAll(); }
-
  private:
-  using RawMethod = absl::Status (Handlers::*)(RawStream&, api::WatchedCall&);
+  using RawMethod = absl::Status (Handlers::*)(grpc::ServerContext&, RawStream&, api::WatchedCall&);
 
   // Gives a method its messages as bytes. Generated code offers that only to asynchronous servers.
   void HandleRaw(const std::string& name, RawMethod method) {
     const auto handle = [method](Handlers* self, grpc::ServerContext* context, RawStream* stream) {
-      const auto run = [&](api::WatchedCall& call) { return (self->*method)(*stream, call); };
-      return EndCall(*context, self->watcher_.Run({[context] { return context->IsCancelled(); },
-                                                   [context] { context->TryCancel(); }},
-                                                  run));
+      return RunWatched(*context, self->watcher_, [&](api::WatchedCall& call) {
+        return (self->*method)(*context, *stream, call);
+      });
     };
     const auto* service = v1::QueryRequest::descriptor()->file()->FindServiceByName("Atoll");
     MarkMethodStreamed(
@@ -101,29 +115,33 @@ class Handlers final : public v1::Atoll::Service {
             handle, this));
   }
 
-  absl::Status RunQuery(RawStream& stream, api::WatchedCall& call) {
+  absl::Status RunQuery(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
     ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::QueryRequest>(stream));
-    ASSIGN_OR_RETURN(const QueryRequest request, api::FromMessage(message));
+    ASSIGN_OR_RETURN(QueryRequest request, api::FromMessage(message));
+    TellId(context, request.tracking);
     ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
     return service_.Query(request, call.cancellation(), *sink);
   }
 
-  absl::Status RunDump(RawStream& stream, api::WatchedCall& call) {
+  absl::Status RunDump(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
     ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(stream));
-    ASSIGN_OR_RETURN(const GraphSet graphs, api::FromMessage(message));
+    DumpRequest request;
+    ASSIGN_OR_RETURN(request.graphs, api::FromMessage(message));
+    TellId(context, request.tracking);
     ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
-    return service_.Dump(graphs, call.cancellation(), *sink);
+    return service_.Dump(request, call.cancellation(), *sink);
   }
 
-  absl::Status RunUpdate(RawStream& stream, api::WatchedCall& call) {
+  absl::Status RunUpdate(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
     ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::UpdateRequest>(stream));
-    ASSIGN_OR_RETURN(const UpdateRequest request, api::FromMessage(message));
+    ASSIGN_OR_RETURN(UpdateRequest request, api::FromMessage(message));
+    TellId(context, request.tracking);
     ASSIGN_OR_RETURN(const UpdateSummary summary, service_.Update(request, call.cancellation()));
     stream.WriteLast(api::Serialize(api::ToMessage(summary)), {});  // It leaves with the status.
     return absl::OkStatus();
   }
 
-  absl::Status RunLoad(RawStream& stream, api::WatchedCall& call) {
+  absl::Status RunLoad(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
     api::LoadResponses responses([&](const v1::LoadResponse& response) {
       return call.AwaitWrite([&] { return stream.Write(api::Serialize(response)); });
     });
@@ -141,24 +159,79 @@ class Handlers final : public v1::Atoll::Service {
     api::LoadStream documents(receive, responses);
     ASSIGN_OR_RETURN(LoadRequest request, documents.Open());
     request.on_delaying = [&call] { call.NoteDelaying(); };
+    TellId(context, request.tracking);
     loading = true;
     return responses.Finish(service_.Load(request, call.cancellation()));
   }
 
   atl::Service& service_;
-  api::CallWatcher watcher_;
+  api::CallWatcher& watcher_;
+};
+
+class MonitorHandlers final : public v1::Monitor::Service {
+ public:
+  MonitorHandlers(atl::Service& service, api::CallWatcher& watcher)
+      : service_(service), watcher_(watcher) {}
+
+  grpc::Status Explain(grpc::ServerContext* context, const v1::QueryRequest* request,
+                       v1::QueryProfile* response) override {
+    return Describe(*context, *request, Insight::kPlan, *response);
+  }
+
+  grpc::Status Profile(grpc::ServerContext* context, const v1::QueryRequest* request,
+                       v1::QueryProfile* response) override {
+    return Describe(*context, *request, Insight::kProfile, *response);
+  }
+
+  grpc::Status Activity(grpc::ServerContext* context, const v1::ActivityRequest* /*request*/,
+                        v1::ActivityResponse* response) override {
+    const absl::StatusOr<atl::Activity> activity = service_.GetActivity();
+    if (activity.ok()) *response = api::ToMessage(*activity);
+    return EndCall(*context, activity.status());
+  }
+
+  grpc::Status Cancel(grpc::ServerContext* context, const v1::CancelRequest* request,
+                      v1::CancelResponse* /*response*/) override {
+    return EndCall(*context, service_.Cancel(request->id()));
+  }
+
+  grpc::Status Usage(grpc::ServerContext* context, const v1::UsageRequest* /*request*/,
+                     v1::UsageResponse* response) override {
+    const absl::StatusOr<StoreStatus> status = service_.GetStatusWithUsage();
+    if (status.ok()) *response = api::ToUsageMessage(*status);
+    return EndCall(*context, status.status());
+  }
+
+ private:
+  grpc::Status Describe(grpc::ServerContext& context, const v1::QueryRequest& message,
+                        Insight insight, v1::QueryProfile& response) {
+    return RunWatched(context, watcher_, [&](api::WatchedCall& call) {
+      ASSIGN_OR_RETURN(QueryRequest request, api::FromMessage(message));
+      TellId(context, request.tracking);
+      ASSIGN_OR_RETURN(const QueryProfile profile,
+                       service_.Explain(request, insight, call.cancellation()));
+      response = api::ToMessage(profile);
+      return absl::OkStatus();
+    });
+  }
+
+  atl::Service& service_;
+  api::CallWatcher& watcher_;
 };
 
 class RunningGrpcServer final : public GrpcServer {
  public:
   RunningGrpcServer(Service& service, absl::Duration load_patience)
-      : service_(service), handlers_(service, load_patience) {}
+      : service_(service),
+        watcher_(load_patience),
+        handlers_(service, watcher_),
+        monitor_(service, watcher_) {}
 
   ~RunningGrpcServer() override {
     if (!server_) return;
     stopping_.Notify();
     health_thread_.join();
-    handlers_.CancelAll();
+    watcher_.CancelAll();
     server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
   }
 
@@ -174,6 +247,7 @@ class RunningGrpcServer final : public GrpcServer {
     builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMaxThreads));
     builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &port_);
     builder.RegisterService(&handlers_);
+    builder.RegisterService(&monitor_);
     server_ = builder.BuildAndStart();
     if (!server_) return absl::UnavailableError(Cat("cannot listen on ", address.ToString()));
 
@@ -197,7 +271,9 @@ class RunningGrpcServer final : public GrpcServer {
   }
 
   Service& service_;
+  api::CallWatcher watcher_;
   Handlers handlers_;
+  MonitorHandlers monitor_;
   std::unique_ptr<grpc::Server> server_;
   int port_ = 0;
   std::optional<bool> serving_;

@@ -26,6 +26,7 @@ constexpr std::array kOutputFormats = {
 constexpr std::array kReplacements = {LoadRequest::Existing::kReplaceGraph,
                                       LoadRequest::Existing::kReplaceAll,
                                       LoadRequest::Existing::kRefuse};
+constexpr std::array kJoinTrees = {JoinTree::kLeftLinear, JoinTree::kRightLinear, JoinTree::kBushy};
 constexpr std::array kScopes = {GraphSet::Kind::kDefault, GraphSet::Kind::kAllNamed};
 
 // 0 for a value that the table lacks.
@@ -62,6 +63,29 @@ absl::StatusOr<absl::Duration> ToTimeout(double seconds) {
   return seconds == 0 ? absl::InfiniteDuration() : absl::Seconds(seconds);
 }
 
+v1::LoadReport ReportToMessage(const LoadReport& report) {
+  v1::LoadReport message;
+  for (const auto& [name, seconds] : report.phases) {
+    v1::LoadReport::Phase& phase = *message.add_phases();
+    phase.set_name(name);
+    phase.set_seconds(seconds);
+  }
+  message.mutable_slave_triples()->Assign(report.slave_triples.begin(), report.slave_triples.end());
+  message.set_imbalance(report.imbalance);
+  if (report.edges_cut) message.set_edges_cut(*report.edges_cut);
+  return message;
+}
+
+LoadReport ReportFromMessage(const v1::LoadReport& message) {
+  LoadReport report = {
+      .slave_triples = {message.slave_triples().begin(), message.slave_triples().end()},
+      .imbalance = message.imbalance()};
+  for (const auto& phase : message.phases())
+    report.phases.push_back({phase.name(), phase.seconds()});
+  if (message.has_edges_cut()) report.edges_cut = message.edges_cut();
+  return report;
+}
+
 }  // namespace
 
 v1::QueryRequest ToMessage(const QueryRequest& request) {
@@ -71,17 +95,23 @@ v1::QueryRequest ToMessage(const QueryRequest& request) {
   for (const std::string& graph : request.default_graphs) message.add_default_graphs(graph);
   for (const std::string& graph : request.named_graphs) message.add_named_graphs(graph);
   message.set_timeout_seconds(ToSeconds(request.timeout));
+  message.set_join_tree(NumberOf<v1::JoinTree>(kJoinTrees, request.join_tree));
+  message.set_quiet(request.tracking.quiet);
   return message;
 }
 
 absl::StatusOr<QueryRequest> FromMessage(const v1::QueryRequest& message) {
   ASSIGN_OR_RETURN(const absl::Duration timeout, ToTimeout(message.timeout_seconds()));
+  ASSIGN_OR_RETURN(const auto join_tree,
+                   RequestedValue(kJoinTrees, message.join_tree(), "join tree"));
   return QueryRequest{
       .text = message.query(),
       .base = message.base(),
       .default_graphs = {message.default_graphs().begin(), message.default_graphs().end()},
       .named_graphs = {message.named_graphs().begin(), message.named_graphs().end()},
-      .timeout = timeout};
+      .timeout = timeout,
+      .join_tree = join_tree.value_or(JoinTree::kCheapest),
+      .tracking = {.quiet = message.quiet()}};
 }
 
 absl::StatusOr<std::optional<ResultFormat>> FromMessage(v1::ResultFormat format) {
@@ -208,18 +238,20 @@ v1::LoadSummary ToMessage(const LoadSummary& summary) {
   message.set_skipped(summary.skipped);
   message.set_passed_over(summary.passed_over);
   for (const std::string& name : summary.passed_over_names) message.add_passed_over_names(name);
+  *message.mutable_report() = ReportToMessage(summary.report);
   return message;
 }
 
 LoadSummary FromMessage(const v1::LoadSummary& message) {
-  return {.statements = message.statements(),
-          .added = message.added(),
-          .triples = message.triples(),
-          .removed = message.removed(),
-          .skipped = message.skipped(),
-          .passed_over = message.passed_over(),
-          .passed_over_names = {message.passed_over_names().begin(),
-                                message.passed_over_names().end()}};
+  return {
+      .statements = message.statements(),
+      .added = message.added(),
+      .triples = message.triples(),
+      .removed = message.removed(),
+      .skipped = message.skipped(),
+      .passed_over = message.passed_over(),
+      .passed_over_names = {message.passed_over_names().begin(), message.passed_over_names().end()},
+      .report = ReportFromMessage(message.report())};
 }
 
 v1::StatusResponse ToMessage(const StoreStatus& status) {

@@ -17,6 +17,9 @@ inline constexpr int kMaxRequestBytes = 256 << 20;
 // The server ends each call with this metadata. A failure without it comes from the connection.
 inline constexpr const char* kReleaseKey = "atoll-release";
 
+// The initial metadata that has a request's ID.
+inline constexpr const char* kQueryIdKey = "atoll-query-id";
+
 struct ChannelSetting {
   const char* name;
   int value;

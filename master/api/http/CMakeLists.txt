@@ -1,4 +1,5 @@
 add_subdirectory(transport)
 add_subdirectory(upload)
 
-atoll_library(api_http DEPS console http_transport http_upload service TEST_DEPS federation)
+atoll_library(api_http
+  DEPS console http_transport http_upload rdf_backup service TEST_DEPS federation)

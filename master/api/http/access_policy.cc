@@ -105,7 +105,8 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
   if (origin.empty()) return absl::OkStatus();
   if (Lists(origins_, origin)) {
     exchange.AddHeader("Access-Control-Allow-Origin", origin);
-    exchange.AddHeader("Access-Control-Expose-Headers", "Location, Atoll-Added, Atoll-Removed");
+    exchange.AddHeader("Access-Control-Expose-Headers",
+                       "Location, Atoll-Added, Atoll-Removed, Atoll-Query-Id");
   } else if (Lists(origins_, "*")) {
     exchange.AddHeader("Access-Control-Allow-Origin", "*");
   } else if (!IsOwnOrigin(origin, request.Header("host"))) {

@@ -34,7 +34,7 @@ struct HttpOptions {
   absl::Duration stall_timeout = absl::Minutes(10);
 };
 
-// Serves /sparql, /store, /health and / on threads of its own.
+// Serves the routes of docs/api.md on threads of its own.
 class HttpServer {
  public:
   // Returns once the port takes connections. `service` must outlive the server.

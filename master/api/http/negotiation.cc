@@ -1,5 +1,6 @@
 #include "master/api/http/negotiation.h"
 
+#include <algorithm>
 #include <compare>
 #include <cstddef>
 #include <string>
@@ -95,6 +96,13 @@ absl::StatusOr<Representation> Negotiate(std::string_view accept, ResultKind kin
   }
   if (best == nullptr) return NotAcceptable(kind);
   return *best;
+}
+
+bool PrefersJsonToText(std::string_view accept) {
+  const std::vector<Preference> preferences = ParsePreferences(accept);
+  const Rank json = std::max(RankOf("application/json", preferences),
+                             RankOf(MediaType(ResultFormat::kJson), preferences));
+  return json.quality > 0 && json > RankOf("text/plain", preferences);
 }
 
 }  // namespace atl

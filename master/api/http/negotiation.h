@@ -17,4 +17,7 @@ struct Representation {
 // N-Quads are the defaults. Fails with 406, and lists what there is.
 absl::StatusOr<Representation> Negotiate(std::string_view accept, ResultKind kind);
 
+// Whether the header puts JSON, as such or as a SPARQL result, before plain text.
+bool PrefersJsonToText(std::string_view accept);
+
 }  // namespace atl

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "common/base/status.h"
+#include "common/rdf/read/characters.h"
 
 namespace atl {
 namespace {
@@ -45,6 +47,12 @@ absl::Status ForEachParameter(std::string_view encoded,
     RETURN_IF_ERROR(take(name, Decode(parameter)));
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value) {
+  if (bool flag = false; absl::SimpleAtob(ToAbsl(value), &flag)) return flag;
+  return absl::InvalidArgumentError(
+      Cat(name, " must be true or false, not ", QuoteForMessage(value)));
 }
 
 }  // namespace atl

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "absl/functional/function_ref.h"
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 
 namespace atl {
 
@@ -12,5 +12,8 @@ namespace atl {
 // browsers, a "%" that starts no escape stands for itself.
 absl::Status ForEachParameter(std::string_view encoded,
                               absl::FunctionRef<absl::Status(std::string_view, std::string)> take);
+
+// The value of a parameter that is true or false.
+absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value);
 
 }  // namespace atl

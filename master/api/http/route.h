@@ -26,14 +26,26 @@ struct RouteContext {
   absl::Status write_permission;  // A route returns its failure in place of any write.
 };
 
+// Tells the client the ID of the request that it is given to.
+inline Tracking TrackingFor(Exchange& exchange) {
+  return {.on_start = [&exchange](RequestId id) { exchange.AddHeader("Atoll-Query-Id", Cat(id)); }};
+}
+
+inline absl::Status AnswerWithJson(Exchange& exchange, std::string_view json) {
+  exchange.SetContentType("application/json");
+  exchange.AddHeader("Cache-Control", "no-store");
+  return exchange.Finish(json);
+}
+
 // Answers a committed write, with its counts.
 inline absl::Status Acknowledge(Exchange& exchange, uint64_t added, uint64_t removed,
                                 HttpStatus status = HttpStatus::kNoContent,
-                                std::string_view text = "") {
+                                std::string_view text = "",
+                                std::string_view media_type = "text/plain") {
   exchange.SetStatus(status);
   exchange.AddHeader("Atoll-Added", Cat(added));
   exchange.AddHeader("Atoll-Removed", Cat(removed));
-  if (!text.empty()) exchange.SetContentType("text/plain");
+  if (!text.empty()) exchange.SetContentType(media_type);
   return exchange.Finish(text);
 }
 

@@ -1,6 +1,7 @@
 #include "master/api/http/router.h"
 
 #include <algorithm>
+#include <array>
 #include <initializer_list>
 #include <string>
 
@@ -8,6 +9,7 @@
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/http/console_route.h"
+#include "master/api/http/operator_routes.h"
 #include "master/api/http/sparql_route.h"
 #include "master/api/http/store_route.h"
 
@@ -26,6 +28,21 @@ absl::Status ServeHealth(Exchange& exchange, Service& service) {
   exchange.SetContentType("text/plain");
   return exchange.Finish("ok\n");
 }
+
+// The routes that only read, and take no parameters.
+struct PlainRoute {
+  std::string_view path;
+  absl::Status (*serve)(Exchange&, Service&);
+};
+
+constexpr auto kPlainRoutes = std::to_array<PlainRoute>({{"/health", ServeHealth},
+                                                         {"/metrics", ServeMetrics},
+                                                         {"/api/status", ServeStatus},
+                                                         {"/api/activity", ServeActivity},
+                                                         {"/api/prefixes", ServePrefixes},
+                                                         {"/api/backup", ServeBackup}});
+
+constexpr std::string_view kRequestsPath = "/api/activity/";
 
 // Calls `serve` for one of `methods`, and answers any other method itself.
 absl::Status ServeMethods(Exchange& exchange, std::initializer_list<std::string_view> methods,
@@ -63,8 +80,16 @@ absl::Status Router::Handle(Exchange& exchange) const {
     return ServeMethods(exchange, {"GET", "HEAD", "PUT", "POST", "DELETE"},
                         [&] { return ServeStore(exchange, ContextOf(exchange.request())); });
   }
-  if (path == "/health") {
-    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeHealth(exchange, service_); });
+  if (const auto route = std::ranges::find(kPlainRoutes, path, &PlainRoute::path);
+      route != kPlainRoutes.end()) {
+    return ServeMethods(exchange, {"GET", "HEAD"},
+                        [&] { return route->serve(exchange, service_); });
+  }
+  if (path.starts_with(kRequestsPath)) {
+    return ServeMethods(exchange, {"DELETE"}, [&] {
+      return ServeCancel(exchange, path.substr(kRequestsPath.size()),
+                         ContextOf(exchange.request()));
+    });
   }
   if (IsConsolePath(path)) {
     return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeConsole(exchange, path); });

@@ -9,10 +9,12 @@
 #include "absl/strings/numbers.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
+#include "master/api/http/negotiation.h"
 #include "master/api/http/parameters.h"
 #include "master/api/http/result_response.h"
 #include "master/api/http/service_description.h"
 #include "master/api/http/transport/header_values.h"
+#include "master/service/spellings.h"
 
 namespace atl {
 namespace {
@@ -23,6 +25,8 @@ struct Operation {
 
   Kind kind = Kind::kNone;
   QueryRequest request;
+  bool explain = false;
+  bool profile = false;
 
   // An update's dataset. Each kind of operation ignores the other's.
   std::vector<std::string> using_graphs;
@@ -54,11 +58,7 @@ absl::Status SetTimeout(const std::string& text, QueryRequest& request) {
 }
 
 absl::Status CheckReasoning(const std::string& text) {
-  bool wanted = false;
-  if (!absl::SimpleAtob(text, &wanted)) {
-    return absl::InvalidArgumentError(
-        Cat("reasoning must be true or false, not ", QuoteForMessage(text)));
-  }
+  ASSIGN_OR_RETURN(const bool wanted, ParseFlag("reasoning", text));
   return wanted ? absl::UnimplementedError("reasoning is not supported") : absl::OkStatus();
 }
 
@@ -69,7 +69,15 @@ absl::Status TakeParameter(std::string_view name, std::string value, Operation& 
   if (name == "timeout") return SetTimeout(value, operation.request);
   if (name == "reasoning") return CheckReasoning(value);
   if (name == "max-age") return absl::UnimplementedError("max-age is not supported");
-  if (name == "default-graph-uri") {
+  if (name == "explain") {
+    ASSIGN_OR_RETURN(operation.explain, ParseFlag(name, value));
+  } else if (name == "profile") {
+    ASSIGN_OR_RETURN(operation.profile, ParseFlag(name, value));
+  } else if (name == "quiet") {
+    ASSIGN_OR_RETURN(operation.request.tracking.quiet, ParseFlag(name, value));
+  } else if (name == "join-tree") {
+    ASSIGN_OR_RETURN(operation.request.join_tree, ParseJoinTree(value));
+  } else if (name == "default-graph-uri") {
     operation.request.default_graphs.push_back(std::move(value));
   } else if (name == "named-graph-uri") {
     operation.request.named_graphs.push_back(std::move(value));
@@ -129,6 +137,26 @@ absl::Status Answer(const QueryRequest& request, Exchange& exchange, Service& se
   return response.Outcome(service.Query(request, exchange.cancellation(), response));
 }
 
+absl::Status Explain(const Operation& operation, Exchange& exchange, Service& service) {
+  if (operation.kind != Operation::Kind::kQuery) {
+    return absl::InvalidArgumentError(
+        "explain and profile need a query; for an update, try its WHERE clause as a SELECT");
+  }
+  if (operation.explain && operation.profile) {
+    return absl::InvalidArgumentError("ask for explain or for profile, which includes the plan");
+  }
+  const Insight insight = operation.profile ? Insight::kProfile : Insight::kPlan;
+  ASSIGN_OR_RETURN(const QueryProfile profile,
+                   service.Explain(operation.request, insight, exchange.cancellation()));
+  exchange.AddHeader("Vary", "Accept");
+  if (PrefersJsonToText(exchange.request().Header("accept"))) {
+    return AnswerWithJson(exchange, ProfileAsJson(profile));
+  }
+  exchange.SetContentType("text/plain");
+  exchange.AddHeader("Cache-Control", "no-store");
+  return exchange.Finish(ProfileAsText(profile));
+}
+
 absl::Status Commit(Operation operation, Exchange& exchange, const RouteContext& context) {
   if (exchange.request().method != "POST") {
     return absl::InvalidArgumentError("an update must be sent by POST");
@@ -148,9 +176,11 @@ absl::Status ServeSparql(Exchange& exchange, const RouteContext& context) {
   const bool posted = exchange.request().method == "POST";
   Operation operation;
   operation.request.base = context.url;
+  operation.request.tracking = TrackingFor(exchange);
   RETURN_IF_ERROR(TakeParameters(exchange.request().query_string, operation));
   if (posted) RETURN_IF_ERROR(TakeBody(exchange, context.limits.max_bytes, operation));
 
+  if (operation.explain || operation.profile) return Explain(operation, exchange, context.service);
   if (operation.kind == Operation::Kind::kQuery) {
     return Answer(operation.request, exchange, context.service);
   }

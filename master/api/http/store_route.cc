@@ -13,6 +13,7 @@
 #include "master/api/http/parameters.h"
 #include "master/api/http/result_response.h"
 #include "master/api/http/upload/upload.h"
+#include "master/service/json.h"
 
 namespace atl {
 namespace {
@@ -23,6 +24,7 @@ using Kind = GraphSet::Kind;
 struct Target {
   GraphSet graphs;
   std::string base;
+  bool report = false;  // Whether a load is answered with its report.
 };
 
 bool IsRead(const HttpRequest& request) {
@@ -63,6 +65,8 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
         if (name == "default") return ChooseGraph({Kind::kDefault}, target);
         if (name == "base") {
           target.base = std::move(value);
+        } else if (name == "report") {
+          ASSIGN_OR_RETURN(target.report, ParseFlag(name, value));
         } else {
           may_be_a_slip = true;
         }
@@ -104,18 +108,20 @@ class NamedGraphResponse final : public ResultSink {
 };
 
 absl::Status Get(const GraphSet& graphs, Exchange& exchange, Service& service) {
+  const DumpRequest request = {graphs, TrackingFor(exchange)};
   ResultResponse response(exchange);
   if (graphs.kind != Kind::kOneNamed) {
-    return response.Outcome(service.Dump(graphs, exchange.cancellation(), response));
+    return response.Outcome(service.Dump(request, exchange.cancellation(), response));
   }
   NamedGraphResponse graph(response);
-  RETURN_IF_ERROR(response.Outcome(service.Dump(graphs, exchange.cancellation(), graph)));
+  RETURN_IF_ERROR(response.Outcome(service.Dump(request, exchange.cancellation(), graph)));
   return graph.exists() ? absl::OkStatus() : NoSuchGraph(graphs.iri);
 }
 
 absl::Status Delete(const GraphSet& graphs, Exchange& exchange, Service& service) {
   const bool named = graphs.kind == Kind::kOneNamed;
   UpdateRequest request;
+  request.tracking = TrackingFor(exchange);
   request.text = graphs.kind == Kind::kAll ? "DROP ALL" : "DROP DEFAULT";
   if (named) request.text = Cat("DROP GRAPH <", graphs.iri, ">");
   ASSIGN_OR_RETURN(const UpdateSummary summary, service.Update(request, exchange.cancellation()));
@@ -137,19 +143,23 @@ struct BooleanSink final : ResultSink {
 
 absl::StatusOr<bool> HasTriples(std::string_view iri, Exchange& exchange, Service& service) {
   BooleanSink sink;
-  RETURN_IF_ERROR(service.Query({.text = Cat("ASK { GRAPH <", iri, "> { ?s ?p ?o } }")},
-                                exchange.cancellation(), sink));
+  RETURN_IF_ERROR(service.Query(
+      {.text = Cat("ASK { GRAPH <", iri, "> { ?s ?p ?o } }"), .tracking = {.quiet = true}},
+      exchange.cancellation(), sink));
   return sink.answer;
 }
 
 // The body's base of last resort is the IRI of its graph, else the URL.
 absl::StatusOr<LoadSummary> Load(const Target& target, LoadRequest::Existing existing,
-                                 const Upload& upload, const RouteContext& context) {
+                                 const Upload& upload, Exchange& exchange,
+                                 const RouteContext& context) {
   const std::string& iri = target.graphs.iri;
-  return upload.Load(
-      {.graph = iri, .one_graph = target.graphs.is_one_graph(), .existing = existing},
-      {.base = target.base, .location = iri.empty() ? context.url : iri},
-      context.limits.upload_patience, context.service);
+  return upload.Load({.graph = iri,
+                      .one_graph = target.graphs.is_one_graph(),
+                      .existing = existing,
+                      .tracking = TrackingFor(exchange)},
+                     {.base = target.base, .location = iri.empty() ? context.url : iri},
+                     context.limits.upload_patience, context.service);
 }
 
 // Empty if every file was read.
@@ -163,12 +173,13 @@ std::string PassedOverNote(const LoadSummary& summary) {
   return note;
 }
 
-absl::Status AcknowledgeLoad(Exchange& exchange, const LoadSummary& summary, bool graph_was_absent,
-                             std::string note = "") {
-  note += PassedOverNote(summary);
+absl::Status AcknowledgeLoad(Exchange& exchange, const Target& target, const LoadSummary& summary,
+                             bool graph_was_absent, std::string note = "") {
+  note = target.report ? LoadAsJson(summary) : note + PassedOverNote(summary);
   HttpStatus status = note.empty() ? HttpStatus::kNoContent : HttpStatus::kOk;
   if (graph_was_absent && summary.added > 0) status = HttpStatus::kCreated;
-  return Acknowledge(exchange, summary.added, summary.removed, status, note);
+  return Acknowledge(exchange, summary.added, summary.removed, status, note,
+                     target.report ? "application/json" : "text/plain");
 }
 
 bool CarriesGraphNames(RdfFormat format) {
@@ -186,8 +197,8 @@ absl::Status Put(const Target& target, Exchange& exchange, const RouteContext& c
   }
   using enum LoadRequest::Existing;
   ASSIGN_OR_RETURN(const LoadSummary summary,
-                   Load(target, whole ? kReplaceAll : kReplaceGraph, upload, context));
-  return AcknowledgeLoad(exchange, summary, !whole && summary.removed == 0);
+                   Load(target, whole ? kReplaceAll : kReplaceGraph, upload, exchange, context));
+  return AcknowledgeLoad(exchange, target, summary, !whole && summary.removed == 0);
 }
 
 // The protocol's section 5.5: triples that are posted to the store itself make a graph of their
@@ -199,14 +210,14 @@ absl::Status PostNewGraph(Target target, const Upload& upload, Exchange& exchang
   for (int i = 0; i < 4; ++i) absl::StrAppendFormat(&iri, "%08x", random());
   target.graphs = GraphSet::Only(iri);
   ASSIGN_OR_RETURN(const LoadSummary summary,
-                   Load(target, LoadRequest::Existing::kKeep, upload, context));
+                   Load(target, LoadRequest::Existing::kKeep, upload, exchange, context));
   std::string note;
   if (summary.added > 0) {
     exchange.AddHeader("Location", iri);
     note = Cat("the triples are in the new graph <", iri,
                ">; to choose their graph, post to ?graph=IRI or ?default\n");
   }
-  return AcknowledgeLoad(exchange, summary, /*graph_was_absent=*/true, std::move(note));
+  return AcknowledgeLoad(exchange, target, summary, /*graph_was_absent=*/true, std::move(note));
 }
 
 absl::Status Post(const Target& target, Exchange& exchange, const RouteContext& context) {
@@ -219,8 +230,8 @@ absl::Status Post(const Target& target, Exchange& exchange, const RouteContext& 
     ASSIGN_OR_RETURN(existed, HasTriples(target.graphs.iri, exchange, context.service));
   }
   ASSIGN_OR_RETURN(const LoadSummary summary,
-                   Load(target, LoadRequest::Existing::kKeep, upload, context));
-  return AcknowledgeLoad(exchange, summary, !existed);
+                   Load(target, LoadRequest::Existing::kKeep, upload, exchange, context));
+  return AcknowledgeLoad(exchange, target, summary, !existed);
 }
 
 // To ignore a condition would overwrite what the client meant to keep.

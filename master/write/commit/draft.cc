@@ -129,6 +129,7 @@ absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation&
   if (clears) {
     next.placement = Placement(links_.size());
     next.cover_memo = std::make_shared<std::string>();
+    next.prefixes = std::make_shared<Prefixes>();
     write_.drops_placement = true;
     write_.placement.clear();
   }

@@ -53,8 +53,8 @@ class Draft {
   // Extends the placement table, likewise.
   absl::Status Place(std::string_view shards);
 
-  // Has every slave store its patches and what was staged. With `clears`, it first drops every row
-  // and the placement table.
+  // Has every slave store its patches and what was staged. With `clears`, it first drops every row,
+  // the placement table and the prefixes.
   absl::Status Prepare(bool clears, WriteCounts& tally, const Cancellation& cancellation,
                        Progress progress);
 

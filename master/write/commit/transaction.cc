@@ -92,6 +92,19 @@ absl::Status Transaction::RemoveAll() {
   return Prepare(true);
 }
 
+void Transaction::Declare(const Prefixes& prefixes) {
+  if (prefixes.empty()) return;
+  std::shared_ptr<const Prefixes>& kept = draft_.version().prefixes;
+  Prefixes merged = *kept;
+  for (const auto& [name, iri] : prefixes) {
+    if (merged.size() < kMostPrefixes || merged.contains(name)) merged[name] = iri;
+  }
+  if (merged == *kept) return;
+  kept = std::make_shared<Prefixes>(std::move(merged));
+  declared_ = true;
+  undoable_ = false;
+}
+
 absl::Status Transaction::SendWaiting() {
   undoable_ = false;
   if (waiting_.empty()) return absl::OkStatus();
@@ -154,7 +167,7 @@ absl::StatusOr<uint64_t> Transaction::Commit() {
   Serve(never_, nobody_);
   RETURN_IF_ERROR(SendWaiting());
   node::StoreRecord& record = draft_.version().record;
-  if (!changed_ && !swept_ && !draft_.staged()) return draft_.version().triples();
+  if (!changed_ && !swept_ && !declared_ && !draft_.staged()) return draft_.version().triples();
   // The first write is a checkpoint, so that a slave that comes back empty is told from a new one.
   if (draft_.staged() || record.checkpoint().number() == 0) RETURN_IF_ERROR(Checkpoint());
   if (changed_) record.set_version(record.version() + 1);

@@ -9,6 +9,9 @@
 
 namespace atl {
 
+// How many prefixes a store keeps.
+inline constexpr size_t kMostPrefixes = 256;
+
 // What writes work with.
 struct WriteContext {
   Catalog& catalog;
@@ -43,6 +46,9 @@ class Transaction {
   absl::Status EndStep();
 
   absl::Status RemoveAll();
+
+  // They replace the store's prefixes of the same names, and join the others while there is room.
+  void Declare(const Prefixes& prefixes);
 
   // The store after the steps so far, for queries.
   absl::StatusOr<std::shared_ptr<const StoreVersion>> View();
@@ -89,6 +95,7 @@ class Transaction {
   std::unique_ptr<DictionaryWriter> terms_;
   bool changed_ = false;
   bool swept_ = false;
+  bool declared_ = false;
   bool committed_ = false;
 
   const Cancellation* cancellation_ = nullptr;

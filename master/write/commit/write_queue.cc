@@ -39,6 +39,7 @@ absl::StatusOr<WriteQueue::Receipt> WriteQueue::Submit(const Request& request) {
 void WriteQueue::Lead(Job& leader) {
   std::vector<Job*> group = {&leader};
   const absl::StatusOr<uint64_t> triples = RunGroup(group);
+  const std::shared_ptr<const StoreVersion> version = context_.catalog.current();
   const std::lock_guard lock(mutex_);
   last_crowd_ = jobs_.size();
   for (size_t i = 0; i < group.size(); ++i) jobs_.pop_front();
@@ -47,6 +48,7 @@ void WriteQueue::Lead(Job& leader) {
   for (Job* job : group) {
     job->status.Update(triples.status());
     job->receipt.triples = triples.value_or(0);
+    job->receipt.version = version;
     job->done = true;
     job->changed.notify_one();
   }

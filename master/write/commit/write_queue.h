@@ -30,7 +30,8 @@ class WriteQueue {
 
   struct Receipt {
     WriteCounts tally;
-    uint64_t triples = 0;  // In the store.
+    uint64_t triples = 0;                         // In the store.
+    std::shared_ptr<const StoreVersion> version;  // As the commit left it.
   };
 
   explicit WriteQueue(WriteContext context) : context_(context) {}

@@ -1,6 +1,8 @@
 #include "master/write/load/load.h"
 
 #include "common/base/status.h"
+#include "common/rdf/read/characters.h"
+#include "common/rdf/read/iri.h"
 
 namespace atl {
 namespace {
@@ -11,6 +13,17 @@ using Phase = LoadProgress::Phase;
 constexpr size_t kHeldBatches = 16;
 
 constexpr size_t kNamesKept = 5;
+
+constexpr size_t kLongestPrefixName = 64;
+constexpr size_t kLongestPrefixIri = 512;
+
+// Whether it is short, and a query could declare it. XML allows some that SPARQL does not.
+bool IsWorthKeeping(std::string_view name, std::string_view iri) {
+  const auto forbidden = [](unsigned char byte) { return IsForbiddenInIri(byte); };
+  return name.size() <= kLongestPrefixName && iri.size() <= kLongestPrefixIri &&
+         PrefixLength(name) == name.size() && IsAbsoluteIri(iri) && IsValidUtf8(iri) &&
+         std::ranges::none_of(iri, forbidden);
+}
 
 }  // namespace
 
@@ -37,6 +50,7 @@ absl::Status Load::Begin(Pace pace) {
   const TermView graph = request_.graph.empty() ? TermView() : TermView::Iri(request_.graph);
   for (size_t thread = 0; thread < (pace == Pace::kSmall ? 1 : CoreCount()); ++thread) {
     if (route_ == Route::kSlaves) routers_.push_back(MakeRouter());
+    edges_.emplace_back();
     encoders_.emplace_back(*terms_, graph,
                            [this, thread](const Batch& quads) { return Take(quads, thread); });
   }
@@ -76,19 +90,29 @@ absl::Status Load::Read(const DocumentInfo& info, ByteSource& bytes) {
                          .scratch = context_.workspace.scratch};
   if (request_.skip) {
     options.skip = [this](const SkippedStatement& statement) {
-      ++left_out_.skipped;
+      ++summary_.skipped;
       RETURN_IF_ERROR(cancellation_.status());
       return request_.skip(statement);
     };
   }
   options.passed_over = [this](std::string_view name) {
-    if (++left_out_.passed_over <= kNamesKept) left_out_.passed_over_names.emplace_back(name);
+    if (++summary_.passed_over <= kNamesKept) summary_.passed_over_names.emplace_back(name);
+  };
+  options.on_prefix = [this](std::string_view name, std::string_view iri) {
+    NotePrefix(name, iri);
   };
   return ReadDocument(info, bytes, sinks, options);
 }
 
+// Every thread hears a document's declarations in order, so the first of a name is always the same.
+void Load::NotePrefix(std::string_view name, std::string_view iri) {
+  const std::lock_guard lock(declaring_);
+  if (prefixes_.size() < kMostPrefixes && !prefixes_.contains(name) && IsWorthKeeping(name, iri))
+    prefixes_.emplace(name, iri);
+}
+
 LoadSummary Load::summary() const {
-  LoadSummary summary = left_out_;
+  LoadSummary summary = summary_;
   summary.statements = statements_;
   return summary;
 }
@@ -96,6 +120,7 @@ LoadSummary Load::summary() const {
 absl::Status Load::Take(const Batch& quads, size_t thread) {
   RETURN_IF_ERROR(cancellation_.status());
   statements_ += quads.rows;
+  edges_[thread].Add(quads);
   Report(Phase::kReading, 0);
   if (route_ == Route::kLog) return transaction_.Add(quads);
   RETURN_IF_ERROR(context_.catalog.database().CheckRoomToGrow());
@@ -106,21 +131,42 @@ absl::Status Load::Take(const Batch& quads, size_t thread) {
 
 absl::Status Load::Finish() {
   encoders_.clear();
+  RETURN_IF_ERROR(GatherEdges());
+  transaction_.Declare(prefixes_);
   if (route_ == Route::kSpool && !cover_ && statements_ <= context_.tuning.logged_quads) {
     route_ = Route::kLog;
     RETURN_IF_ERROR(ScanSpool([this](const Batch& quads) { return transaction_.Add(quads); }));
   }
-  if (route_ == Route::kLog) return transaction_.EndStep();
+  if (route_ == Route::kLog) {
+    EndPhase("reading");
+    return transaction_.EndStep();
+  }
   for (QuadRouter& router : routers_) RETURN_IF_ERROR(router.Finish());
   RETURN_IF_ERROR(terms_->Seal());
+  EndPhase("reading");
   if (route_ == Route::kSpool) {
     RETURN_IF_ERROR(BeginBulk());
     if (cover_) RETURN_IF_ERROR(Place());
     RETURN_IF_ERROR(SendSpool());
+    EndPhase("placing");
   }
   RETURN_IF_ERROR(transaction_.EndBulk([this](double share) { Report(Phase::kIndexing, share); }));
+  EndPhase("indexing");
   Report(Phase::kCommitting, 0);
   return absl::OkStatus();
+}
+
+absl::Status Load::GatherEdges() {
+  for (; edges_.size() > 1; edges_.pop_back()) edges_[0].Merge(edges_.back());
+  if (edges_[0].empty()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const TermId type, terms_->Find(TermView::Iri(rdf::kType)));
+  edges_[0].LeaveOut(type);
+  return absl::OkStatus();
+}
+
+void Load::EndPhase(std::string name) {
+  const absl::Time start = std::exchange(phase_start_, absl::Now());
+  summary_.report.phases.push_back({std::move(name), absl::ToDoubleSeconds(phase_start_ - start)});
 }
 
 // Updates leave their resources past the table's end, where the hash has placed their statements.

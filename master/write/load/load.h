@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "master/write/commit/transaction.h"
+#include "master/write/load/edge_sample.h"
 #include "master/write/load/quad_encoder.h"
 #include "partition/cover.h"
 
@@ -29,8 +30,10 @@ class Load : private Arrivals {
   absl::Status Read(const DocumentInfo& info, ByteSource& bytes);
   absl::Status Finish();
 
-  // What was read, skipped and passed over.
+  // These are for after Finish. The summary has what was read, skipped and passed over, and the
+  // phases up to the commit.
   LoadSummary summary() const;
+  EdgeSample TakeEdges() { return std::move(edges_[0]); }
 
  private:
   enum class Route { kLog, kSlaves, kSpool };
@@ -38,6 +41,9 @@ class Load : private Arrivals {
   absl::Status ChooseCover();
   absl::Status BeginBulk();
   absl::Status Take(const Batch& quads, size_t thread);
+  void NotePrefix(std::string_view name, std::string_view iri);
+  absl::Status GatherEdges();
+  void EndPhase(std::string name);
   absl::Status KeepHashedPlaces();
   absl::Status Place();
   absl::Status ScanSpool(absl::FunctionRef<absl::Status(const Batch&)> visit);
@@ -61,9 +67,14 @@ class Load : private Arrivals {
   Draft* draft_ = nullptr;
   std::deque<QuadEncoder> encoders_;  // For each thread.
   std::deque<QuadRouter> routers_;    // Likewise, for kSlaves.
+  std::deque<EdgeSample> edges_;      // For each thread, until the first takes them all.
 
   std::atomic<uint64_t> statements_ = 0;
-  LoadSummary left_out_;
+  LoadSummary summary_;
+  absl::Time phase_start_ = absl::Now();
+
+  std::mutex declaring_;
+  Prefixes prefixes_;  // Guarded by declaring_.
 
   std::mutex reporting_;
   std::mutex spooling_;

@@ -22,7 +22,7 @@ class TurtleParser final : public ChunkParser {
         options_(options),
         batch_(sink),
         lexer_(batch_, options.max_term_bytes),
-        terms_(lexer_, batch_, base, options.max_statement_bytes) {}
+        terms_(lexer_, batch_, base, options) {}
 
   ChunkResult Parse(const Chunk& chunk) override;
 

@@ -45,11 +45,12 @@ void TurtleTerms::ForgetPrefix(std::string_view prefix) {
 }
 
 bool TurtleTerms::SetPrefix(std::string_view prefix, std::string_view iri) {
-  if (prefix_bytes_ + iri.size() > max_prefix_bytes_) {
-    return lexer_.Fail(TooLongCause("list of prefixes", max_prefix_bytes_));
+  if (prefix_bytes_ + iri.size() > options_.max_statement_bytes) {
+    return lexer_.Fail(TooLongCause("list of prefixes", options_.max_statement_bytes));
   }
   prefix_bytes_ += iri.size();
   prefixes_[ToAbsl(prefix)] = iri;
+  if (options_.on_prefix) options_.on_prefix(prefix, iri);
   return true;
 }
 

@@ -15,8 +15,8 @@ namespace atl {
 // A `role`, such as "a subject", is for the message.
 class TurtleTerms {
  public:
-  TurtleTerms(Lexer& lexer, QuadBatch& batch, std::string_view base, size_t max_prefix_bytes)
-      : lexer_(lexer), batch_(batch), base_(base), max_prefix_bytes_(max_prefix_bytes) {}
+  TurtleTerms(Lexer& lexer, QuadBatch& batch, std::string_view base, const ReadOptions& options)
+      : lexer_(lexer), batch_(batch), base_(base), options_(options) {}
 
   bool ReadDirective(DirectiveKeyword keyword);
 
@@ -40,7 +40,7 @@ class TurtleTerms {
   std::string base_;
   absl::flat_hash_map<std::string, std::string> prefixes_;
   size_t prefix_bytes_ = 0;
-  size_t max_prefix_bytes_;
+  const ReadOptions& options_;
 };
 
 }  // namespace atl

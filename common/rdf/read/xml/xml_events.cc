@@ -79,6 +79,10 @@ class ExpatReader {
     XML_Parser parser = parser_.get();
     XML_SetUserData(parser, this);
     XML_SetReturnNSTriplet(parser, 1);
+    XML_SetStartNamespaceDeclHandler(parser, [](void* self, const char* name, const char* iri) {
+      const auto& on_prefix = Self(self).options_.on_prefix;
+      if (on_prefix && name != nullptr && iri != nullptr) on_prefix(name, iri);
+    });
     XML_SetStartElementHandler(parser, [](void* self, const char* name, const char** attributes) {
       Self(self).Dispatch(Event::kStart, [&](XmlHandler& handler) {
         return handler.StartElement(SplitName(name), Self(self).SplitAttributes(attributes));

@@ -175,6 +175,7 @@ absl::Status Exchange::Send(State next, std::string_view head, std::string_view 
 }
 
 void Exchange::ChooseEncoding() {
+  if (media_type_ == "application/octet-stream") return;  // It is compressed already.
   AddHeader("Vary", "Accept-Encoding");
   gzip_ = GzipEncoder::IfAccepted(request().Header("accept-encoding"));
   if (gzip_ != nullptr) AddHeader("Content-Encoding", "gzip");

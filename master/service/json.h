@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "master/service/service.h"
+
+// What the command line and HTTP give to programs. docs/monitoring.md lists the fields.
+namespace atl {
+
+std::string StatusAsJson(const StoreStatus& status);
+std::string ActivityAsJson(const Activity& activity);
+std::string LoadAsJson(const LoadSummary& summary);
+std::string PrefixesAsJson(const Prefixes& prefixes);
+
+}  // namespace atl
