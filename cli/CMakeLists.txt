@@ -1,4 +1,5 @@
 add_subdirectory(commands)
+add_subdirectory(compare)
 add_subdirectory(input)
 add_subdirectory(node)
 add_subdirectory(options)

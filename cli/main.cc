@@ -51,10 +51,11 @@ void PollEachQueueApart() { setenv("GRPC_POLL_STRATEGY", "poll", /*overwrite=*/0
 
 std::vector<std::unique_ptr<Command>> MakeCommands() {
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make : {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand,
-                          MakeQueryCommand, MakeUpdateCommand, MakeShellCommand, MakeStatusCommand,
-                          MakeActivityCommand, MakeCancelCommand, MakeDumpCommand,
-                          MakeBackupCommand, MakeRestoreCommand, MakeDropCommand}) {
+  for (const auto make :
+       {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand, MakeQueryCommand,
+        MakeUpdateCommand, MakeShellCommand, MakeStatusCommand, MakeActivityCommand,
+        MakeCancelCommand, MakeDumpCommand, MakeBackupCommand, MakeRestoreCommand, MakeDropCommand,
+        MakeCompareCoversCommand}) {
     commands.push_back(make());
   }
   return commands;

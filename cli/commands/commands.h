@@ -21,5 +21,6 @@ std::unique_ptr<Command> MakeStatusCommand();
 std::unique_ptr<Command> MakeActivityCommand();
 std::unique_ptr<Command> MakeCancelCommand();
 std::unique_ptr<Command> MakeShellCommand();
+std::unique_ptr<Command> MakeCompareCoversCommand();
 
 }  // namespace atl::cli

@@ -1,0 +1,1 @@
+atoll_library(cli_compare DEPS cli_input node)

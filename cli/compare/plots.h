@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/compare/figures.h"
+
+// SVG for the page, whose style sheet colours it by the covers' names.
+namespace atl::cli {
+
+// Safe as an element's content or an attribute's value.
+std::string EscapeHtml(std::string_view text);
+
+struct Point {
+  CoverKind cover = CoverKind::kHash;
+  Reading reading;
+};
+
+struct PlotRow {
+  std::string label;
+  std::vector<Point> points;
+};
+
+// A bar for each point, under its row's label if there are several rows.
+std::string BarPlot(std::string_view title, const std::vector<PlotRow>& rows);
+
+// A line for each row, with its points on a logarithmic axis. `tick` labels a power of ten. Points
+// of 0 stand apart, before the axis.
+std::string DotPlot(std::string_view title, const std::vector<PlotRow>& rows,
+                    std::string (*tick)(double));
+
+// The cover's mark in a DotPlot, and its name.
+std::string LegendEntry(CoverKind cover);
+
+}  // namespace atl::cli
