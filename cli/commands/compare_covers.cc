@@ -21,9 +21,9 @@ namespace atl::cli {
 namespace {
 
 constexpr const char* kNotes =
-    R"(Each cover gets a scratch store under $TMPDIR for each number of slaves, one at
-a time. No server is needed, and none is touched. Use an idle machine. The exit
-status is 1 if the stores' answers differ where they should not.
+    R"(For each number of slaves, every cover gets a scratch store under $TMPDIR, and
+the stores take turns at the queries. No server is needed, and none is touched.
+The exit status is 1 if the answers differ where they should not.
 
 Examples:
   atoll compare-covers --queries queries/ people.ttl
@@ -44,8 +44,8 @@ Setter IntoList(std::vector<Element>& list, Parse parse) {
   };
 }
 
-absl::StatusOr<size_t> ParseRuns(const std::string& text) {
-  if (size_t runs = 0; absl::SimpleAtoi(text, &runs) && runs > 0) return runs;
+absl::StatusOr<size_t> ParsePasses(const std::string& text) {
+  if (size_t passes = 0; absl::SimpleAtoi(text, &passes) && passes > 0) return passes;
   return absl::InvalidArgumentError(Cat(QuoteForMessage(text), " is not a whole number above 0"));
 }
 
@@ -59,7 +59,7 @@ absl::StatusOr<double> ParseMegabits(const std::string& text) {
 class CompareCoversCommand final : public Command {
  public:
   CompareCoversCommand() {
-    setup_.store.memory_bytes = DefaultMemory();
+    setup_.store.memory_bytes = 2 * DefaultMemory();
     setup_.store.query_timeout = absl::Seconds(60);
   }
 
@@ -78,13 +78,13 @@ class CompareCoversCommand final : public Command {
          .set = Onto(query_paths_, ParseText),
          .required = true,
          .repeatable = true},
-        {"covers", "COVER,...", "Default: hash,hierarchical,mincut", IntoList(covers_, ParseCover)},
+        {"covers", "COVER,...", "Default: hash,hierarchical,mincut",
+         IntoList(setup_.covers, ParseCover)},
         {"slaves", "N,...", "The numbers of slaves to try (default: 4)",
          IntoList(slave_counts_, ParseSlaveCount)},
         {"csv", "FILE|-", "Also write every figure as CSV", Into(csv_file_, ParseText)},
         {"html", "FILE|-", "Also write one page with plots", Into(html_file_, ParseText)},
-        {"runs", "N", "Time each query at least so often (default: 5)",
-         Into(setup_.runs, ParseRuns)},
+        {"passes", "N", "Time the queries so often (default: 5)", Into(setup_.passes, ParsePasses)},
         {"timeout", "SECONDS", "Give up on a query after this (default: 60)",
          Into(setup_.store.query_timeout, ParseTimeout)},
         {"network", "MBIT/S", "Of a slave in your cluster (default: 1000)",
@@ -95,7 +95,8 @@ class CompareCoversCommand final : public Command {
          Into(setup_.files.format, ParseRdfFormat)},
         {"encoding", "NAME", "Of the files that are read, such as latin1",
          Into(setup_.files.encoding, ParseEncoding)},
-        MemoryOption(setup_.store.memory_bytes)};
+        {"memory", "SIZE", "For the stores together (default: half of all)",
+         Into(setup_.store.memory_bytes, ParseMemory)}};
     AddQueryOptions(setup_.store, options);
     return {.name = "compare-covers",
             .summary = "Try each cover on your data and queries, and recommend one",
@@ -109,6 +110,10 @@ class CompareCoversCommand final : public Command {
         (csv_file_ == html_file_ || (IsStandard(csv_file_) && IsStandard(html_file_)))) {
       return absl::InvalidArgumentError("--csv and --html cannot go to the same place");
     }
+    if (setup_.store.memory_bytes < kMinMemoryBytes * setup_.covers.size()) {
+      return absl::InvalidArgumentError(
+          Cat("--memory is too little: each cover needs ", kMinMemoryBytes >> 20, "M"));
+    }
     return absl::OkStatus();
   }
 
@@ -120,7 +125,11 @@ class CompareCoversCommand final : public Command {
     // A file that cannot be written should fail before the trials, which may take hours.
     ASSIGN_OR_RETURN(const auto csv, Open(csv_file_, interrupts));
     ASSIGN_OR_RETURN(const auto html, Open(html_file_, interrupts));
-    RETURN_IF_ERROR(RunTrials(interrupts));
+    for (const size_t slaves : slave_counts_) {
+      ASSIGN_OR_RETURN(const std::vector<Trial> trials,
+                       RunTrials(setup_, comparison_.queries, slaves, interrupts));
+      comparison_.trials.insert(comparison_.trials.end(), trials.begin(), trials.end());
+    }
     if (csv) RETURN_IF_ERROR(csv->WriteLast(ComparisonAsCsv(comparison_)));
     if (html) RETURN_IF_ERROR(html->WriteLast(ComparisonAsHtml(comparison_)));
     if (!IsStandard(csv_file_) && !IsStandard(html_file_)) {
@@ -149,22 +158,7 @@ class CompareCoversCommand final : public Command {
     return OpenOutput(file, interrupts);
   }
 
-  absl::Status RunTrials(Interrupts& interrupts) {
-    const size_t count = slave_counts_.size() * covers_.size();
-    for (const size_t slaves : slave_counts_) {
-      for (const CoverKind cover : covers_) {
-        Say(Cat("Trying ", Trial{cover, slaves}.Name(), " (", comparison_.trials.size() + 1, " of ",
-                count, ")"));
-        ASSIGN_OR_RETURN(Trial trial,
-                         RunTrial(setup_, comparison_.queries, cover, slaves, interrupts));
-        comparison_.trials.push_back(std::move(trial));
-      }
-    }
-    return absl::OkStatus();
-  }
-
   std::vector<std::string> query_paths_;
-  std::vector<CoverKind> covers_ = {CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut};
   std::vector<size_t> slave_counts_ = {4};
   std::string csv_file_;
   std::string html_file_;

@@ -13,7 +13,7 @@
 namespace atl::cli {
 namespace {
 
-// The share of the time that a cover must save to be preferred to hash. Less is within the noise.
+// A smaller difference, as a share or between Gini coefficients, is within the noise.
 constexpr double kLeastGain = 0.1;
 
 // SUM and AVG are among them because floats round differently in another order.
@@ -40,30 +40,51 @@ std::string Contrast(const Trial& trial, const Trial& other) {
              DurationText(absl::Seconds(other.load_seconds)), ".");
 }
 
+double Gain(const Comparison& comparison, const Trial& trial, const Trial& other) {
+  return 1 - comparison.NetworkedMs(trial) / std::max(comparison.NetworkedMs(other), 1e-9);
+}
+
+// A cover can save time only by less traffic or by more even work. Any other gain is the machine's.
+bool Beats(const Comparison& comparison, const Trial& trial, const Trial& other) {
+  const QueryMeasure own = trial.Total();
+  const QueryMeasure others = other.Total();
+  const auto is_less = [](double amount, double than) { return amount < than * (1 - kLeastGain); };
+  const bool has_cause =
+      is_less(static_cast<double>(own.traffic_bytes), static_cast<double>(others.traffic_bytes)) ||
+      own.imbalance < others.imbalance - kLeastGain || (others.timed_out && !own.timed_out);
+  return has_cause && Gain(comparison, trial, other) >= kLeastGain;
+}
+
+// The covers are numbered from the simplest, and each must beat the best of those before it.
 Recommendation Choose(const Comparison& comparison, std::span<const Trial> trials) {
   const size_t slaves = trials[0].slaves;
-  if (trials.size() == 1) return {slaves, trials[0].cover, "No other cover was tried."};
-  const auto time = [&](const Trial* trial) { return comparison.NetworkedMs(*trial); };
-  std::vector<const Trial*> ranked;
-  for (const Trial& trial : trials) ranked.push_back(&trial);
-  std::ranges::stable_sort(ranked, {}, time);
-  const auto gain = [&](const Trial* trial, const Trial* other) {
-    return 1 - time(trial) / std::max(time(other), 1e-9);
-  };
-  const Trial* const best = ranked[0];
-  const auto hash = std::ranges::find(ranked, CoverKind::kHash, &Trial::cover);
-  if (hash != ranked.end() && slaves == 1)
-    return {slaves, CoverKind::kHash, "One slave holds everything, whatever the cover."};
-  if (hash != ranked.end() && gain(best, *hash) < kLeastGain) {
-    const Trial& rival = *ranked[*hash == best ? 1 : 0];
-    return {slaves, CoverKind::kHash,
-            Cat("No other cover answers the queries in ", Percent(kLeastGain),
-                " less time, and hash needs no placement table. ", Contrast(**hash, rival))};
+  std::vector<const Trial*> rivals;
+  for (const Trial& trial : trials) rivals.push_back(&trial);
+  std::ranges::sort(rivals, {}, &Trial::cover);
+  const Trial& simplest = *rivals[0];
+  if (rivals.size() == 1) return {slaves, simplest.cover, "No other cover was tried."};
+  if (slaves == 1)
+    return {slaves, simplest.cover, "One slave holds everything, whatever the cover."};
+
+  const Trial* best = &simplest;
+  for (const Trial* rival : rivals) {
+    if (Beats(comparison, *rival, *best)) best = rival;
   }
-  const Trial* const rival = hash != ranked.end() ? *hash : ranked[1];
-  return {slaves, best->cover,
-          Cat("It answers the queries in ", Percent(gain(best, rival)), " less time than ",
-              CoverName(rival->cover), ", counting the network. ", Contrast(*best, *rival))};
+  if (best != &simplest) {
+    return {slaves, best->cover,
+            Cat("It answers the queries in ", Percent(Gain(comparison, *best, simplest)),
+                " less time than ", CoverName(simplest.cover), ", counting the network. ",
+                Contrast(*best, simplest),
+                best == rivals.back() ? ""
+                                      : Cat(" With ", CoverName(rivals.back()->cover),
+                                            ", there is no clear further gain."))};
+  }
+  const auto time = [&](const Trial* trial) { return comparison.NetworkedMs(*trial); };
+  const Trial& nearest = **std::ranges::min_element(rivals.begin() + 1, rivals.end(), {}, time);
+  return {slaves, simplest.cover,
+          Cat("It is the simplest, and no other cover saves ", Percent(kLeastGain),
+              " of the queries' time by less traffic or more even work. ",
+              Contrast(simplest, nearest))};
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ struct NamedQuery {
 // One query in one store. If it timed out, its time is the timeout, and the rest is 0.
 struct QueryMeasure {
   bool timed_out = false;
-  double ms = 0;  // The median.
+  double ms = 0;  // The median of its fastest pass.
   uint64_t rows = 0;
   uint64_t digest = 0;  // Of the rows, in any order and whatever their blank nodes' labels.
 

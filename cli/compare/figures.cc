@@ -29,13 +29,13 @@ constexpr auto kFigures = std::to_array<Figure>({
     {"storage imbalance", "The Gini coefficient of the slaves' triples: 0 is even.",
      [](const Comparison&, const Trial& trial) {
        return Coefficient(trial.load.report.imbalance);
-     }},
-    {"edges cut", "Links between resources that lie on different slaves.", EdgesCut},
+     }, 0.1},
+    {"edges cut", "Links between resources that lie on different slaves.", EdgesCut, 1},
     {"traffic", "What the slaves send each other, over all queries.",
      [](const Comparison&, const Trial& trial) { return QueryTraffic(trial.Total()); }},
     {"work imbalance", "The Gini coefficient of the slaves' work on a query: 0 is even.",
-     [](const Comparison&, const Trial& trial) { return Coefficient(trial.Total().imbalance); }},
-    {"query time", "The sum of the queries' median times.",
+     [](const Comparison&, const Trial& trial) { return Coefficient(trial.Total().imbalance); }, 1},
+    {"query time", "The sum of the queries' times.",
      [](const Comparison&, const Trial& trial) { return QueryTime(trial.Total()); }},
     {"with network", "Query time, plus the time that the traffic would take.",
      [](const Comparison& comparison, const Trial& trial) {

@@ -20,6 +20,7 @@ struct Figure {
   std::string_view name;
   std::string_view meaning;
   Reading (*read)(const Comparison&, const Trial&);
+  double least_extent = 0;  // Of its plot, so that a small value looks small.
 };
 
 std::span<const Figure> TrialFigures();

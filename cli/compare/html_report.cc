@@ -44,6 +44,7 @@ p { max-width: 48rem; margin: .25rem 0 .75rem; color: var(--muted); }
 .hierarchical { --cover: var(--hierarchical); }
 .mincut { --cover: var(--mincut); }
 svg { display: block; width: 100%; font-size: 12.5px; }
+.figures svg { max-width: 18rem; }
 .wide svg { min-width: 26rem; }
 rect, path { fill: var(--cover); }
 line { stroke: var(--rule); }
@@ -108,8 +109,8 @@ std::string FigureCards(const Comparison& comparison, const std::vector<Recommen
       rows.push_back({Plural(choice.slaves, "slave"), PointsOn(comparison, choice.slaves, read)});
     std::string title(figure.name);
     title[0] = absl::ascii_toupper(title[0]);
-    cards +=
-        Block("card", Element("h3", title) + Element("p", figure.meaning) + BarPlot(title, rows));
+    cards += Block("card", Element("h3", title) + Element("p", figure.meaning) +
+                               BarPlot(title, rows, figure.least_extent));
   }
   return Block("cards figures", cards);
 }
@@ -155,7 +156,7 @@ std::string ComparisonAsHtml(const Comparison& comparison) {
               TableCard(TrialGrid(comparison)));
   for (const Recommendation& choice : choices) page += QueryCards(comparison, choice.slaves);
   return Cat(
-      page, Element("h2", "Median times"), TableCard(QueryGrid(comparison)), "<footer>",
+      page, Element("h2", "The queries' times"), TableCard(QueryGrid(comparison)), "<footer>",
       Element("p", Cat(MethodNote(comparison), " Measured by Atoll ", ReleaseVersion(), ".")),
       "</footer>\n</html>\n");
 }

@@ -18,9 +18,9 @@ using absl::StrFormat;
 constexpr double kRowHeight = 24;
 constexpr double kBaseline = 4;  // From the middle of a line of text.
 
-constexpr double kBarPlotWidth = 300;
-constexpr double kBarStart = 84;
-constexpr double kLongestBar = 140;
+constexpr double kBarPlotWidth = 250;
+constexpr double kBarStart = 82;
+constexpr double kLongestBar = 92;
 
 constexpr double kDotPlotWidth = 520;
 constexpr double kZeroPlace = 190;
@@ -94,8 +94,8 @@ std::string EscapeHtml(std::string_view text) {
                              {{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}});
 }
 
-std::string BarPlot(std::string_view title, const std::vector<PlotRow>& rows) {
-  double most = 0;
+std::string BarPlot(std::string_view title, const std::vector<PlotRow>& rows, double least_extent) {
+  double most = least_extent;
   for (const PlotRow& row : rows) {
     for (const Point& point : row.points) most = std::max(most, point.reading.value);
   }

@@ -22,8 +22,9 @@ struct PlotRow {
   std::vector<Point> points;
 };
 
-// A bar for each point, under its row's label if there are several rows.
-std::string BarPlot(std::string_view title, const std::vector<PlotRow>& rows);
+// A bar for each point, under its row's label if there are several rows. The axis reaches
+// to the greatest point, or to `least_extent`.
+std::string BarPlot(std::string_view title, const std::vector<PlotRow>& rows, double least_extent);
 
 // A line for each row, with its points on a logarithmic axis. `tick` labels a power of ten. Points
 // of 0 stand apart, before the axis.

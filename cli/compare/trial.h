@@ -12,12 +12,15 @@ namespace atl::cli {
 struct TrialSetup {
   LoadPlan data;
   DocumentInfo files;   // The data's format, base and encoding.
-  MasterOptions store;  // Its directory is not used.
-  size_t runs = 5;      // The least number of timed runs of each query.
+  MasterOptions store;  // Its directory is not used, and the stores divide its memory.
+  std::vector<CoverKind> covers = {CoverKind::kHash, CoverKind::kHierarchical, CoverKind::kMinCut};
+  size_t passes = 5;  // Timed passes over all the queries.
 };
 
-// Loads the data into a scratch store, measures each query there, and removes the store.
-absl::StatusOr<Trial> RunTrial(const TrialSetup& setup, std::span<const NamedQuery> queries,
-                               CoverKind cover, size_t slaves, Interrupts& interrupts);
+// Loads the data into a scratch store for each cover, measures the queries there, and removes the
+// stores. They take turns at each query, so that a change in the machine's speed meets them all.
+absl::StatusOr<std::vector<Trial>> RunTrials(const TrialSetup& setup,
+                                             std::span<const NamedQuery> queries, size_t slaves,
+                                             Interrupts& interrupts);
 
 }  // namespace atl::cli
