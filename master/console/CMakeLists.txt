@@ -2,7 +2,7 @@
 # It checks no types: `.ci/lint types` does.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.ts *.css)
 set(bundles ${CMAKE_CURRENT_BINARY_DIR}/main.js ${CMAKE_CURRENT_BINARY_DIR}/main.css)
-set(credit "/* Includes CodeMirror, copyright Marijn Haverbeke and others, under the MIT licence. */")
+set(credit "/* Includes CodeMirror, copyright Marijn Haverbeke and others, MIT licence. */")
 add_custom_command(
   OUTPUT ${bundles}
   COMMAND ${CMAKE_COMMAND} -E env NODE_PATH=${CODEMIRROR_MODULES}

@@ -1,4 +1,4 @@
-// The admin console. Each page is a folder; `shell` frames them, and `api` alone talks to the master.
+// The admin console. Each page is a folder; `shell` frames them, and only `api` calls the master.
 
 import "./ui/theme.css";
 import "./ui/controls.css";

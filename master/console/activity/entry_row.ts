@@ -28,14 +28,21 @@ function details(entry: ActivityEntry): Child {
   return [
     text !== "" && html("pre.sparql", isSparql(entry) ? highlight(text) : text),
     entry.error && notice(STATES[entry.state][1], "Why it ended", serverMessage(entry.error)),
-    html("div.actions",
+    html(
+      "div.actions",
       isSparql(entry) && [
-        button("Open in the editor", "query", { onclick: () => handOver("query", { text, run: false }) }),
+        button("Open in the editor", "query", {
+          onclick: () => handOver("query", { text, run: false }),
+        }),
         QUERY_KINDS.includes(entry.kind) &&
           button("Profile", "profile", { onclick: () => handOver("profile", { text, run: true }) }),
         button("Copy", "copy", { onclick: () => copyText(text) }),
       ],
-      html("span.muted", `ID ${entry.id} · started ${new Date(entry.started).toLocaleString("en-GB")}`)),
+      html(
+        "span.muted",
+        `ID ${entry.id} · started ${new Date(entry.started).toLocaleString("en-GB")}`,
+      ),
+    ),
   ];
 }
 
@@ -45,31 +52,46 @@ export class EntryRow {
   private readonly summary = html("summary.entry-line");
   private readonly gist: string;
 
-  constructor(private entry: ActivityEntry, private readonly onCancelled: () => void) {
+  constructor(
+    private entry: ActivityEntry,
+    private readonly onCancelled: () => void,
+  ) {
     this.gist = isSparql(entry) ? summarize(entry.text) : format.clip(entry.text, 300);
     const body = html("div.entry-details");
-    this.element = html("li.entry", { class: entry.state },
+    this.element = html(
+      "li.entry",
+      { class: entry.state },
       html("details", { ontoggle: () => fill(body, details(this.entry)) }, this.summary, body),
-      entry.state === "running" && button("Cancel", undefined, { class: "caution", onclick: () => this.cancel() }));
+      entry.state === "running" &&
+        button("Cancel", undefined, { class: "caution", onclick: () => this.cancel() }),
+    );
   }
 
   update(entry: ActivityEntry): void {
     this.entry = entry;
-    patch(this.summary,
+    patch(
+      this.summary,
       icon("chevron"),
       html("span.entry-state", badge(...STATES[entry.state])),
       html("span.entry-kind", entry.kind),
       html("code.entry-text", this.gist),
-      html("span.number.entry-rows", format.plural(entry.rows, WRITE_KINDS.includes(entry.kind) ? "triple" : "row")),
+      html(
+        "span.number.entry-rows",
+        format.plural(entry.rows, WRITE_KINDS.includes(entry.kind) ? "triple" : "row"),
+      ),
       html("span.number.entry-time", format.duration(entry.seconds * 1000)),
-      html("span.number.muted.entry-start", format.moment(new Date(entry.started))));
+      html("span.number.muted.entry-start", format.moment(new Date(entry.started))),
+    );
   }
 
   private async cancel(): Promise<void> {
     const { id, kind } = this.entry;
     const question = {
       title: `Cancel this ${kind}?`,
-      consequence: html("p", "The work that it has done is thrown away, and the store stays as it was."),
+      consequence: html(
+        "p",
+        "The work that it has done is thrown away, and the store stays as it was.",
+      ),
       action: `Cancel the ${kind}`,
       retreat: "Let it run",
     };
@@ -77,7 +99,8 @@ export class EntryRow {
     try {
       await api.cancelActivity(id);
     } catch (failure) {
-      if (failure instanceof api.ApiError && failure.status === 404) showToast("It had already ended");
+      if (failure instanceof api.ApiError && failure.status === 404)
+        showToast("It had already ended");
       else showFailure("It could not be cancelled", api.messageOf(failure));
     }
     this.onCancelled();

@@ -26,16 +26,24 @@ export class ActivityPage implements Page {
   private readonly filter = searchField("Filter by text or ID", () => this.render());
   private readonly problem = html("div.stack");
 
-  readonly element = html("div.page",
+  readonly element = html(
+    "div.page",
     pageHeader(this.title, html("span.muted", "Requests from every client")),
     this.problem,
     card("Running", undefined, this.running.element),
-    card("Recent",
-      html("div.actions", this.filter, choice("Show", SELECTIONS, this.selection, (selection) => {
-        this.selection = selection;
-        this.render();
-      })),
-      this.recent.element));
+    card(
+      "Recent",
+      html(
+        "div.actions",
+        this.filter,
+        choice("Show", SELECTIONS, this.selection, (selection) => {
+          this.selection = selection;
+          this.render();
+        }),
+      ),
+      this.recent.element,
+    ),
+  );
 
   enter(): void {
     this.poller.start();
@@ -53,17 +61,23 @@ export class ActivityPage implements Page {
     } catch (failure) {
       // The frame already tells of a master that does not answer.
       const answered = failure instanceof api.ApiError && failure.status !== 0;
-      patch(this.problem,
-        answered && notice("bad", "The activity could not be read", serverMessage(api.messageOf(failure))));
+      patch(
+        this.problem,
+        answered &&
+          notice("bad", "The activity could not be read", serverMessage(api.messageOf(failure))),
+      );
     }
   }
 
   private selected(entries: ActivityEntry[]): ActivityEntry[] {
     const wanted = this.filter.value.trim().toLowerCase();
-    const matches = entries.filter(({ id, kind, text, error }) =>
-      id === wanted || `${kind} ${text} ${error ?? ""}`.toLowerCase().includes(wanted));
+    const matches = entries.filter(
+      ({ id, kind, text, error }) =>
+        id === wanted || `${kind} ${text} ${error ?? ""}`.toLowerCase().includes(wanted),
+    );
     if (this.selection === "failed") return matches.filter(({ state }) => state === "failed");
-    if (this.selection === "slowest") matches.sort((first, second) => second.seconds - first.seconds);
+    if (this.selection === "slowest")
+      matches.sort((first, second) => second.seconds - first.seconds);
     return matches;
   }
 
@@ -71,9 +85,15 @@ export class ActivityPage implements Page {
     if (this.activity === undefined) return;
     const { running, recent } = this.activity;
     this.running.show(running, html("p.card-body.muted", "Nothing is running."));
-    this.recent.show(this.selected(recent), recent.length > 0
-      ? html("p.card-body.muted", "No recent request matches.")
-      : emptyState("activity", "No request yet",
-        "Queries, updates and loads appear here as they end, whether they came by HTTP or by gRPC."));
+    this.recent.show(
+      this.selected(recent),
+      recent.length > 0
+        ? html("p.card-body.muted", "No recent request matches.")
+        : emptyState(
+            "activity",
+            "No request yet",
+            "Queries, updates and loads of HTTP and gRPC clients appear here as they end.",
+          ),
+    );
   }
 }

@@ -4,7 +4,10 @@ import type { Activity, Profile, Status } from "./documents";
 
 /** `status` is that of the HTTP response, or 0 if none came. */
 export class ApiError extends Error {
-  constructor(message: string, readonly status = 0) {
+  constructor(
+    message: string,
+    readonly status = 0,
+  ) {
     super(message);
   }
 }
@@ -139,7 +142,8 @@ export function upload(files: File[], options: UploadOptions): Promise<Changes> 
     const request = new XMLHttpRequest();
     request.upload.onprogress = (event) => options.onProgress(event.loaded, event.total);
     request.onabort = () => reject(new DOMException("The upload was cancelled.", "AbortError"));
-    request.onerror = () => reject(new ApiError("The connection broke before the master answered."));
+    request.onerror = () =>
+      reject(new ApiError("The connection broke before the master answered."));
     request.onload = () => {
       const text = request.responseText;
       if (request.status >= 300) reject(refusal(text, request.status));

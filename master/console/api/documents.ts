@@ -15,8 +15,7 @@ export interface Usage {
 }
 
 export type Slave = { address: string; triples: number } & (
-  | ({ up: true } & Usage)
-  | { up: false; problem: string }
+  ({ up: true } & Usage) | { up: false; problem: string }
 );
 
 export interface Status {

@@ -1,4 +1,4 @@
-// How the triples are divided: as a ring with an arc for each slave, and as bars against an even share.
+// How the triples are divided: a ring with an arc for each slave, and bars against an even share.
 
 import type { Slave, Status } from "../api/documents";
 import { pageUrl } from "../shell/router";
@@ -23,10 +23,13 @@ function ring(slaves: Slave[], total: number): SVGElement {
     start += share;
     return arc;
   });
-  return svg("svg.ring", { viewBox: "-72 -72 144 144", "aria-hidden": "true" },
+  return svg(
+    "svg.ring",
+    { viewBox: "-72 -72 144 144", "aria-hidden": "true" },
     arcs,
     svg("text.total", { y: 3 }, format.shortCount(total)),
-    svg("text", { y: 20 }, "triples"));
+    svg("text", { y: 20 }, "triples"),
+  );
 }
 
 function deviation(triples: number, even: number): string {
@@ -38,23 +41,45 @@ function bars(slaves: Slave[], total: number): HTMLElement {
   const even = total / slaves.length;
   const scale = 1.08 * Math.max(...slaves.map((slave) => slave.triples));
   const rows = slaves.map((slave, index) =>
-    html("li",
+    html(
+      "li",
       html("span", `Slave ${index + 1}`),
-      html("span.track", { style: `--even: ${format.cssPercent(even / scale)}` },
-        meter(slave.triples / scale, slave.up ? "plain" : "bad")),
+      html(
+        "span.track",
+        { style: `--even: ${format.cssPercent(even / scale)}` },
+        meter(slave.triples / scale, slave.up ? "plain" : "bad"),
+      ),
       html("span.number", format.count(slave.triples)),
-      html("span.number.muted", slave.up ? deviation(slave.triples, even) : "down")));
+      html("span.number.muted", slave.up ? deviation(slave.triples, even) : "down"),
+    ),
+  );
   return html("ul.shares", rows);
 }
 
-export function balanceCard({ slaves, triples }: Status): HTMLElement | undefined {
+export function balanceCard({ slaves, triples }: Status): HTMLElement {
   const total = slaves.reduce((sum, slave) => sum + slave.triples, 0);
   if (triples === 0) {
-    return card("Balance", undefined, emptyState("data", "The store is empty",
-      ["Upload RDF files here, or run ", html("code", "atoll load FILE"), "."],
-      html("a.button.primary", { href: pageUrl("data") }, "Upload data")));
+    return card(
+      "Balance",
+      undefined,
+      emptyState(
+        "data",
+        "The store is empty",
+        ["Upload RDF files here, or run ", html("code", "atoll load FILE"), "."],
+        html("a.button.primary", { href: pageUrl("data") }, "Upload data"),
+      ),
+    );
   }
-  if (total === 0) return undefined;
-  return card("Balance", html("span.muted", "The line marks an even share"),
-    html("div.balance", ring(slaves, total), bars(slaves, total)));
+  if (total === 0) {
+    return card(
+      "Balance",
+      undefined,
+      html("p.card-body.muted", "No slave has reported its triples."),
+    );
+  }
+  return card(
+    "Balance",
+    html("span.muted", "The line marks an even share"),
+    html("div.balance", ring(slaves, total), bars(slaves, total)),
+  );
 }

@@ -3,7 +3,7 @@ import type { Status, Usage } from "../api/documents";
 /** A chart of load spans this many polls. */
 export const HISTORY_LENGTH = 40;
 
-/** Between two polls. `cpu` is a share of all the node's cores, and the rest are for each second. */
+/** Between two polls. `cpu` is a share of all the node's cores, and the rest are per second. */
 export interface Rates {
   cpu: number;
   queries: number;

@@ -16,19 +16,27 @@ function cpuChart(load: NodeLoad): SVGElement {
   const right = HISTORY_LENGTH - 1;
   const left = HISTORY_LENGTH - load.history.length;
   const points = load.history
-    .map((rates, index) => `${left + index},${((1 - rates.cpu) * (CHART_HEIGHT - 2) + 1).toFixed(1)}`)
+    .map(
+      (rates, index) => `${left + index},${((1 - rates.cpu) * (CHART_HEIGHT - 2) + 1).toFixed(1)}`,
+    )
     .join(" ");
   const frame = { viewBox: `0 0 ${right} ${CHART_HEIGHT}`, preserveAspectRatio: "none" };
-  return svg("svg.cpu-chart", frame, { "aria-hidden": "true" },
+  return svg(
+    "svg.cpu-chart",
+    frame,
+    { "aria-hidden": "true" },
     svg("polygon", { points: `${left},${CHART_HEIGHT} ${points} ${right},${CHART_HEIGHT}` }),
-    svg("polyline", { points }));
+    svg("polyline", { points }),
+  );
 }
 
 function gauge(label: string, value: string, limit: string, picture: Child): HTMLElement {
-  return html("div.gauge",
+  return html(
+    "div.gauge",
     html("dt", label),
     html("dd", value, " ", html("span.muted", limit)),
-    html("dd.picture", picture));
+    html("dd.picture", picture),
+  );
 }
 
 function fact(label: string, value: string): HTMLElement {
@@ -41,30 +49,49 @@ function usageView(usage: Usage, load: NodeLoad, ownsProcess: boolean, firstFact
   const diskShare = usage.disk_bytes / (usage.disk_bytes + usage.disk_free_bytes);
   const diskTone = usage.disk_free_bytes < 2 ** 30 ? "bad" : toneOfShare(diskShare);
   return [
-    html("dl.gauges",
+    html(
+      "dl.gauges",
       ownsProcess && [
-        gauge("CPU", rates ? format.percent(rates.cpu) : "–",
-          `of ${format.plural(usage.cores, "core")}`, cpuChart(load)),
-        gauge("Memory", format.bytes(usage.memory_bytes),
-          `of ${format.bytes(usage.memory_limit_bytes)}`, meter(memoryShare, toneOfShare(memoryShare))),
+        gauge(
+          "CPU",
+          rates ? format.percent(rates.cpu) : "–",
+          `of ${format.plural(usage.cores, "core")}`,
+          cpuChart(load),
+        ),
+        gauge(
+          "Memory",
+          format.bytes(usage.memory_bytes),
+          `of ${format.bytes(usage.memory_limit_bytes)}`,
+          meter(memoryShare, toneOfShare(memoryShare)),
+        ),
       ],
-      gauge("Disk", format.bytes(usage.disk_bytes),
-        `· ${format.bytes(usage.disk_free_bytes)} free`, meter(diskShare, diskTone))),
-    html("dl.facts",
+      gauge(
+        "Disk",
+        format.bytes(usage.disk_bytes),
+        `· ${format.bytes(usage.disk_free_bytes)} free`,
+        meter(diskShare, diskTone),
+      ),
+    ),
+    html(
+      "dl.facts",
       firstFact,
       fact("Running", format.count(usage.running_queries)),
       fact("Queries", rates ? `${format.decimal(rates.queries)}/s` : "–"),
-      fact("Sending", rates ? `${format.bytes(rates.sentBytes)}/s` : "–")),
+      fact("Sending", rates ? `${format.bytes(rates.sentBytes)}/s` : "–"),
+    ),
   ];
 }
 
 function nodeCard(name: string, address: string, usage: Usage | undefined, content: Child) {
   const state = usage
-    ? [html("span.muted", format.duration(Math.ceil(usage.uptime_seconds) * 1000)), badge("Up", "good")]
+    ? badge(`Up ${format.longDuration(usage.uptime_seconds)}`, "good")
     : badge("Down", "bad");
-  return html("section.card.node", { class: usage ? "up" : "down", "aria-label": name },
-    html("header", html("div", html("h2", name), html("code.muted", address)), html("div.state", state)),
-    content);
+  return html(
+    "section.card.node",
+    { class: usage ? "up" : "down", "aria-label": name },
+    html("header", html("div", html("h2", name), html("code.muted", address)), state),
+    content,
+  );
 }
 
 export function masterCard(usage: Usage, terms: number, load: NodeLoad): HTMLElement {
@@ -75,13 +102,25 @@ export function masterCard(usage: Usage, terms: number, load: NodeLoad): HTMLEle
 export function slaveCard(slave: Slave, index: number, load: NodeLoad): HTMLElement {
   const name = `Slave ${index + 1}`;
   if (!slave.up) {
-    return nodeCard(name, slave.address, undefined, html("div.card-body",
-      serverMessage(slave.problem),
-      html("p", "Start it again with the same data and address. It then catches up by itself.")));
+    return nodeCard(
+      name,
+      slave.address,
+      undefined,
+      html(
+        "div.card-body",
+        serverMessage(slave.problem),
+        html("p", "Start it again with the same data and address. It then catches up by itself."),
+      ),
+    );
   }
   return nodeCard(name, slave.address, slave, [
     slave.shared_process &&
       html("p.shared", "It runs in the master's process, whose CPU and memory include its own."),
-    usageView(slave, load, !slave.shared_process, fact("Triples", format.shortCount(slave.triples))),
+    usageView(
+      slave,
+      load,
+      !slave.shared_process,
+      fact("Triples", format.shortCount(slave.triples)),
+    ),
   ]);
 }

@@ -22,7 +22,8 @@ const COVER_NOTES: Record<string, string> = {
 function outage({ slaves }: Status): Child {
   const numbers = slaves.flatMap((slave, index) => (slave.up ? [] : [index + 1]));
   if (numbers.length === 0) return undefined;
-  const title = numbers.length === 1 ? `Slave ${numbers[0]} is down` : `Slaves ${numbers.join(", ")} are down`;
+  const title =
+    numbers.length === 1 ? `Slave ${numbers[0]} is down` : `Slaves ${numbers.join(", ")} are down`;
   return notice("bad", title, html("p", "A request fails while a slave that it needs is down."));
 }
 
@@ -34,16 +35,33 @@ function figures(status: Status, load: ClusterLoad): HTMLElement {
     status.master.disk_bytes,
   );
   const rate = load.master.current?.queries;
-  return html("dl.figures",
-    figure("Slaves up", `${up} of ${status.slaves.length}`,
-      allUp ? "all answer" : `${status.slaves.length - up} down`, allUp ? "plain" : "bad"),
-    figure("Triples", format.shortCount(status.triples), `at version ${format.count(status.version)}`),
+  return html(
+    "dl.figures",
+    figure(
+      "Slaves up",
+      `${up} of ${status.slaves.length}`,
+      allUp ? "all answer" : `${status.slaves.length - up} down`,
+      allUp ? "plain" : "bad",
+    ),
+    figure(
+      "Triples",
+      format.shortCount(status.triples),
+      `at version ${format.count(status.version)}`,
+    ),
     figure("On disk", format.bytes(disk), allUp ? "on all nodes" : "on the nodes that are up"),
     figure("Cover", status.cover, COVER_NOTES[status.cover] ?? ""),
-    figure("Imbalance", status.imbalance.toFixed(3), "Gini; 0 is even",
-      status.imbalance > UNEVEN ? "warning" : "plain"),
-    figure("Queries", rate === undefined ? "–" : `${format.decimal(rate)}/s`,
-      `${format.count(status.master.running_queries)} running`));
+    figure(
+      "Imbalance",
+      status.imbalance.toFixed(3),
+      "Gini; 0 is even",
+      status.imbalance > UNEVEN ? "warning" : "plain",
+    ),
+    figure(
+      "Queries",
+      rate === undefined ? "–" : `${format.decimal(rate)}/s`,
+      `${format.count(status.master.running_queries)} running`,
+    ),
+  );
 }
 
 export class ClusterPage implements Page {
@@ -72,18 +90,32 @@ export class ClusterPage implements Page {
     const { status, problem } = contact.value;
     this.content.classList.toggle("stale", status !== undefined && problem !== undefined);
     if (status === undefined) {
-      patch(this.content, problem === undefined
-        ? waiting("Asking the master")
-        : emptyState("cluster", "No word from the cluster", "Its nodes appear once the master answers."));
+      patch(
+        this.content,
+        problem === undefined
+          ? waiting("Asking the master")
+          : emptyState(
+              "cluster",
+              "No word from the cluster",
+              "Its nodes appear once the master answers.",
+            ),
+      );
       return;
     }
     patch(this.release, `Atoll ${status.release}`);
-    patch(this.content,
+    patch(
+      this.content,
       html("div.stack", outage(status)),
       figures(status, this.load),
-      html("div.nodes",
+      html(
+        "div.overview",
+        balanceCard(status),
         masterCard(status.master, status.terms, this.load.master),
-        status.slaves.map((slave, index) => slaveCard(slave, index, this.load.slaves[index]))),
-      balanceCard(status));
+      ),
+      html(
+        "div.slaves",
+        status.slaves.map((slave, index) => slaveCard(slave, index, this.load.slaves[index])),
+      ),
+    );
   }
 }

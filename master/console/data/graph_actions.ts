@@ -17,7 +17,11 @@ function questionFor(graph: api.GraphChoice, triples: number): Question {
   if (graph === "default") {
     return { title: "Empty the default graph?", consequence: html("p", loss), action: "Empty it" };
   }
-  return { title: "Drop this graph?", consequence: [html("code", graph.iri), html("p", loss)], action: "Drop it" };
+  return {
+    title: "Drop this graph?",
+    consequence: [html("code", graph.iri), html("p", loss)],
+    action: "Drop it",
+  };
 }
 
 /** Asks first. */

@@ -3,11 +3,26 @@ import "./data.css";
 import { BACKUP_URL } from "../api/client";
 import { instancesOf, triplesOfGraph, usesOf } from "../query/examples";
 import { Page, handOver } from "../shell/router";
-import { Catalog, Counted, catalogIsStale, catalogState, keepCatalogFresh, recount } from "../store/catalog";
+import {
+  Catalog,
+  Counted,
+  catalogIsStale,
+  catalogState,
+  keepCatalogFresh,
+  recount,
+} from "../store/catalog";
 import { contact } from "../store/status";
 import { Child, html, patch } from "../ui/dom";
 import { icon } from "../ui/icons";
-import { button, emptyState, iconButton, notice, pageHeader, serverMessage, waiting } from "../ui/parts";
+import {
+  button,
+  emptyState,
+  iconButton,
+  notice,
+  pageHeader,
+  serverMessage,
+  waiting,
+} from "../ui/parts";
 import { termView } from "../ui/term_view";
 import { CountList, CountRow } from "./count_list";
 import { dropGraph, exportGraph } from "./graph_actions";
@@ -28,7 +43,11 @@ function graphActions(iri: string | undefined, triples: number): Child {
 }
 
 /** A blank node has no actions, since no request can name it. */
-function rowsOf(entries: Counted[], catalog: Catalog, actions: (iri: string, count: number) => Child) {
+function rowsOf(
+  entries: Counted[],
+  catalog: Catalog,
+  actions: (iri: string, count: number) => Child,
+) {
   return entries.map(({ term, count }): CountRow => ({
     text: `${term.value} ${catalog.prefixes.shorten(term.value)}`,
     name: termView(term, catalog.prefixes),
@@ -41,7 +60,15 @@ function graphRows(catalog: Catalog): CountRow[] {
   const named = rowsOf(catalog.graphs, catalog, graphActions);
   const count = catalog.defaultGraphTriples;
   if (count === 0) return named;
-  return [{ text: "default graph", name: "Default graph", count, actions: graphActions(undefined, count) }, ...named];
+  return [
+    {
+      text: "default graph",
+      name: "Default graph",
+      count,
+      actions: graphActions(undefined, count),
+    },
+    ...named,
+  ];
 }
 
 export class DataPage implements Page {
@@ -51,11 +78,22 @@ export class DataPage implements Page {
 
   private readonly upload = new UploadCard();
   private readonly graphs = new CountList("Graphs", ["Graph", "Triples"], "No graph has a triple.");
-  private readonly classes = new CountList("Classes", ["Class", "Instances"], "No resource has an rdf:type.");
-  private readonly predicates = new CountList("Predicates", ["Predicate", "Triples"], "There are no triples.");
-  private readonly lists = html("div.stack", { hidden: true },
+  private readonly classes = new CountList(
+    "Classes",
+    ["Class", "Instances"],
+    "No resource has an rdf:type.",
+  );
+  private readonly predicates = new CountList(
+    "Predicates",
+    ["Predicate", "Triples"],
+    "There are no triples.",
+  );
+  private readonly lists = html(
+    "div.stack",
+    { hidden: true },
     this.graphs.element,
-    html("div.columns", this.classes.element, this.predicates.element));
+    html("div.columns", this.classes.element, this.predicates.element),
+  );
   private readonly state = html("div.stack");
   private readonly recountButton = button("Count again", "refresh", {
     hidden: true,
@@ -63,18 +101,25 @@ export class DataPage implements Page {
     onclick: recount,
   });
   // The browser itself fetches a backup, straight to disk, since it may be as large as the store.
-  private readonly backupLink = html("a.button", { href: BACKUP_URL, download: true }, icon("download"), "Back up");
+  private readonly backupLink = html(
+    "a.button",
+    { href: BACKUP_URL, download: true },
+    icon("download"),
+    "Back up",
+  );
   private readonly dropButton = button("Drop all", "trash", {
     class: "caution",
     onclick: () => dropGraph("all", contact.value.status?.triples ?? 0),
   });
   private listed?: Catalog;
 
-  readonly element = html("div.page",
+  readonly element = html(
+    "div.page",
     pageHeader(this.title, this.recountButton, this.backupLink, this.dropButton),
     this.upload.element,
     this.state,
-    this.lists);
+    this.lists,
+  );
 
   constructor() {
     this.upload.acceptDrops(this.element);
@@ -103,15 +148,23 @@ export class DataPage implements Page {
     this.updateActions();
     this.lists.hidden = catalog === undefined || empty;
     if (problem !== undefined) {
-      const title = catalog ? "These counts may be out of date" : "The store's contents could not be counted";
+      const title = catalog
+        ? "These counts may be out of date"
+        : "The store's contents could not be counted";
       patch(this.state, notice("bad", title, serverMessage(problem)));
     } else if (catalog === undefined) {
       patch(this.state, waiting("Counting graphs, classes and predicates"));
     } else {
-      patch(this.state, empty && html("div.card", emptyState("data", "The store is empty", [
-        "Upload a file, and its graphs, classes and predicates appear here. For data on another machine, ",
-        html("code", "atoll load"), " does the same.",
-      ])));
+      patch(
+        this.state,
+        empty &&
+          html(
+            "div.card",
+            emptyState("data", "The store is empty", [
+              "Upload a file, and its graphs, classes and predicates appear here.",
+            ]),
+          ),
+      );
     }
     if (catalog !== undefined && catalog !== this.listed) this.list(catalog);
   }
@@ -119,9 +172,15 @@ export class DataPage implements Page {
   private list(catalog: Catalog): void {
     this.listed = catalog;
     this.graphs.show(graphRows(catalog));
-    this.classes.show(rowsOf(catalog.classes, catalog, (iri) =>
-      queryButton(`Query the instances of ${iri}`, () => instancesOf(iri, catalog.scope))));
-    this.predicates.show(rowsOf(catalog.predicates, catalog, (iri) =>
-      queryButton(`Query the triples of ${iri}`, () => usesOf(iri, catalog.scope))));
+    this.classes.show(
+      rowsOf(catalog.classes, catalog, (iri) =>
+        queryButton(`Query the instances of ${iri}`, () => instancesOf(iri, catalog.scope)),
+      ),
+    );
+    this.predicates.show(
+      rowsOf(catalog.predicates, catalog, (iri) =>
+        queryButton(`Query the triples of ${iri}`, () => usesOf(iri, catalog.scope)),
+      ),
+    );
   }
 }

@@ -16,7 +16,9 @@ function iriField(placeholder: string): HTMLInputElement {
   field.addEventListener("input", () => {
     const value = field.value.trim();
     const valid = value === "" || isAbsoluteIri(value);
-    field.setCustomValidity(valid ? "" : "Give an absolute IRI, such as http://example.org/people.");
+    field.setCustomValidity(
+      valid ? "" : "Give an absolute IRI, such as http://example.org/people.",
+    );
   });
   return field;
 }
@@ -42,20 +44,28 @@ export class UploadCard {
   private readonly submit = button("Upload", undefined, { type: "submit", class: "primary" });
   private readonly outcome = html("div.stack.upload-outcome");
 
-  readonly element = card("Upload", html("span.muted", "All files are added, or none"),
-    html("form.upload", { onsubmit: (event: Event) => this.onSubmit(event) },
+  readonly element = card(
+    "Upload",
+    html("span.muted", "All files are added, or none"),
+    html(
+      "form.upload",
+      { onsubmit: (event: Event) => this.onSubmit(event) },
       this.dropZone,
-      html("div.upload-options",
+      html(
+        "div.upload-options",
         html("label.field", html("span", "Into the graph"), this.graphField),
         html("label.field", html("span", "Base IRI"), this.baseField),
-        this.submit),
-      this.outcome));
+        this.submit,
+      ),
+      this.outcome,
+    ),
+  );
 
   constructor() {
     this.choose([]);
   }
 
-  /** Files may be dropped anywhere in `area`. Elsewhere the browser would leave the console for them. */
+  /** Takes files that are dropped anywhere in `area`, as a near miss would leave the console. */
   acceptDrops(area: HTMLElement): void {
     area.addEventListener("dragover", (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
@@ -76,12 +86,19 @@ export class UploadCard {
     this.picker.value = ""; // Or the same file, once mended, could not be chosen again.
     this.submit.disabled = files.length === 0;
     if (files.length === 0) {
-      fill(this.choiceText, html("strong", "Drop RDF files here, or choose them"),
-        html("small", "Turtle, N-Triples, N-Quads, TriG or RDF/XML: plain, compressed or in archives"));
+      fill(
+        this.choiceText,
+        html("strong", "Drop RDF files here, or choose them"),
+        html(
+          "small",
+          "Turtle, N-Triples, N-Quads, TriG or RDF/XML: plain, compressed or in archives",
+        ),
+      );
       return;
     }
     const size = format.bytes(files.reduce((sum, file) => sum + file.size, 0));
-    const names = files.length > 1 ? `: ${format.clip(files.map((file) => file.name).join(", "), 140)}` : "";
+    const names =
+      files.length > 1 ? `: ${format.clip(files.map((file) => file.name).join(", "), 140)}` : "";
     fill(this.choiceText, html("strong", nameOf(files)), html("small", size + names));
     fill(this.outcome);
   }
@@ -109,10 +126,18 @@ export class UploadCard {
     const onProgress = (sent: number, total: number) => {
       allSent = sent === total;
       progress.setAttribute("aria-valuenow", String(Math.floor((100 * sent) / total)));
-      const text = allSent ? "Sent. Indexing and committing…" : `Sent ${format.bytes(sent)} of ${format.bytes(total)}`;
+      const text = allSent
+        ? "Sent. Indexing and committing…"
+        : `Sent ${format.bytes(sent)} of ${format.bytes(total)}`;
       patch(progress, html("span", text), meter(sent / total));
     };
-    onProgress(0, Math.max(1, files.reduce((sum, file) => sum + file.size, 0)));
+    onProgress(
+      0,
+      Math.max(
+        1,
+        files.reduce((sum, file) => sum + file.size, 0),
+      ),
+    );
 
     const start = performance.now();
     const graph = this.graphField.value.trim();
@@ -125,10 +150,18 @@ export class UploadCard {
       });
       this.files = [];
       storeChanged();
-      return notice(note === "" ? "good" : "warning", `Added ${format.plural(added, "triple")} from ${nameOf(files)}`,
-        html("p", `It took ${format.duration(performance.now() - start)}. `,
-          added === 0 ? "There was no triple that the store lacked." : html("a", { href: pageUrl("query") }, "Query them")),
-        note !== "" && serverMessage(note));
+      return notice(
+        note === "" ? "good" : "warning",
+        `Added ${format.plural(added, "triple")} from ${nameOf(files)}`,
+        html(
+          "p",
+          `It took ${format.duration(performance.now() - start)}. `,
+          added === 0
+            ? "There was no triple that the store lacked."
+            : html("a", { href: pageUrl("query") }, "Query them"),
+        ),
+        note !== "" && serverMessage(note),
+      );
     } catch (failure) {
       return failureNotice(failure, allSent);
     }
@@ -137,9 +170,16 @@ export class UploadCard {
 
 function failureNotice(failure: unknown, allSent: boolean): Child {
   const answered = failure instanceof api.ApiError && failure.status !== 0;
-  const effect = allSent && !answered
-    ? "The files were added whole or not at all. Activity tells which."
-    : "Nothing was added.";
-  if (api.wasCancelled(failure)) return notice("warning", "The upload was cancelled", html("p", effect));
-  return notice("bad", "The upload failed", serverMessage(api.messageOf(failure)), html("p", effect));
+  const effect =
+    allSent && !answered
+      ? "The files were added whole or not at all. Activity tells which."
+      : "Nothing was added.";
+  if (api.wasCancelled(failure))
+    return notice("warning", "The upload was cancelled", html("p", effect));
+  return notice(
+    "bad",
+    "The upload failed",
+    serverMessage(api.messageOf(failure)),
+    html("p", effect),
+  );
 }

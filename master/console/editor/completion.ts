@@ -1,6 +1,13 @@
 // Suggests the store's own prefixes, classes and predicates, the query's variables, and keywords.
 
-import { FUNCTIONS, KEYWORDS, Token, declaredPrefixes, significantTokens, tokenize } from "../rdf/sparql";
+import {
+  FUNCTIONS,
+  KEYWORDS,
+  Token,
+  declaredPrefixes,
+  significantTokens,
+  tokenize,
+} from "../rdf/sparql";
 import { localName, writeIri } from "../rdf/term";
 import { Counted, catalogState, knownPrefixes } from "../store/catalog";
 import * as format from "../ui/format";
@@ -28,14 +35,17 @@ export function wordBefore(line: string): string | undefined {
 }
 
 function variables(text: string, word: string): Candidate[] {
-  const names = tokenize(text).filter((token) => token.kind === "variable").map((token) => token.text);
+  const names = tokenize(text)
+    .filter((token) => token.kind === "variable")
+    .map((token) => token.text);
   if (names.includes(word)) names.splice(names.indexOf(word), 1); // The one that is being typed.
   return [...new Set(names)].map((name) => ({ text: name, note: "variable" }));
 }
 
 function declarations(text: string): Candidate[] {
   const declared = declaredPrefixes(text);
-  return knownPrefixes().entries()
+  return knownPrefixes()
+    .entries()
     .filter(([prefix]) => !declared.get(prefix))
     .map(([prefix, namespace]) => ({ text: `${prefix}: ${writeIri(namespace)}`, note: "prefix" }));
 }
@@ -44,11 +54,13 @@ function vocabulary(text: string, word: string, previous: Token | undefined): Ca
   const catalog = catalogState.value.catalog;
   const prefixes = knownPrefixes().overriddenBy(declaredPrefixes(text));
   const candidates = (entries: Counted[] = [], role: string): Candidate[] =>
-    entries.filter(({ term }) => term.kind === "iri").map(({ term, count }) => ({
-      text: word.startsWith("<") ? writeIri(term.value) : prefixes.write(term.value),
-      alias: localName(term.value),
-      note: `${role} · ${format.shortCount(count)}`,
-    }));
+    entries
+      .filter(({ term }) => term.kind === "iri")
+      .map(({ term, count }) => ({
+        text: word.startsWith("<") ? writeIri(term.value) : prefixes.write(term.value),
+        alias: localName(term.value),
+        note: `${role} · ${format.shortCount(count)}`,
+      }));
   const classes = candidates(catalog?.classes, "class");
   if (previous?.text === "a" || previous?.text === "rdf:type") return classes;
   return [
@@ -70,12 +82,15 @@ export function suggest(text: string, offset: number, word: string): Suggestion[
   let candidates: Candidate[];
   if (/^[?$]/.test(word)) candidates = variables(text, word);
   else if (previous?.text.toUpperCase() === "PREFIX") candidates = declarations(text);
-  else if (/^[A-Z]{2,}$/.test(word)) candidates = [...LANGUAGE, ...vocabulary(text, word, previous)];
+  else if (/^[A-Z]{2,}$/.test(word))
+    candidates = [...LANGUAGE, ...vocabulary(text, word, previous)];
   else candidates = [...vocabulary(text, word, previous), ...LANGUAGE];
 
   const start = word.toLowerCase();
   return candidates
-    .filter(({ text, alias }) => [text, alias].some((name) => name?.toLowerCase().startsWith(start)))
+    .filter(({ text, alias }) =>
+      [text, alias].some((name) => name?.toLowerCase().startsWith(start)),
+    )
     .sort((first, second) => Number(second.text === word) - Number(first.text === word))
     .slice(0, MOST_SUGGESTIONS);
 }

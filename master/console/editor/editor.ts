@@ -45,6 +45,7 @@ export class Editor {
         "Ctrl-Space": () => this.complete(true),
         "Ctrl-/": "toggleComment",
         "Cmd-/": "toggleComment",
+        Esc: false,
         Tab: false,
         "Shift-Tab": false,
       },
@@ -123,8 +124,12 @@ export class Editor {
     if (word === undefined || (!asked && word.length < 2 && word !== ":")) return undefined;
     const suggestions = suggest(this.text, this.view.indexFromPos(to), word);
     // Unasked, the list keeps away from a finished word, so that Enter still ends the line.
-    if (!asked && suggestions.some(({ text }) => text.toLowerCase() === word.toLowerCase() &&
-        !text.endsWith(":"))) {
+    if (
+      !asked &&
+      suggestions.some(
+        ({ text }) => text.toLowerCase() === word.toLowerCase() && !text.endsWith(":"),
+      )
+    ) {
       return undefined;
     }
     const from = { line: to.line, ch: to.ch - word.length };

@@ -11,15 +11,22 @@ function property(name: string, ...value: Child[]): Child {
 
 function nodeTable(operator: Operator, profile: Profile): Child {
   if (!operator.nodes?.length) return undefined;
-  const rows = operator.nodes.map((share) => html("tr",
-    html("th", { scope: "row" }, capitalize(profile.nodes[share.node].name)),
-    [
-      format.shortCount(share.estimated_rows),
-      format.shortCount(share.rows),
-      format.duration(share.work_ms),
-      format.duration(share.idle_ms),
-    ].map((text) => html("td.number", text))));
-  return html("div.scroller", html("table", tableHead("Node", ">Est.", ">Rows", ">Work", ">Idle"), html("tbody", rows)));
+  const rows = operator.nodes.map((share) =>
+    html(
+      "tr",
+      html("th", { scope: "row" }, capitalize(profile.nodes[share.node].name)),
+      [
+        format.shortCount(share.estimated_rows),
+        format.shortCount(share.rows),
+        format.duration(share.work_ms),
+        format.duration(share.idle_ms),
+      ].map((text) => html("td.number", text)),
+    ),
+  );
+  return html(
+    "div.scroller",
+    html("table", tableHead("Node", ">Est.", ">Rows", ">Work", ">Idle"), html("tbody", rows)),
+  );
 }
 
 /** All that the profile says of one operator. */
@@ -28,19 +35,34 @@ export function inspector(operator: Operator, profile: Profile, prefixes: Prefix
   const surprise = misestimate(operator);
   const batches = operator.nodes?.reduce((sum, share) => sum + share.batches, 0) ?? 0;
   return [
-    html("div.inspector-facts",
+    html(
+      "div.inspector-facts",
       html("h3", operator.name),
       operator.detail !== "" && html("pre.sparql", highlight(shortDetail(operator, prefixes))),
-      html("dl",
+      html(
+        "dl",
         property("Runs on", `${operator.site}, in fragment ${operator.fragment}`),
-        property("Columns", operator.columns.length > 0 ? html("code", operator.columns.join(" ")) : "none"),
+        property(
+          "Columns",
+          operator.columns.length > 0 ? html("code", operator.columns.join(" ")) : "none",
+        ),
         property("Estimate", format.plural(operator.estimated_rows, "row")),
         rows !== undefined &&
-          property("Actual", format.plural(rows, "row"), " ", surprise && badge(surprise, "warning")),
+          property(
+            "Actual",
+            format.plural(rows, "row"),
+            " ",
+            surprise && badge(surprise, "warning"),
+          ),
         rows !== undefined && property("Batches", format.count(batches)),
         work !== undefined &&
-          property("Work", `${format.duration(work)}, ${format.percent(work / (totalWork(profile) || 1))} of all`),
-        idle !== undefined && property("Idle", format.duration(idle)))),
+          property(
+            "Work",
+            `${format.duration(work)}, ${format.percent(work / (totalWork(profile) || 1))} of all`,
+          ),
+        idle !== undefined && property("Idle", format.duration(idle)),
+      ),
+    ),
     nodeTable(operator, profile),
   ];
 }

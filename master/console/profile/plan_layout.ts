@@ -25,7 +25,8 @@ export function placeOperators(operators: Operator[]): Map<number, Place> {
     for (const input of byId.get(id)?.inputs ?? []) {
       if (!places.has(input)) columns.push(place(input));
     }
-    const column = columns.length === 0 ? nextColumn++ : (columns[0] + columns[columns.length - 1]) / 2;
+    const column =
+      columns.length === 0 ? nextColumn++ : (columns[0] + columns[columns.length - 1]) / 2;
     places.set(id, { row: rows.get(id) ?? 0, column });
     return column;
   };

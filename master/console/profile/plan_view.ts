@@ -42,23 +42,32 @@ function flow(input: Operator, consumer: Operator, from: Place, to: Place): SVGE
 
 function box(operator: Operator, place: Place, workShare: number, prefixes: Prefixes): HTMLElement {
   const { x, y } = cornerOf(place);
+  const size = `width: ${BOX.width}px; height: ${BOX.height}px`;
   const detail = shortDetail(operator, prefixes);
-  return html("button.operator",
+  return html(
+    "button.operator",
     {
       type: "button",
       class: operator.name === "Exchange" && "exchange",
       title: detail,
-      style: `left: ${x}px; top: ${y}px; width: ${BOX.width}px; height: ${BOX.height}px; --share: ${workShare}`,
+      style: `left: ${x}px; top: ${y}px; ${size}; --share: ${workShare}`,
     },
-    html("span.operator-head",
+    html(
+      "span.operator-head",
       html("strong", operator.name),
       html("span.muted", operator.site),
-      operator.work_ms !== undefined && html("span.number", format.duration(operator.work_ms))),
+      operator.work_ms !== undefined && html("span.number", format.duration(operator.work_ms)),
+    ),
     html("code", detail || operator.columns.join(" ")),
-    operator.work_ms !== undefined && meter(workShare));
+    operator.work_ms !== undefined && meter(workShare),
+  );
 }
 
-export function planView(profile: Profile, prefixes: Prefixes, selected: Watched<Operator>): HTMLElement {
+export function planView(
+  profile: Profile,
+  prefixes: Prefixes,
+  selected: Watched<Operator>,
+): HTMLElement {
   const places = placeOperators(profile.operators);
   const placed = profile.operators.map((operator) => ({
     operator,
@@ -68,9 +77,17 @@ export function planView(profile: Profile, prefixes: Prefixes, selected: Watched
   const work = totalWork(profile);
 
   const flows = placed.flatMap(({ operator, place }) =>
-    operator.inputs.flatMap((id) => byId.get(id) ?? []).map((input) => flow(input.operator, operator, input.place, place)));
+    operator.inputs
+      .flatMap((id) => byId.get(id) ?? [])
+      .map((input) => flow(input.operator, operator, input.place, place)),
+  );
   const labels = placed.map(({ operator, place }) =>
-    svg("text", { x: cornerOf(place).x + BOX.width / 2 + 10, y: cornerOf(place).y - 7 }, flowLabel(operator)));
+    svg(
+      "text",
+      { x: cornerOf(place).x + BOX.width / 2 + 10, y: cornerOf(place).y - 7 },
+      flowLabel(operator),
+    ),
+  );
   const boxes = [...placed].reverse().map(({ operator, place }) => {
     const element = box(operator, place, work > 0 ? (operator.work_ms ?? 0) / work : 0, prefixes);
     element.addEventListener("click", () => selected.set(operator));
@@ -80,12 +97,17 @@ export function planView(profile: Profile, prefixes: Prefixes, selected: Watched
 
   const width = Math.max(...placed.map(({ place }) => cornerOf(place).x)) + BOX.width;
   const height = Math.max(...placed.map(({ place }) => cornerOf(place).y)) + BOX.height;
-  const picture = html("div.plan", { style: `width: ${width}px; height: ${height}px` },
-    svg("svg", { width, height }, flows, labels), boxes);
+  const picture = html(
+    "div.plan",
+    { style: `width: ${width}px; height: ${height}px` },
+    svg("svg", { width, height }, flows, labels),
+    boxes,
+  );
   const scroller = html("div.plan-scroller", picture);
   // A wide plan opens with its root in view.
   requestAnimationFrame(() => {
-    scroller.scrollLeft = picture.offsetLeft + boxes[0].offsetLeft + (BOX.width - scroller.clientWidth) / 2;
+    scroller.scrollLeft =
+      picture.offsetLeft + boxes[0].offsetLeft + (BOX.width - scroller.clientWidth) / 2;
   });
   return scroller;
 }

@@ -13,45 +13,90 @@ function figures(profile: Profile): HTMLElement {
   const { operators, first_result_ms: first, last_result_ms: last = 0, imbalance = 0 } = profile;
   const estimate = operators[operators.length - 1].estimated_rows;
   const crossing = betweenSlaves(profile);
-  return html("dl.figures",
-    figure("Rows", format.shortCount(profile.rows ?? 0), `${format.shortCount(estimate)} estimated`),
-    figure("Planning", format.duration(profile.planning_ms), format.plural(operators.length, "operator")),
-    figure("First result", typeof first === "number" ? format.duration(first) : "–", "from the start"),
+  return html(
+    "dl.figures",
+    figure(
+      "Rows",
+      format.shortCount(profile.rows ?? 0),
+      `${format.shortCount(estimate)} estimated`,
+    ),
+    figure(
+      "Planning",
+      format.duration(profile.planning_ms),
+      format.plural(operators.length, "operator"),
+    ),
+    figure(
+      "First result",
+      typeof first === "number" ? format.duration(first) : "–",
+      "from the start",
+    ),
     figure("Last result", format.duration(last), "from the start"),
-    figure("Between slaves", format.bytes(sum(crossing, "bytes")), format.plural(sum(crossing, "rows"), "row")),
-    figure("Work imbalance", imbalance.toFixed(3), "Gini; 0 is even"));
+    figure(
+      "Between slaves",
+      format.bytes(sum(crossing, "bytes")),
+      format.plural(sum(crossing, "rows"), "row"),
+    ),
+    figure("Work imbalance", imbalance.toFixed(3), "Gini; 0 is even"),
+  );
 }
 
 function legend(...entries: [swatch: string, meaning: string][]): HTMLElement {
-  return html("span.legend.muted", entries.map(([swatch, meaning]) => html("span", { class: swatch }, meaning)));
+  return html(
+    "span.legend.muted",
+    entries.map(([swatch, meaning]) => html("span", { class: swatch }, meaning)),
+  );
 }
 
 /** The root, if nothing was measured. */
 function busiest(operators: Operator[]): Operator {
-  return operators.reduce((best, operator) => ((operator.work_ms ?? 0) >= (best.work_ms ?? 0) ? operator : best));
+  return operators.reduce((best, operator) =>
+    (operator.work_ms ?? 0) >= (best.work_ms ?? 0) ? operator : best,
+  );
 }
 
 export function report(profile: Profile, prefixes: Prefixes): Child {
   const selected = new Watched(busiest(profile.operators));
-  const details = html("aside.inspector", { "aria-label": "Selected operator", "aria-live": "polite" });
+  const details = html("aside.inspector", {
+    "aria-label": "Selected operator",
+    "aria-live": "polite",
+  });
   selected.watch((operator) => fill(details, inspector(operator, profile, prefixes)));
 
-  const plan = card("Plan",
-    profile.ran && legend(["swatch-heat", "share of work"], ["swatch-network", "rows that may change node"]),
-    html("div.plan-body", planView(profile, prefixes, selected), html("div.inspector-column", details)));
+  const plan = card(
+    "Plan",
+    profile.ran &&
+      legend(["swatch-heat", "share of work"], ["swatch-network", "rows that may change node"]),
+    html(
+      "div.plan-body",
+      planView(profile, prefixes, selected),
+      html("div.inspector-column", details),
+    ),
+  );
   const parts = profile.ran
     ? [
-      figures(profile),
-      plan,
-      html("div.columns",
-        card("Timeline", legend(["swatch-work", "working"], ["swatch-wait", "waiting"]), timeline(profile, selected)),
-        trafficCard(profile)),
-    ]
+        figures(profile),
+        plan,
+        html(
+          "div.columns",
+          card(
+            "Timeline",
+            legend(["swatch-work", "working"], ["swatch-wait", "waiting"]),
+            timeline(profile, selected),
+          ),
+          trafficCard(profile),
+        ),
+      ]
     : [
-      notice("plain", `Planned in ${format.duration(profile.planning_ms)}, and not run`,
-        html("p", "These rows are estimates. Profile the query to measure its rows, time and traffic.")),
-      plan,
-    ];
+        notice(
+          "plain",
+          `Planned in ${format.duration(profile.planning_ms)}, and not run`,
+          html(
+            "p",
+            "These rows are estimates. Profile the query to measure its rows, time and traffic.",
+          ),
+        ),
+        plan,
+      ];
   selected.set(selected.value);
   return parts;
 }

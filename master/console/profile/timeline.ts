@@ -25,24 +25,48 @@ function tickStep(total: number): number {
 function axis(total: number): HTMLElement {
   const step = tickStep(total);
   const ticks = Array.from({ length: Math.floor((total * 0.94) / step) + 1 }, (_, index) =>
-    html("span", { style: `left: ${format.cssPercent((index * step) / total)}` },
-      index === 0 ? "0" : format.duration(index * step)));
-  return html("div.lane.axis", html("span"), html("span.lane-track", ticks), html("span.number", "Work"));
+    html(
+      "span",
+      { style: `left: ${format.cssPercent((index * step) / total)}` },
+      index === 0 ? "0" : format.duration(index * step),
+    ),
+  );
+  return html(
+    "div.lane.axis",
+    html("span"),
+    html("span.lane-track", ticks),
+    html("span.number", "Work"),
+  );
 }
 
-/** The solid part of the bar is the share of the span that was work. It does not say when that was. */
+/** The solid part is the share of the span that was work. It does not say when that was. */
 function bar({ start_ms: start, end_ms: end, work_ms: work }: Span, total: number): HTMLElement {
-  const place = `left: ${format.cssPercent(start / total)}; width: ${format.cssPercent((end - start) / total)}`;
-  const title = `From ${format.duration(start)} to ${format.duration(end)}, with ${format.duration(work)} of work`;
-  return html("span.lane-track", html("span.span", { style: place, title },
-    html("span", { style: `width: ${format.cssPercent(work / (end - start))}` })));
+  const [left, width] = [start / total, (end - start) / total].map(format.cssPercent);
+  const [from, to, worked] = [start, end, work].map(format.duration);
+  const title = `From ${from} to ${to}, with ${worked} of work`;
+  return html(
+    "span.lane-track",
+    html(
+      "span.span",
+      { style: `left: ${left}; width: ${width}`, title },
+      html("span", { style: `width: ${format.cssPercent(work / (end - start))}` }),
+    ),
+  );
 }
 
-function operatorLane(operator: Operator, share: OperatorShare, total: number, selected: Watched<Operator>) {
-  const lane = html("button.lane", { type: "button", title: operator.detail, onclick: () => selected.set(operator) },
+function operatorLane(
+  operator: Operator,
+  share: OperatorShare,
+  total: number,
+  selected: Watched<Operator>,
+) {
+  const lane = html(
+    "button.lane",
+    { type: "button", title: operator.detail, onclick: () => selected.set(operator) },
     html("span.lane-name", operator.name),
     bar(share, total),
-    html("span.number", format.duration(share.work_ms)));
+    html("span.number", format.duration(share.work_ms)),
+  );
   selected.watch((chosen) => lane.setAttribute("aria-pressed", String(chosen === operator)));
   return lane;
 }
@@ -52,22 +76,39 @@ function nodeLane(node: ProfileNode, shares: OperatorShare[], total: number): HT
   const start = Math.min(...shares.map((share) => share.start_ms));
   const end = Math.max(...shares.map((share) => share.end_ms));
   const title = `${node.address} ${format.duration(node.idle_ms ?? 0)} idle`.trim();
-  return html("summary.lane",
+  return html(
+    "summary.lane",
     html("span.lane-name", { title }, icon("chevron"), html("strong", capitalize(node.name))),
-    shares.length > 0 ? bar({ start_ms: start, end_ms: end, work_ms: work }, total) : html("span.muted", "took no part"),
-    html("span.number", format.duration(work)));
+    shares.length > 0
+      ? bar({ start_ms: start, end_ms: end, work_ms: work }, total)
+      : html("span.muted", "took no part"),
+    html("span.number", format.duration(work)),
+  );
 }
 
 export function timeline(profile: Profile, selected: Watched<Operator>): HTMLElement {
-  const entries = [...profile.operators].reverse()
+  const entries = [...profile.operators]
+    .reverse()
     .flatMap((operator) => (operator.nodes ?? []).map((share) => ({ operator, share })));
   const total = entries.reduce((latest, { share }) => Math.max(latest, share.end_ms), 0.001);
   const mostWork = Math.max(...profile.nodes.map((node) => node.work_ms ?? 0));
   const nodes = profile.nodes.map((node, index) => {
     const own = entries.filter(({ share }) => share.node === index);
-    return html("details", { open: entries.length <= MOST_OPEN_BARS || node.work_ms === mostWork },
-      nodeLane(node, own.map(({ share }) => share), total),
-      own.map(({ operator, share }) => operatorLane(operator, share, total, selected)));
+    return html(
+      "details",
+      { open: entries.length <= MOST_OPEN_BARS || node.work_ms === mostWork },
+      nodeLane(
+        node,
+        own.map(({ share }) => share),
+        total,
+      ),
+      own.map(({ operator, share }) => operatorLane(operator, share, total, selected)),
+    );
   });
-  return html("div.timeline", { style: `--step: ${format.cssPercent(tickStep(total) / total)}` }, axis(total), nodes);
+  return html(
+    "div.timeline",
+    { style: `--step: ${format.cssPercent(tickStep(total) / total)}` },
+    axis(total),
+    nodes,
+  );
 }

@@ -22,24 +22,49 @@ function matrix({ nodes, traffic = [] }: Profile, measure: Measure): HTMLElement
   const most = Math.max(1, ...traffic.map((link) => link[measure]));
   const cell = (from: number, to: number) => {
     const link = traffic.find((candidate) => candidate.from === from && candidate.to === to);
-    if (link === undefined) return html("td.silent", { class: from === to && "self" }, from === to ? "" : "0");
-    const title = `${format.plural(link.rows, "row")} sent and ${format.count(link.received_rows)} received; ` +
+    if (link === undefined)
+      return html("td.silent", { class: from === to && "self" }, from === to ? "" : "0");
+    const title =
+      `${format.plural(link.rows, "row")} sent and ${format.count(link.received_rows)} received; ` +
       `batches: ${format.count(link.batches)}; ${format.bytes(link.bytes)}`;
     return html("td", { title, style: `--share: ${link[measure] / most}` }, show(link[measure]));
   };
   const names = nodes.map((node) => capitalize(node.name));
-  return html("table.matrix",
-    html("thead", html("tr", html("th", "From ↓ to →"), names.map((name) => html("th", { scope: "col" }, name)))),
-    html("tbody", names.map((name, from) =>
-      html("tr", html("th", { scope: "row" }, name), nodes.map((_, to) => cell(from, to))))));
+  return html(
+    "table.matrix",
+    html(
+      "thead",
+      html(
+        "tr",
+        html("th", "From ↓ to →"),
+        names.map((name) => html("th", { scope: "col" }, name)),
+      ),
+    ),
+    html(
+      "tbody",
+      names.map((name, from) =>
+        html(
+          "tr",
+          html("th", { scope: "row" }, name),
+          nodes.map((_, to) => cell(from, to)),
+        ),
+      ),
+    ),
+  );
 }
 
 export function trafficCard(profile: Profile): HTMLElement {
   const body = html("div.matrix-scroller", matrix(profile, "bytes"));
   const crossing = betweenSlaves(profile);
-  const verdict = sum(crossing, "rows") === 0
-    ? "No row passed between slaves."
-    : `${format.plural(sum(crossing, "rows"), "row")} passed between slaves, in ${format.bytes(sum(crossing, "bytes"))}.`;
-  return card("Traffic", choice("Measure", MEASURES, "bytes", (measure) => fill(body, matrix(profile, measure))),
-    body, html("p.card-footer", verdict));
+  const [rows, bytes] = [sum(crossing, "rows"), sum(crossing, "bytes")];
+  const verdict =
+    rows === 0
+      ? "No row passed between slaves."
+      : `${format.plural(rows, "row")} passed between slaves, in ${format.bytes(bytes)}.`;
+  return card(
+    "Traffic",
+    choice("Measure", MEASURES, "bytes", (measure) => fill(body, matrix(profile, measure))),
+    body,
+    html("p.card-footer", verdict),
+  );
 }

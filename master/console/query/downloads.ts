@@ -48,9 +48,10 @@ export function downloadItems(run: Run): MenuItem[] {
     ...formats.map(([label, extension, accept]) => ({
       label,
       note: again,
-      choose: () => download(`result.${extension}`, async function* (signal) {
-        yield* readChunks(await api.query(run.text, { accept, signal }));
-      }),
+      choose: () =>
+        download(`result.${extension}`, async function* (signal) {
+          yield* readChunks(await api.query(run.text, { accept, signal }));
+        }),
     })),
   ];
 }

@@ -20,7 +20,7 @@ function compose(scope: Scope, head: string, lines: string[], tail: string): str
   return `${withDeclarations(text, knownPrefixes())}\n`;
 }
 
-/** A variable that is named after an IRI, and that is not among those `taken`, to which it is added. */
+/** A variable named after an IRI. It is not among those `taken`, to which it is added. */
 function variableFor(iri: string, taken: Set<string>): string {
   const name = localName(iri).replace(/\W/g, "") || "value";
   const stem = `?${name[0].toLowerCase()}${name.slice(1)}`;
@@ -45,7 +45,12 @@ export function instancesOf(iri: string, scope: Scope): string {
 }
 
 export function usesOf(iri: string, scope: Scope): string {
-  return compose(scope, "SELECT *", [`?subject ${knownPrefixes().write(iri)} ?object`], "LIMIT 1000");
+  return compose(
+    scope,
+    "SELECT *",
+    [`?subject ${knownPrefixes().write(iri)} ?object`],
+    "LIMIT 1000",
+  );
 }
 
 /** Examples about one class, each of which is there only if the class has the traits for it. */
@@ -56,21 +61,28 @@ class ClassExamples {
   private readonly membership: string;
   private readonly traits: (Trait & { name: string; variable: string; pattern: string })[];
 
-  constructor(private readonly scope: Scope, iri: string, traits: Trait[]) {
+  constructor(
+    private readonly scope: Scope,
+    iri: string,
+    traits: Trait[],
+  ) {
     const prefixes = knownPrefixes();
     this.name = localName(iri) || iri;
     this.subject = variableFor(iri, this.taken);
     this.membership = `${this.subject} a ${prefixes.write(iri)} .`;
-    this.traits = traits.filter((trait) => trait.predicate !== RDF_TYPE).map((trait) => {
-      const variable = variableFor(trait.predicate, this.taken);
-      const pattern = `${this.subject} ${prefixes.write(trait.predicate)} ${variable} .`;
-      return { ...trait, name: localName(trait.predicate), variable, pattern };
-    });
+    this.traits = traits
+      .filter((trait) => trait.predicate !== RDF_TYPE)
+      .map((trait) => {
+        const variable = variableFor(trait.predicate, this.taken);
+        const pattern = `${this.subject} ${prefixes.write(trait.predicate)} ${variable} .`;
+        return { ...trait, name: localName(trait.predicate), variable, pattern };
+      });
   }
 
   all(): Example[] {
-    return [this.table(), this.grouped(), this.largest(), this.search(), this.links()]
-      .flatMap((example) => example ?? []);
+    return [this.table(), this.grouped(), this.largest(), this.search(), this.links()].flatMap(
+      (example) => example ?? [],
+    );
   }
 
   private example(title: string, head: string, lines: string[], tail: string): Example {
@@ -80,31 +92,50 @@ class ClassExamples {
   private table(): Example {
     const traits = this.traits.slice(0, 4);
     const head = ["SELECT", this.subject, ...traits.map((trait) => trait.variable)].join(" ");
-    const lines = traits.map((trait, index) => (index < 2 ? trait.pattern : `OPTIONAL { ${trait.pattern} }`));
+    const lines = traits.map((trait, index) =>
+      index < 2 ? trait.pattern : `OPTIONAL { ${trait.pattern} }`,
+    );
     return this.example(`Each ${this.name}, with its properties`, head, lines, "LIMIT 1000");
   }
 
   private grouped(): Example | undefined {
     const link = this.traits.find((trait) => trait.sample.kind === "iri");
-    return link && this.example(`Count ${this.name} by ${link.name}`,
-      `SELECT ${link.variable} (COUNT(*) AS ?count)`, [link.pattern],
-      `GROUP BY ${link.variable}\nORDER BY DESC(?count)\nLIMIT 100`);
+    return (
+      link &&
+      this.example(
+        `Count ${this.name} by ${link.name}`,
+        `SELECT ${link.variable} (COUNT(*) AS ?count)`,
+        [link.pattern],
+        `GROUP BY ${link.variable}\nORDER BY DESC(?count)\nLIMIT 100`,
+      )
+    );
   }
 
   private largest(): Example | undefined {
     const measure = this.traits.find((trait) => isNumber(trait.sample));
-    return measure && this.example(`${this.name} with the highest ${measure.name}`,
-      `SELECT ${this.subject} ${measure.variable}`, [measure.pattern],
-      `ORDER BY DESC(${measure.variable})\nLIMIT 10`);
+    return (
+      measure &&
+      this.example(
+        `${this.name} with the highest ${measure.name}`,
+        `SELECT ${this.subject} ${measure.variable}`,
+        [measure.pattern],
+        `ORDER BY DESC(${measure.variable})\nLIMIT 10`,
+      )
+    );
   }
 
   private search(): Example | undefined {
     for (const { sample, name, variable, pattern } of this.traits) {
       // The word is of letters alone, and so needs no escapes.
       const [word] = /\p{L}{3,12}/u.exec(sample.value) ?? [];
-      if (sample.kind !== "literal" || sample.datatype !== undefined || word === undefined) continue;
-      return this.example(`Search in ${name}`, `SELECT ${this.subject} ${variable}`,
-        [pattern, `FILTER(REGEX(${variable}, "${word}", "i"))`], "LIMIT 100");
+      if (sample.kind !== "literal" || sample.datatype !== undefined || word === undefined)
+        continue;
+      return this.example(
+        `Search in ${name}`,
+        `SELECT ${this.subject} ${variable}`,
+        [pattern, `FILTER(REGEX(${variable}, "${word}", "i"))`],
+        "LIMIT 100",
+      );
     }
     return undefined;
   }
@@ -122,8 +153,12 @@ export function examplesFor(catalog: Catalog | undefined): Example[] {
   const scope = catalog?.scope ?? "default";
   const tally = (title: string, variable: string, pattern: string, within = scope): Example => ({
     title,
-    text: compose(within, `SELECT ${variable} (COUNT(*) AS ?count)`, [pattern],
-      `GROUP BY ${variable}\nORDER BY DESC(?count)`),
+    text: compose(
+      within,
+      `SELECT ${variable} (COUNT(*) AS ?count)`,
+      [pattern],
+      `GROUP BY ${variable}\nORDER BY DESC(?count)`,
+    ),
   });
   const showcase = catalog?.showcase;
   const examples = showcase ? new ClassExamples(scope, showcase.iri, showcase.traits).all() : [];

@@ -12,8 +12,11 @@ export interface HistoryEntry {
 }
 
 function isEntry(value: Partial<HistoryEntry> | null): value is HistoryEntry {
-  return typeof value?.text === "string" && typeof value.time === "number" &&
-    typeof value.outcome === "string";
+  return (
+    typeof value?.text === "string" &&
+    typeof value.time === "number" &&
+    typeof value.outcome === "string"
+  );
 }
 
 export function readHistory(): HistoryEntry[] {

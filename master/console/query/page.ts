@@ -28,7 +28,10 @@ function savedDraft(): string {
 function confirmUpdate(text: string): Promise<boolean> {
   return confirmDestruction({
     title: "Run this update?",
-    consequence: [html("p", "It can remove triples, and cannot be undone."), html("pre.sparql", highlight(text))],
+    consequence: [
+      html("p", "It can remove triples, and cannot be undone."),
+      html("pre.sparql", highlight(text)),
+    ],
     action: "Run the update",
   });
 }
@@ -41,26 +44,39 @@ export class QueryPage implements Page {
   private readonly editor: Editor = new Editor(savedDraft(), {
     run: () => this.run(),
     profile: () => this.profile(true),
-    changed: () => save("draft", this.editor.text.length > LONGEST_SAVED_TEXT ? null : this.editor.text),
+    changed: () =>
+      save("draft", this.editor.text.length > LONGEST_SAVED_TEXT ? null : this.editor.text),
   });
   private readonly panel = new ResultPanel();
-  private readonly cancelButton = button("Cancel", "stop", { hidden: true, onclick: () => this.cancel() });
+  private readonly cancelButton = button("Cancel", "stop", {
+    hidden: true,
+    onclick: () => this.cancel(),
+  });
   private current?: Run;
   private welcomedWith?: Catalog;
 
-  readonly element = html("div.page.query-page",
-    pageHeader(this.title,
+  readonly element = html(
+    "div.page.query-page",
+    pageHeader(
+      this.title,
       new Menu("Examples", "idea", () => this.exampleItems()).element,
-      new Menu("History", "history", () => this.historyItems()).element),
-    html("section.card.editor-card", { "aria-label": "Editor" },
+      new Menu("History", "history", () => this.historyItems()).element,
+    ),
+    html(
+      "section.card.editor-card",
+      { "aria-label": "Editor" },
       this.editor.element,
-      html("div.actions.editor-actions",
+      html(
+        "div.actions.editor-actions",
         button("Run", "run", { class: "primary", onclick: () => this.run() }),
         button("Profile", "profile", { onclick: () => this.profile(true) }),
         button("Explain", undefined, { onclick: () => this.profile(false) }),
         this.cancelButton,
-        html("span.hint", `${COMMAND_KEY}+Enter runs · Ctrl+Space completes`))),
-    this.panel.element);
+        html("span.hint", `${COMMAND_KEY}+Enter runs · Ctrl+Space completes`),
+      ),
+    ),
+    this.panel.element,
+  );
 
   constructor() {
     this.welcome();
@@ -88,16 +104,29 @@ export class QueryPage implements Page {
     const catalog = catalogState.value.catalog;
     this.welcomedWith = catalog;
     if (catalog?.predicates.length === 0) {
-      this.panel.showWelcome(emptyState("data", "The store is empty",
-        "Load some data, and the editor will know its classes and predicates.",
-        html("a.button.primary", { href: pageUrl("data") }, "Upload data")));
+      this.panel.showWelcome(
+        emptyState(
+          "data",
+          "The store is empty",
+          "Load some data, and the editor will know its classes and predicates.",
+          html("a.button.primary", { href: pageUrl("data") }, "Upload data"),
+        ),
+      );
       return;
     }
-    const starters = examplesFor(catalog).slice(0, 3).map(({ title, text }) =>
-      button(format.clip(title, 40), undefined, { onclick: () => this.runExample(text) }),
+    const starters = examplesFor(catalog)
+      .slice(0, 3)
+      .map(({ title, text }) =>
+        button(format.clip(title, 40), undefined, { onclick: () => this.runExample(text) }),
+      );
+    this.panel.showWelcome(
+      emptyState(
+        "run",
+        "Run a query to see its result",
+        "Write your own, or start from one that suits this data.",
+        catalog && starters,
+      ),
     );
-    this.panel.showWelcome(emptyState("run", "Run a query to see its result",
-      "Write your own, or start from one that suits this data.", catalog && starters));
   }
 
   private exampleItems(): MenuItem[] {

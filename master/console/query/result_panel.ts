@@ -17,9 +17,12 @@ function noticeOf(run: Run): Child {
   const rows = format.plural(run.result.size, "row");
   const partial = run.result.size > 0;
   if (run.state === "capped") {
-    return notice("warning", `Only the first ${rows} are shown`,
+    return notice(
+      "warning",
+      `Only the first ${rows} are shown`,
       html("p", "The console holds no more, and has stopped the query. A download has every row."),
-      button("Download all as CSV", "download", { onclick: () => downloadSpreadsheet(run) }));
+      button("Download all as CSV", "download", { onclick: () => downloadSpreadsheet(run) }),
+    );
   }
   if (run.state === "failed") {
     const title = partial
@@ -29,12 +32,18 @@ function noticeOf(run: Run): Child {
   }
   if (run.state !== "cancelled") return undefined;
   if (run.isUpdate) {
-    return notice("warning", "The update was cancelled",
-      html("p", "It changed nothing, unless it had begun to commit. Activity tells which."));
+    return notice(
+      "warning",
+      "The update was cancelled",
+      html("p", "It changed nothing, unless it had begun to commit. Activity tells which."),
+    );
   }
-  return notice("warning", partial
-    ? `This result is incomplete: the query was cancelled after ${rows}`
-    : "The query was cancelled");
+  return notice(
+    "warning",
+    partial
+      ? `This result is incomplete: the query was cancelled after ${rows}`
+      : "The query was cancelled",
+  );
 }
 
 function statusOf(run: Run): Child {
@@ -49,16 +58,20 @@ function statusOf(run: Run): Child {
 
 /** What stands for a run that has no rows to show. */
 function rowlessView(run: Run): Child {
-  if (run.state === "running") return waiting(run.isUpdate ? "Updating" : "Waiting for the first row");
+  if (run.state === "running")
+    return waiting(run.isUpdate ? "Updating" : "Waiting for the first row");
   if (run.state !== "complete") return undefined;
-  if (run.changes) return emptyState("check", "The update is committed", `Triples: ${run.outcome}.`);
+  if (run.changes)
+    return emptyState("check", "The update is committed", `Triples: ${run.outcome}.`);
   if (run.result.kind === "boolean") {
     const meaning = run.result.answer ? "The pattern has a match." : "The pattern has no match.";
     return html("div.empty", html("strong.answer", run.outcome), html("p", meaning));
   }
   return emptyState("search", "Nothing matches", [
-    "Check the spelling of each IRI, and the language and type of each literal. Triples in a named " +
-      "graph may need ", html("code", "GRAPH ?g { … }"), ".",
+    "Check the spelling of each IRI, and the language and type of each literal. Triples in a " +
+      "named graph may need ",
+    html("code", "GRAPH ?g { … }"),
+    ".",
   ]);
 }
 
@@ -68,8 +81,13 @@ export class ResultPanel {
   private readonly tools = html("div.actions", { hidden: true });
   private readonly notices = html("div.stack.notices");
   private readonly body = html("div.result-body");
-  readonly element = html("section.card.result", { "aria-label": "Result" },
-    cardHeader("Result", this.status, this.tools), this.notices, this.body);
+  readonly element = html(
+    "section.card.result",
+    { "aria-label": "Result" },
+    cardHeader("Result", this.status, this.tools),
+    this.notices,
+    this.body,
+  );
 
   private run?: Run;
   private table?: ResultTable;
@@ -81,7 +99,8 @@ export class ResultPanel {
         this.view = view;
         this.update();
       }),
-      new Menu("Download", "download", () => (this.run ? downloadItems(this.run) : [])).element);
+      new Menu("Download", "download", () => (this.run ? downloadItems(this.run) : [])).element,
+    );
   }
 
   /** Has no effect once there has been a run. */

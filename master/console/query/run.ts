@@ -42,7 +42,8 @@ export class Run {
   get outcome(): string {
     if (this.state === "failed" || this.state === "cancelled") return this.state;
     if (this.changes) {
-      return `${format.count(this.changes.added)} added, ${format.count(this.changes.removed)} removed`;
+      const { added, removed } = this.changes;
+      return `${format.count(added)} added, ${format.count(removed)} removed`;
     }
     if (this.result.kind === "boolean") return String(this.result.answer);
     const size = format.plural(this.result.size, this.result.kind === "triples" ? "triple" : "row");
@@ -73,7 +74,10 @@ export class Run {
   }
 
   private async query(): Promise<RunState> {
-    const response = await api.query(this.text, { accept: LINE_FORMATS, signal: this.cancellation.signal });
+    const response = await api.query(this.text, {
+      accept: LINE_FORMATS,
+      signal: this.cancellation.signal,
+    });
     let characters = 0;
     for await (const lines of this.result.read(response)) {
       for (const line of lines) {

@@ -1,7 +1,8 @@
 import { RDF, RDFS, XSD, isAbsoluteIri, localName, writeIri } from "./term";
 
 // A part of what SPARQL allows in names. An IRI that needs more is written in full.
-const LETTER = "A-Za-z\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF" +
+const LETTER =
+  "A-Za-z\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF" +
   "\\u3001-\\uD7FF";
 const NAME_END = `([${LETTER}\\w.-]*[${LETTER}\\w-])?`;
 const PREFIX = new RegExp(`^([${LETTER}]${NAME_END})?$`);

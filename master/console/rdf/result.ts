@@ -1,5 +1,5 @@
-// A query's result. It arrives as TSV or N-Triples, a row a line. The lines are kept as they came and
-// parsed when they are looked at, so that a large result costs little more than its text.
+// A query's result. It arrives as TSV or N-Triples, a row a line. The lines are kept as they came
+// and parsed when they are looked at, so a large result costs little more than its text.
 
 import * as api from "../api/client";
 import { readLines } from "../api/stream";
@@ -56,7 +56,11 @@ export class Result {
     if (this.kind !== "triples") return this.columns.length === 0 ? [] : line.split("\t");
     const first = line.indexOf(" ");
     const second = line.indexOf(" ", first + 1);
-    return [line.slice(0, first), line.slice(first + 1, second), line.slice(second + 1, -" .".length)];
+    return [
+      line.slice(0, first),
+      line.slice(first + 1, second),
+      line.slice(second + 1, -" .".length),
+    ];
   }
 }
 

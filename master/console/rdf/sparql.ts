@@ -15,8 +15,18 @@ export const FUNCTIONS = `ABS AVG BNODE BOUND CEIL COALESCE CONCAT CONTAINS COUN
   SUBSTR SUM TIMEZONE TZ UCASE URI UUID YEAR`.split(/\s+/);
 
 export type TokenKind =
-  | "space" | "comment" | "string" | "iri" | "variable" | "name" | "number" | "language"
-  | "keyword" | "function" | "word" | "mark";
+  | "space"
+  | "comment"
+  | "string"
+  | "iri"
+  | "variable"
+  | "name"
+  | "number"
+  | "language"
+  | "keyword"
+  | "function"
+  | "word"
+  | "mark";
 
 export interface Token {
   kind: TokenKind;
@@ -43,7 +53,18 @@ const KIND_OF_WORD = new Map<string, TokenKind>([
   ...FUNCTIONS.map((word): [string, TokenKind] => [word.toUpperCase(), "function"]),
 ]);
 
-const UPDATES = ["INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY"];
+const UPDATES = [
+  "INSERT",
+  "DELETE",
+  "WITH",
+  "LOAD",
+  "CLEAR",
+  "DROP",
+  "CREATE",
+  "ADD",
+  "MOVE",
+  "COPY",
+];
 const REMOVALS = ["DELETE", "CLEAR", "DROP", "MOVE", "COPY"];
 
 export function tokenAt(text: string, offset: number): Token {
@@ -88,7 +109,10 @@ export function declaredPrefixes(text: string): Map<string, string> {
   significantTokens(text).forEach((token, index, tokens) => {
     const [name, namespace] = tokens.slice(index + 1, index + 3);
     if (token.text.toUpperCase() !== "PREFIX" || name?.kind !== "name") return;
-    declared.set(name.text.slice(0, -1), namespace?.kind === "iri" ? namespace.text.slice(1, -1) : "");
+    declared.set(
+      name.text.slice(0, -1),
+      namespace?.kind === "iri" ? namespace.text.slice(1, -1) : "",
+    );
   });
   return declared;
 }
@@ -118,5 +142,7 @@ export function summarize(text: string): string {
     .join("")
     .replace(/\s+/g, " ")
     .trim();
-  return line.replace(/^((PREFIX [^<]*|BASE ?)<[^>]*> ?)+/i, "").slice(0, 300) || line.slice(0, 300);
+  return (
+    line.replace(/^((PREFIX [^<]*|BASE ?)<[^>]*> ?)+/i, "").slice(0, 300) || line.slice(0, 300)
+  );
 }

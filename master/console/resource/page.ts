@@ -10,10 +10,25 @@ import { catalogState, keepCatalogFresh, knownPrefixes } from "../store/catalog"
 import { Child, fill, html } from "../ui/dom";
 import * as format from "../ui/format";
 import { icon } from "../ui/icons";
-import { button, card, emptyState, notice, pageHeader, serverMessage, tableHead, waiting } from "../ui/parts";
+import {
+  button,
+  card,
+  emptyState,
+  notice,
+  pageHeader,
+  serverMessage,
+  tableHead,
+  waiting,
+} from "../ui/parts";
 import { termView } from "../ui/term_view";
 import { copyText } from "../ui/toast";
-import { Direction, MOST_STATEMENTS, Statements, readStatements, statementsQuery } from "./statements";
+import {
+  Direction,
+  MOST_STATEMENTS,
+  Statements,
+  readStatements,
+  statementsQuery,
+} from "./statements";
 
 const NAMING_PREDICATE = /^(label|prefLabel|name|title)$/;
 const DRAWN_NEIGHBOURS = 25;
@@ -23,10 +38,14 @@ type Description = Record<Direction, Statements>;
 /** A name from the data, in the reader's language if there is one. */
 function labelOf({ list }: Statements): string | undefined {
   const labels = list
-    .filter(({ predicate, other }) => other.kind === "literal" && NAMING_PREDICATE.test(localName(predicate.value)))
+    .filter(
+      ({ predicate, other }) =>
+        other.kind === "literal" && NAMING_PREDICATE.test(localName(predicate.value)),
+    )
     .map(({ other }) => other);
   const language = navigator.language.slice(0, 2);
-  const best = labels.find((label) => label.language?.startsWith(language)) ??
+  const best =
+    labels.find((label) => label.language?.startsWith(language)) ??
     labels.find((label) => label.language === undefined);
   return (best ?? labels[0])?.value;
 }
@@ -34,18 +53,29 @@ function labelOf({ list }: Statements): string | undefined {
 function heading(iri: string, description?: Description): Child {
   const prefixes = knownPrefixes();
   const title = (description && labelOf(description.outgoing)) || prefixes.shorten(iri);
-  const types = description?.outgoing.list.filter(({ predicate }) => predicate.value === RDF_TYPE) ?? [];
+  const types =
+    description?.outgoing.list.filter(({ predicate }) => predicate.value === RDF_TYPE) ?? [];
   const external = { href: iri, target: "_blank", rel: "noopener noreferrer" };
-  return html("div.resource-heading",
-    pageHeader(format.clip(title, 120),
+  return html(
+    "div.resource-heading",
+    pageHeader(
+      format.clip(title, 120),
       button("Copy IRI", "copy", { onclick: () => copyText(iri) }),
-      isWebIri(iri) && html("a.button", external, icon("external"), "Open on the web")),
-    html("div.actions",
+      isWebIri(iri) && html("a.button", external, icon("external"), "Open on the web"),
+    ),
+    html(
+      "div.actions",
       html("code.muted", iri),
-      types.slice(0, 8).map(({ other }) => html("span.badge.plain", termView(other, prefixes, 60)))));
+      types.slice(0, 8).map(({ other }) => html("span.badge.plain", termView(other, prefixes, 60))),
+    ),
+  );
 }
 
-function statementsCard(iri: string, direction: Direction, { list, complete }: Statements): HTMLElement {
+function statementsCard(
+  iri: string,
+  direction: Direction,
+  { list, complete }: Statements,
+): HTMLElement {
   const [title, role] = direction === "outgoing" ? ["Outgoing", "object"] : ["Incoming", "subject"];
   if (list.length === 0) {
     const place = direction === "outgoing" ? "subject" : "object";
@@ -55,19 +85,42 @@ function statementsCard(iri: string, direction: Direction, { list, complete }: S
   const hasGraphs = list.some(({ graphs }) => graphs.length > 0);
   const rows = list.map(({ predicate, other, graphs }, index) => {
     const repeated = list[index - 1]?.predicate.value === predicate.value;
-    return html("tr", { class: repeated && "repeated" },
+    return html(
+      "tr",
+      { class: repeated && "repeated" },
       html("td", !repeated && termView(predicate, prefixes)),
       html("td", termView(other, prefixes)),
-      hasGraphs && html("td", graphs.map((graph) => html("div", termView(graph, prefixes)))));
+      hasGraphs &&
+        html(
+          "td",
+          graphs.map((graph) => html("div", termView(graph, prefixes))),
+        ),
+    );
   });
   const size = complete ? format.plural(list.length, "triple") : `over ${MOST_STATEMENTS} triples`;
   const queryAll = () => handOver("query", { text: statementsQuery(iri, direction), run: true });
-  return card(title, html("span.muted", size),
-    !complete && notice("warning", `Only ${MOST_STATEMENTS} of them were read`,
-      button("Query them all", "query", { onclick: queryAll })),
-    html("div.scroller", html("table.statements",
-      tableHead("Predicate", role === "object" ? "Object" : "Subject", ...(hasGraphs ? ["Graph"] : [])),
-      html("tbody", rows))));
+  return card(
+    title,
+    html("span.muted", size),
+    !complete &&
+      notice(
+        "warning",
+        `Only ${MOST_STATEMENTS} of them were read`,
+        button("Query them all", "query", { onclick: queryAll }),
+      ),
+    html(
+      "div.scroller",
+      html(
+        "table.statements",
+        tableHead(
+          "Predicate",
+          role === "object" ? "Object" : "Subject",
+          ...(hasGraphs ? ["Graph"] : []),
+        ),
+        html("tbody", rows),
+      ),
+    ),
+  );
 }
 
 function neighbourhood(iri: string, { outgoing, incoming }: Description): HTMLElement {
@@ -90,19 +143,35 @@ function useAsPredicate(iri: string): Child {
   const use = catalog?.predicates.find(({ term }) => term.value === iri);
   if (catalog === undefined || use === undefined) return undefined;
   const onclick = () => handOver("query", { text: usesOf(iri, catalog.scope), run: true });
-  return notice("plain", `It is the predicate of ${format.plural(use.count, "triple")}`,
-    button("Query them", "query", { onclick }));
+  return notice(
+    "plain",
+    `It is the predicate of ${format.plural(use.count, "triple")}`,
+    button("Query them", "query", { onclick }),
+  );
 }
 
 function descriptionView(iri: string, description: Description): Child {
   const { outgoing, incoming } = description;
   if (outgoing.list.length + incoming.list.length === 0) {
-    return useAsPredicate(iri) ?? html("div.card",
-      emptyState("search", "The store says nothing of it", "No triple has this IRI as its subject or object."));
+    return (
+      useAsPredicate(iri) ??
+      html(
+        "div.card",
+        emptyState(
+          "search",
+          "The store says nothing of it",
+          "No triple has this IRI as its subject or object.",
+        ),
+      )
+    );
   }
   return [
     useAsPredicate(iri),
-    html("div.columns", statementsCard(iri, "outgoing", outgoing), statementsCard(iri, "incoming", incoming)),
+    html(
+      "div.columns",
+      statementsCard(iri, "outgoing", outgoing),
+      statementsCard(iri, "incoming", incoming),
+    ),
     neighbourhood(iri, description),
   ];
 }
@@ -111,7 +180,7 @@ function descriptionView(iri: string, description: Description): Child {
 export class ResourcePage implements Page {
   readonly name = "resource";
   readonly title = "Resource";
-  readonly element = html("div.page");
+  readonly element = html("div.page.resource-page");
 
   private reading?: AbortController;
   private shown?: { iri: string; description: Description };
@@ -131,7 +200,11 @@ export class ResourcePage implements Page {
     if (isAbsoluteIri(iri)) {
       void this.read(iri);
     } else {
-      fill(this.element, pageHeader(this.title), notice("bad", "This is not an absolute IRI", serverMessage(iri)));
+      fill(
+        this.element,
+        pageHeader(this.title),
+        notice("bad", "This is not an absolute IRI", serverMessage(iri)),
+      );
     }
   }
 
@@ -153,9 +226,16 @@ export class ResourcePage implements Page {
       this.render();
     } catch (failure) {
       if (wasCancelled(failure)) return;
-      fill(this.element, heading(iri), notice("bad", "Its triples could not be read",
-        serverMessage(messageOf(failure)),
-        button("Try again", "refresh", { onclick: () => this.read(iri) })));
+      fill(
+        this.element,
+        heading(iri),
+        notice(
+          "bad",
+          "Its triples could not be read",
+          serverMessage(messageOf(failure)),
+          button("Try again", "refresh", { onclick: () => this.read(iri) }),
+        ),
+      );
     }
   }
 

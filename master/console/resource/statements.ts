@@ -19,15 +19,19 @@ export interface Statements {
 }
 
 export function statementsQuery(iri: string, direction: Direction): string {
-  const [variables, pattern] = direction === "outgoing"
-    ? ["?predicate ?object", `${writeIri(iri)} ?predicate ?object`]
-    : ["?predicate ?subject", `?subject ?predicate ${writeIri(iri)}`];
+  const [variables, pattern] =
+    direction === "outgoing"
+      ? ["?predicate ?object", `${writeIri(iri)} ?predicate ?object`]
+      : ["?predicate ?subject", `?subject ?predicate ${writeIri(iri)}`];
   return `SELECT ${variables} ?graph\nWHERE {\n  ${inScope("both", pattern)}\n}\n`;
 }
 
 /** A triple that is in several graphs is listed once. */
 export async function readStatements(iri: string, direction: Direction, signal: AbortSignal) {
-  const rows = await selectQuietly(`${statementsQuery(iri, direction)}LIMIT ${MOST_STATEMENTS + 1}`, signal);
+  const rows = await selectQuietly(
+    `${statementsQuery(iri, direction)}LIMIT ${MOST_STATEMENTS + 1}`,
+    signal,
+  );
   const byKey = new Map<string, Statement>();
   for (const [predicate, other, graph] of rows.slice(0, MOST_STATEMENTS)) {
     if (predicate === undefined || other === undefined) continue;
@@ -37,9 +41,11 @@ export async function readStatements(iri: string, direction: Direction, signal: 
     byKey.set(key, statement);
   }
   const collator = new Intl.Collator("en", { numeric: true });
-  const list = [...byKey.values()].sort((first, second) =>
-    collator.compare(first.predicate.value, second.predicate.value) ||
-    collator.compare(first.other.value, second.other.value));
+  const list = [...byKey.values()].sort(
+    (first, second) =>
+      collator.compare(first.predicate.value, second.predicate.value) ||
+      collator.compare(first.other.value, second.other.value),
+  );
   const statements: Statements = { list, complete: rows.length <= MOST_STATEMENTS };
   return statements;
 }

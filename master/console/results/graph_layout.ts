@@ -6,7 +6,7 @@ import type { Graph, GraphEdge, GraphNode } from "./graph_model";
 const STEPS = 300;
 const EDGE_LENGTH = 75;
 const GRAVITY = 0.5;
-/** Beyond this distance nodes do not repel, or a large graph would press its small parts far out. */
+/** Beyond this nodes do not repel, or a large graph would press its small parts far out. */
 const REACH = 4 * EDGE_LENGTH;
 /** Labels are wider than they are tall, and so is the picture. */
 const STRETCH = 1.7;
@@ -37,7 +37,10 @@ function step(nodes: GraphNode[], edges: [GraphEdge, number, number][], longestM
     for (let second = 0; second < first; second++) {
       const apart = distance(nodes[first], nodes[second]);
       if (apart > REACH) continue;
-      push(nodes[first], nodes[second], (EDGE_LENGTH / apart) ** 2, [forces[first], forces[second]]);
+      push(nodes[first], nodes[second], (EDGE_LENGTH / apart) ** 2, [
+        forces[first],
+        forces[second],
+      ]);
     }
   }
   for (const [{ from, to }, fromIndex, toIndex] of edges) {
@@ -53,8 +56,11 @@ function step(nodes: GraphNode[], edges: [GraphEdge, number, number][], longestM
 
 export function layOut(graph: Graph): void {
   const nodes = graph.nodes;
-  const edges = graph.edges.map((edge): [GraphEdge, number, number] =>
-    [edge, nodes.indexOf(edge.from), nodes.indexOf(edge.to)]);
+  const edges = graph.edges.map((edge): [GraphEdge, number, number] => [
+    edge,
+    nodes.indexOf(edge.from),
+    nodes.indexOf(edge.to),
+  ]);
   nodes.forEach((node, index) => {
     const radius = EDGE_LENGTH * Math.sqrt(index);
     node.x = radius * Math.cos(index * GOLDEN_ANGLE);

@@ -21,6 +21,10 @@ export interface GraphEdge {
   labels: Set<string>;
 }
 
+function edgeKey(source: Term, target: Term): string {
+  return JSON.stringify([keyOf(source), keyOf(target)]);
+}
+
 /** The nodes and edges to draw. Links between the same two nodes, the same way, are one edge. */
 export class Graph {
   /** Says what was left out, if anything was. */
@@ -41,6 +45,10 @@ export class Graph {
     return this.nodesByKey.size >= MOST_NODES || this.edgesByKey.size >= MOST_EDGES;
   }
 
+  hasReverse({ from, to }: GraphEdge): boolean {
+    return this.edgesByKey.has(edgeKey(to.term, from.term));
+  }
+
   addNode(term: Term): GraphNode {
     const node = this.nodesByKey.get(keyOf(term)) ?? { term, degree: 0, x: 0, y: 0 };
     this.nodesByKey.set(keyOf(term), node);
@@ -48,7 +56,7 @@ export class Graph {
   }
 
   addLink(source: Term, label: string, target: Term): void {
-    const key = JSON.stringify([keyOf(source), keyOf(target)]);
+    const key = edgeKey(source, target);
     let edge = this.edgesByKey.get(key);
     if (edge === undefined) {
       edge = { from: this.addNode(source), to: this.addNode(target), labels: new Set() };
@@ -72,7 +80,7 @@ function addRow(graph: Graph, [first, ...others]: Row, columns: string[]): void 
   others.forEach((term, index) => term && graph.addLink(first, columns[index + 1], term));
 }
 
-/** Triples are drawn as they are. In any other row, the first value points to each of the others. */
+/** Triples are drawn as they are. In any other row, the first value points to the rest. */
 export function graphOfRows(result: Result, prefixes: Prefixes): Graph {
   const graph = new Graph();
   const triples = holdsTriples(result);
@@ -81,10 +89,12 @@ export function graphOfRows(result: Result, prefixes: Prefixes): Graph {
     const row = result.row(drawn);
     const [subject, predicate, object] = row;
     if (!triples) addRow(graph, row, result.columns);
-    else if (subject && predicate && object) graph.addLink(subject, prefixes.shorten(predicate.value), object);
+    else if (subject && predicate && object)
+      graph.addLink(subject, prefixes.shorten(predicate.value), object);
   }
   if (drawn < result.size) {
-    graph.omission = `Only the first ${format.count(drawn)} of ${format.plural(result.size, "row")} are drawn.`;
+    const rows = format.plural(result.size, "row");
+    graph.omission = `Only the first ${format.count(drawn)} of ${rows} are drawn.`;
   }
   return graph;
 }

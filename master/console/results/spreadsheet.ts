@@ -1,4 +1,4 @@
-// CSV that is safe to open in a spreadsheet. Unlike the protocol's CSV, it does not keep every value.
+// CSV that is safe to open in a spreadsheet. Unlike the protocol's CSV, it alters some values.
 
 import type { Result } from "../rdf/result";
 import { Term, isNumber, plainText } from "../rdf/term";
@@ -6,8 +6,8 @@ import { Term, isNumber, plainText } from "../rdf/term";
 /** Without it, Excel takes the file to be in a local encoding. */
 const BYTE_ORDER_MARK = "\uFEFF";
 
-// Where the list separator is a semicolon, or a tab is taken for one, a cell may also begin within a
-// value, or after a line break in it. Some programs read the full-width signs as the plain ones.
+// Where the list separator is a semicolon, or a tab is taken for one, a cell may also begin within
+// a value, or after a line break in it. Some programs read the full-width signs as the plain ones.
 const FORMULA_START = /(^|[;\t\r\n])(?=[\s"\u0000-\u001f]*[=+\-@＝＋－＠])/g;
 
 function cell(term: Term | undefined): string {
@@ -26,6 +26,8 @@ export async function* spreadsheet(
   for await (const lines of batches) {
     if (needsHeader) yield encoder.encode(`${BYTE_ORDER_MARK}${result.columns.join(",")}\r\n`);
     needsHeader = false;
-    yield encoder.encode(lines.map((line) => `${result.parse(line).map(cell).join(",")}\r\n`).join(""));
+    yield encoder.encode(
+      lines.map((line) => `${result.parse(line).map(cell).join(",")}\r\n`).join(""),
+    );
   }
 }

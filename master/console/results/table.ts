@@ -41,7 +41,10 @@ export class ResultTable {
   private order?: number[];
   private cursor?: { row: number; column: number };
 
-  constructor(private readonly result: Result, private readonly prefixes: Prefixes) {
+  constructor(
+    private readonly result: Result,
+    private readonly prefixes: Prefixes,
+  ) {
     const sample = result.lines.slice(0, SAMPLED_ROWS).map((line) => result.parse(line));
     const columns = result.columns.map((_, column) => sample.flatMap((row) => row[column] ?? []));
     this.numeric = columns.map((terms) => terms.length > 0 && terms.every(isNumber));
@@ -71,7 +74,8 @@ export class ResultTable {
     const lengths = terms.map((term) =>
       term.kind === "iri"
         ? this.prefixes.shorten(term.value).length
-        : plainText(term).length + annotationOf(term, this.prefixes).length);
+        : plainText(term).length + annotationOf(term, this.prefixes).length,
+    );
     return clamp(36 + 7.4 * Math.max(heading.length + 3, ...lengths), 100, 560);
   }
 
@@ -97,13 +101,20 @@ export class ResultTable {
         onclick: () => this.sortBy(column),
       });
     });
-    fill(this.headings, html("div.gutter", { role: "columnheader", "aria-label": "Row" }), headings);
+    fill(
+      this.headings,
+      html("div.gutter", { role: "columnheader", "aria-label": "Row" }),
+      headings,
+    );
   }
 
   private drawRows(): void {
     const { scrollTop, clientHeight } = this.grid;
     const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS);
-    const end = Math.min(this.result.size, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + SPARE_ROWS);
+    const end = Math.min(
+      this.result.size,
+      Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + SPARE_ROWS,
+    );
     for (const [row, element] of this.drawnRows) {
       if (row >= first && row < end) continue;
       element.remove();
@@ -119,17 +130,22 @@ export class ResultTable {
   }
 
   private rowView(row: number): HTMLElement {
-    const cells = this.result.row(this.order?.[row] ?? row).map((term, column) =>
-      html("div", termView(term, this.prefixes, LONGEST_CELL), {
-        id: this.cellId(row, column),
-        role: "gridcell",
-        class: this.numeric[column] && "number",
-        onclick: () => this.moveTo(row, column),
-      }));
-    const element = html("div.grid-row",
+    const cells = this.result
+      .row(this.order?.[row] ?? row)
+      .map((term, column) =>
+        html("div", termView(term, this.prefixes, LONGEST_CELL), {
+          id: this.cellId(row, column),
+          role: "gridcell",
+          class: this.numeric[column] && "number",
+          onclick: () => this.moveTo(row, column),
+        }),
+      );
+    const element = html(
+      "div.grid-row",
       { role: "row", "aria-rowindex": row + 2, style: `top: ${row * ROW_HEIGHT}px` },
       html("div.gutter", { role: "rowheader" }, format.count(row + 1)),
-      cells);
+      cells,
+    );
     for (const link of element.querySelectorAll<HTMLElement>(".iri")) link.tabIndex = -1;
     return element;
   }
@@ -167,7 +183,11 @@ export class ResultTable {
     this.drawDetail();
     // The headings cover the top row of the view.
     const top = this.cursor.row * ROW_HEIGHT;
-    this.grid.scrollTop = clamp(this.grid.scrollTop, top + 2 * ROW_HEIGHT - this.grid.clientHeight, top);
+    this.grid.scrollTop = clamp(
+      this.grid.scrollTop,
+      top + 2 * ROW_HEIGHT - this.grid.clientHeight,
+      top,
+    );
     this.drawRows();
     this.markCursor()?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
@@ -178,10 +198,12 @@ export class ResultTable {
     if (term === undefined) return;
     const datatype = term.datatype === undefined ? "Text" : this.prefixes.shorten(term.datatype);
     const literal = term.language === undefined ? datatype : `Text @${term.language}`;
-    fill(this.detail,
+    fill(
+      this.detail,
       html("span.muted", { iri: "IRI", blank: "Blank node", literal }[term.kind]),
       html("pre", format.clip(plainText(term), LONGEST_DETAIL)),
-      iconButton("Copy the value", "copy", () => copyText(plainText(term))));
+      iconButton("Copy the value", "copy", () => copyText(plainText(term))),
+    );
   }
 
   private onKey(event: KeyboardEvent): void {
@@ -198,7 +220,8 @@ export class ResultTable {
       End: [this.result.size - 1, column],
     };
     const term = this.termAtCursor();
-    const copies = event.key === "c" && (event.ctrlKey || event.metaKey) && !getSelection()?.toString();
+    const copies =
+      event.key === "c" && (event.ctrlKey || event.metaKey) && !getSelection()?.toString();
     if (event.key in targets && !event.altKey) this.moveTo(...targets[event.key]);
     else if (event.key === "Enter" && row === HEADINGS) this.sortBy(column);
     else if (event.key === "Enter" && term?.kind === "iri") openResource(term.value);

@@ -11,20 +11,29 @@ const ZOOM_STEP = 1.3;
 const DRAG_THRESHOLD = 4;
 
 /**
- * A picture that can be panned and zoomed. Zooming spreads its points and leaves text at its size, so
- * `draw` must place everything anew by `project`.
+ * A picture that can be panned and zoomed. Zooming spreads its points and leaves text at its size,
+ * so `draw` must place everything anew by `project`.
  */
 export class Viewport {
   readonly canvas = svg("svg.canvas", { tabindex: 0, role: "group", "aria-label": "Graph" });
-  readonly element = html("div.viewport", this.canvas, html("div.zoom",
-    iconButton("Zoom in", "plus", () => this.zoom(ZOOM_STEP)),
-    iconButton("Zoom out", "minus", () => this.zoom(1 / ZOOM_STEP)),
-    iconButton("Fit to the view", "fit", () => this.fit())));
+  readonly element = html(
+    "div.viewport",
+    this.canvas,
+    html(
+      "div.zoom",
+      iconButton("Zoom in", "plus", () => this.zoom(ZOOM_STEP)),
+      iconButton("Zoom out", "minus", () => this.zoom(1 / ZOOM_STEP)),
+      iconButton("Fit to the view", "fit", () => this.fit()),
+    ),
+  );
 
   scale = 1;
   private origin: Point = { x: 0, y: 0 };
 
-  constructor(private readonly points: Point[], private readonly draw: () => void) {
+  constructor(
+    private readonly points: Point[],
+    private readonly draw: () => void,
+  ) {
     new ResizeObserver(() => this.fit()).observe(this.element);
     this.makeDraggable(this.canvas, (x, y) => this.pan(x, y));
     this.canvas.addEventListener("keydown", (event) => this.onKey(event));
@@ -63,8 +72,11 @@ export class Viewport {
     const [xs, ys] = [this.points.map((point) => point.x), this.points.map((point) => point.y)];
     const [left, right] = [Math.min(...xs), Math.max(...xs)];
     const [top, bottom] = [Math.min(...ys), Math.max(...ys)];
-    this.scale = Math.min(1.5, (clientWidth - 2 * MARGIN.x) / (right - left),
-      (clientHeight - 2 * MARGIN.y) / (bottom - top));
+    this.scale = Math.min(
+      1.5,
+      (clientWidth - 2 * MARGIN.x) / (right - left),
+      (clientHeight - 2 * MARGIN.y) / (bottom - top),
+    );
     this.origin = {
       x: (clientWidth - (left + right) * this.scale) / 2,
       y: (clientHeight - (top + bottom) * this.scale) / 2,

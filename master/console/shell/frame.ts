@@ -32,7 +32,10 @@ function connectionBanner(): HTMLElement {
   const banner = html("div.banner");
   contact.watch(({ problem }) => {
     const advice = html("p", problem, " The console keeps trying.");
-    patch(banner, problem !== undefined && notice("bad", "What you see may be out of date", advice));
+    patch(
+      banner,
+      problem !== undefined && notice("bad", "What you see may be out of date", advice),
+    );
   });
   return banner;
 }
@@ -41,24 +44,35 @@ function navigation(pages: Page[]): HTMLElement {
   const links = pages.map((page) => {
     if (page.icon === undefined) return undefined;
     const link = html("a", { href: pageUrl(page.name) }, icon(page.icon), page.title);
-    currentPage.watch((shown) => link.setAttribute("aria-current", shown === page ? "page" : "false"));
+    currentPage.watch((shown) =>
+      link.setAttribute("aria-current", shown === page ? "page" : "false"),
+    );
     return link;
   });
   return html("nav", { "aria-label": "Pages" }, links);
 }
 
 export function showFrame(pages: Page[]): void {
-  const main = html("main", { tabindex: -1 }, connectionBanner(), pages.map((page) => page.element));
+  const main = html(
+    "main",
+    { tabindex: -1 },
+    connectionBanner(),
+    pages.map((page) => page.element),
+  );
   const logo = document.querySelector("link[rel=icon]")?.getAttribute("href") ?? "";
   const help = iconButton("Keyboard shortcuts", "keyboard", () => showShortcuts(pages));
-  fill(document.body,
+  fill(
+    document.body,
     html("button.button.skip", { type: "button", onclick: () => main.focus() }, "Skip to the page"),
-    html("header.rail",
+    html(
+      "header.rail",
       html("div.brand", html("img", { src: logo, alt: "" }), "Atoll"),
       navigation(pages),
-      html("div.rail-end", healthLight(), themeButton(), help)),
+      html("div.rail-end", healthLight(), themeButton(), help),
+    ),
     main,
-    toasts);
+    toasts,
+  );
 
   currentPage.watch((shown) => {
     for (const page of pages) page.element.hidden = page !== shown;

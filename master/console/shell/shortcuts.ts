@@ -28,14 +28,24 @@ function listedPages(pages: Page[]): Page[] {
 
 function section(title: string, shortcuts: Shortcut[]): HTMLElement {
   const rows = shortcuts.map(([action, ...keys]) =>
-    html("div", html("dt", action), html("dd", keys.map((key) => html("kbd", key)))),
+    html(
+      "div",
+      html("dt", action),
+      html(
+        "dd",
+        keys.map((key) => html("kbd", key)),
+      ),
+    ),
   );
   return html("section.shortcuts", html("h3", title), html("dl", rows));
 }
 
 export function showShortcuts(pages: Page[]): void {
   inform("Keyboard shortcuts", [
-    section("Go to", listedPages(pages).map((page) => [page.title, "g", page.name[0]])),
+    section(
+      "Go to",
+      listedPages(pages).map((page) => [page.title, "g", page.name[0]]),
+    ),
     section("In the editor", EDITOR_SHORTCUTS),
     section("In a result's table", TABLE_SHORTCUTS),
   ]);
@@ -44,7 +54,9 @@ export function showShortcuts(pages: Page[]): void {
 export function listenForShortcuts(pages: Page[]): void {
   let previousKey = "";
   addEventListener("keydown", (event) => {
-    const busy = (event.target as Element).closest("input:not([type=radio]), textarea, select, dialog");
+    const busy = (event.target as Element).closest(
+      "input:not([type=radio]), textarea, select, dialog",
+    );
     if (busy || event.ctrlKey || event.metaKey || event.altKey) return;
     const page = listedPages(pages).find((candidate) => candidate.name[0] === event.key);
     if (previousKey === "g" && page !== undefined) {

@@ -68,8 +68,10 @@ function countedOf(rows: Row[]): Counted[] {
 }
 
 async function countBy(variable: string, pattern: string): Promise<Counted[]> {
-  return countedOf(await selectQuietly(`SELECT ${variable} (COUNT(*) AS ?count) { ${pattern} }
-    GROUP BY ${variable} ORDER BY DESC(?count) ${variable} LIMIT ${MOST_ENTRIES}`));
+  return countedOf(
+    await selectQuietly(`SELECT ${variable} (COUNT(*) AS ?count) { ${pattern} }
+    GROUP BY ${variable} ORDER BY DESC(?count) ${variable} LIMIT ${MOST_ENTRIES}`),
+  );
 }
 
 async function countMatches(pattern: string): Promise<number> {

@@ -5,7 +5,10 @@ export class Poller {
   private latest = Promise.resolve();
 
   /** `task` handles its own failures. */
-  constructor(private readonly task: () => Promise<void>, private readonly intervalMs: number) {
+  constructor(
+    private readonly task: () => Promise<void>,
+    private readonly intervalMs: number,
+  ) {
     document.addEventListener("visibilitychange", () => this.tick());
   }
 
@@ -20,10 +23,13 @@ export class Poller {
 
   /** Resolves after a run that began after this call. */
   runNow(): Promise<void> {
-    this.latest = this.latest.then(this.task).catch(console.error).then(() => {
-      clearTimeout(this.timer);
-      this.timer = setTimeout(() => this.tick(), this.intervalMs);
-    });
+    this.latest = this.latest
+      .then(this.task)
+      .catch(console.error)
+      .then(() => {
+        clearTimeout(this.timer);
+        this.timer = setTimeout(() => this.tick(), this.intervalMs);
+      });
     return this.latest;
   }
 

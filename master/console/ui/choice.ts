@@ -9,7 +9,12 @@ export function choice<Value extends string>(
 ): HTMLElement {
   const name = uniqueId();
   const buttons = (Object.keys(options) as Value[]).map((value) => {
-    const attributes = { type: "radio", name, checked: value === chosen, onchange: () => onChoose(value) };
+    const attributes = {
+      type: "radio",
+      name,
+      checked: value === chosen,
+      onchange: () => onChoose(value),
+    };
     return html("label", html("input", attributes), html("span", options[value]));
   });
   return html("div.choice", { role: "radiogroup", "aria-label": label }, buttons);

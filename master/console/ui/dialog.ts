@@ -2,13 +2,25 @@ import { Child, html, uniqueId } from "./dom";
 import { button } from "./parts";
 
 /** Shows a modal dialog. Resolves to the value of the button that submitted it, or to "". */
-function showDialog(title: string, content: Child, actions: (close: () => void) => Child): Promise<string> {
+function showDialog(
+  title: string,
+  content: Child,
+  actions: (close: () => void) => Child,
+): Promise<string> {
   const titleId = uniqueId();
   const dialog = html("dialog", { "aria-labelledby": titleId });
-  dialog.append(html("form", { method: "dialog" },
-    html("h2", { id: titleId }, title),
-    content,
-    html("div.actions", actions(() => dialog.close()))));
+  dialog.append(
+    html(
+      "form",
+      { method: "dialog" },
+      html("h2", { id: titleId }, title),
+      content,
+      html(
+        "div.actions",
+        actions(() => dialog.close()),
+      ),
+    ),
+  );
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => {
@@ -36,7 +48,12 @@ export interface Question {
 /** Asks before something is destroyed. The focus starts where Enter does no harm. */
 export async function confirmDestruction({ title, consequence, action, retreat, word }: Question) {
   const guarded = word !== undefined;
-  const proceed = button(action, undefined, { type: "submit", value: "yes", class: "danger", disabled: guarded });
+  const proceed = button(action, undefined, {
+    type: "submit",
+    value: "yes",
+    class: "danger",
+    disabled: guarded,
+  });
   const field: HTMLInputElement = html("input", {
     autocomplete: "off",
     autocapitalize: "off",

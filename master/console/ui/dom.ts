@@ -26,7 +26,11 @@ function setAttribute(element: HTMLElement | SVGElement, name: string, value: st
   else element.setAttribute(name, value);
 }
 
-function build(element: HTMLElement | SVGElement, classes: string[], parts: (Attributes | Child)[]) {
+function build(
+  element: HTMLElement | SVGElement,
+  classes: string[],
+  parts: (Attributes | Child)[],
+) {
   for (const part of parts) {
     if (!isAttributes(part)) {
       element.append(...nodesOf(part));
@@ -34,7 +38,8 @@ function build(element: HTMLElement | SVGElement, classes: string[], parts: (Att
     }
     for (const [name, value] of Object.entries(part)) {
       if (value === false || value === undefined) continue;
-      if (typeof value === "function") element.addEventListener(name.slice(2), value as EventListener);
+      if (typeof value === "function")
+        element.addEventListener(name.slice(2), value as EventListener);
       else setAttribute(element, name, value === true ? "" : String(value));
     }
   }
@@ -43,7 +48,10 @@ function build(element: HTMLElement | SVGElement, classes: string[], parts: (Att
 }
 
 /** As in `html("a.button.primary", { href }, "Text")`. */
-export function html<Selector extends string>(selector: Selector, ...parts: (Attributes | Child)[]) {
+export function html<Selector extends string>(
+  selector: Selector,
+  ...parts: (Attributes | Child)[]
+) {
   const [tag, ...classes] = selector.split(".");
   const element = build(document.createElement(tag), classes, parts);
   return element as ElementOf<Selector, HTMLElementTagNameMap>;
@@ -51,7 +59,11 @@ export function html<Selector extends string>(selector: Selector, ...parts: (Att
 
 export function svg<Selector extends string>(selector: Selector, ...parts: (Attributes | Child)[]) {
   const [tag, ...classes] = selector.split(".");
-  const element = build(document.createElementNS("http://www.w3.org/2000/svg", tag), classes, parts);
+  const element = build(
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+    classes,
+    parts,
+  );
   return element as ElementOf<Selector, SVGElementTagNameMap>;
 }
 
@@ -70,7 +82,8 @@ export function patch(parent: Element, ...children: Child[]): void {
     const old = parent.childNodes[index];
     if (old === undefined) parent.append(node);
     else if (old.nodeName !== node.nodeName) old.replaceWith(node);
-    else if (old instanceof HTMLElement || old instanceof SVGElement) patchElement(old, node as Element);
+    else if (old instanceof HTMLElement || old instanceof SVGElement)
+      patchElement(old, node as Element);
     else if (old.nodeValue !== node.nodeValue) old.nodeValue = node.nodeValue;
   });
 }

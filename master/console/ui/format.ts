@@ -37,12 +37,20 @@ export function duration(milliseconds: number): string {
   if (milliseconds === 0) return "0 ms";
   if (milliseconds < 0.1) return `${count(milliseconds * 1000)} µs`;
   if (milliseconds < 999.5) return `${decimal(milliseconds)} ms`;
-  const seconds = Math.floor(milliseconds / 1000);
-  if (seconds < 60) return `${(milliseconds / 1000).toFixed(seconds < 10 ? 2 : 1)} s`;
+  const seconds = milliseconds / 1000;
+  return seconds < 60 ? `${seconds.toFixed(seconds < 10 ? 2 : 1)} s` : longDuration(seconds);
+}
+
+/** In whole seconds at the finest. */
+export function longDuration(exactSeconds: number): string {
+  const seconds = Math.floor(exactSeconds);
+  if (seconds < 60) return `${seconds} s`;
   const minutes = Math.floor(seconds / 60);
   if (minutes < 60) return `${minutes} min ${seconds % 60} s`;
   const hours = Math.floor(minutes / 60);
-  return hours < 24 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} d ${hours % 24} h`;
+  return hours < 24
+    ? `${hours} h ${minutes % 60} min`
+    : `${Math.floor(hours / 24)} d ${hours % 24} h`;
 }
 
 /** The time of day, or the date if that is not today. */

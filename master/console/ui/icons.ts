@@ -1,8 +1,10 @@
 import { svg } from "./dom";
 
 function circle(x: number, y: number, radius: number): string {
-  return `M${x - radius} ${y}a${radius} ${radius} 0 1 0 ${2 * radius} 0` +
-    `a${radius} ${radius} 0 1 0 ${-2 * radius} 0`;
+  return (
+    `M${x - radius} ${y}a${radius} ${radius} 0 1 0 ${2 * radius} 0` +
+    `a${radius} ${radius} 0 1 0 ${-2 * radius} 0`
+  );
 }
 
 /** Strokes on a grid of 20 by 20. */
@@ -11,7 +13,8 @@ const PATHS = {
   alert: `${circle(10, 10, 7.5)}M10 6v4.5M10 13.6v.1`,
   check: `${circle(10, 10, 7.5)}M6.8 10.2l2.2 2.3 4.2-4.8`,
   chevron: "M6 8l4 4 4-4",
-  cluster: `${circle(10, 4.5, 2.2)}${circle(4.5, 14.5, 2.2)}${circle(15.5, 14.5, 2.2)}` +
+  cluster:
+    `${circle(10, 4.5, 2.2)}${circle(4.5, 14.5, 2.2)}${circle(15.5, 14.5, 2.2)}` +
     "M6.2 5.8a7 7 0 0 0-2.7 4.4M13.8 5.8a7 7 0 0 1 2.7 4.4M7.5 17.2a7 7 0 0 0 5 0",
   copy: "M7.5 7.5h9v9h-9zM4.5 12.5h-1v-9h9v1",
   dark: "M16.5 11.8A7 7 0 1 1 8.2 3.5a6 6 0 0 0 8.3 8.3z",
@@ -23,7 +26,8 @@ const PATHS = {
   idea: "M7.5 13.5c0-2-2.5-2.5-2.5-6a5 5 0 0 1 10 0c0 3.5-2.5 4-2.5 6zM8 16.8h4",
   info: `${circle(10, 10, 7.5)}M10 9.5V14M10 6.4v.1`,
   keyboard: "M2.5 5h15v10h-15zM6 8.5h.1M10 8.5h.1M14 8.5h.1M7 12h6",
-  light: `${circle(10, 10, 3.2)}M10 2v1.5M10 16.5V18M2 10h1.5M16.5 10H18` +
+  light:
+    `${circle(10, 10, 3.2)}M10 2v1.5M10 16.5V18M2 10h1.5M16.5 10H18` +
     "M4.3 4.3l1.1 1.1M14.6 14.6l1.1 1.1M4.3 15.7l1.1-1.1M14.6 5.4l1.1-1.1",
   minus: "M5 10h10",
   plus: "M5 10h10M10 5v10",
@@ -41,5 +45,9 @@ const PATHS = {
 export type IconName = keyof typeof PATHS;
 
 export function icon(name: IconName): SVGElement {
-  return svg("svg.icon", { viewBox: "0 0 20 20", "aria-hidden": "true" }, svg("path", { d: PATHS[name] }));
+  return svg(
+    "svg.icon",
+    { viewBox: "0 0 20 20", "aria-hidden": "true" },
+    svg("path", { d: PATHS[name] }),
+  );
 }

@@ -8,18 +8,22 @@ export interface MenuItem {
   choose: () => void;
 }
 
-/** A button that opens a list of actions. `items` is asked each time, and may give a text instead. */
+/** A button that opens a list of actions. `items` is asked each time, and may give a text. */
 export class Menu {
   readonly element: HTMLElement;
   private readonly opener: HTMLButtonElement;
   private readonly list = html("div.menu-list", { role: "menu", hidden: true, tabindex: -1 });
 
-  constructor(label: string, symbol: IconName, private readonly items: () => MenuItem[] | string) {
+  constructor(
+    label: string,
+    symbol: IconName,
+    private readonly items: () => MenuItem[] | string,
+  ) {
     this.opener = button(label, symbol, {
       "aria-haspopup": "menu",
       "aria-expanded": "false",
       onclick: () => (this.list.hidden ? this.open() : this.close()),
-      // Safari does not focus a button, and the list would close on the press and open on the click.
+      // Safari focuses no button, so the list would close on the press and open on the click.
       onmousedown: (event: MouseEvent) => event.preventDefault(),
     });
     this.opener.append(icon("chevron"));
@@ -33,7 +37,10 @@ export class Menu {
 
   private open(): void {
     const items = this.items();
-    fill(this.list, typeof items === "string" ? html("p", items) : items.map((item) => this.entry(item)));
+    fill(
+      this.list,
+      typeof items === "string" ? html("p", items) : items.map((item) => this.entry(item)),
+    );
     this.setOpen(true);
     this.list.style.translate = "";
     const overhang = 8 - this.list.getBoundingClientRect().left;
@@ -56,15 +63,23 @@ export class Menu {
       this.close();
       item.choose();
     };
-    return html("button", { type: "button", role: "menuitem", tabindex: -1, onclick },
+    return html(
+      "button",
+      { type: "button", role: "menuitem", tabindex: -1, onclick },
       html("span", item.label),
-      item.note && html("small", item.note));
+      item.note && html("small", item.note),
+    );
   }
 
   private onKey(event: KeyboardEvent): void {
     const entries = [...this.list.querySelectorAll("button")];
     const current = entries.findIndex((entry) => entry === document.activeElement);
-    const targets: Record<string, number> = { ArrowDown: current + 1, ArrowUp: current - 1, Home: 0, End: -1 };
+    const targets: Record<string, number> = {
+      ArrowDown: current + 1,
+      ArrowUp: current - 1,
+      Home: 0,
+      End: -1,
+    };
     if (this.list.hidden) {
       if (event.key !== "ArrowDown") return;
       this.open();

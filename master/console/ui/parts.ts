@@ -36,7 +36,13 @@ export function card(title: string, aside: Child, ...content: Child[]): HTMLElem
 }
 
 export function figure(label: string, value: string, note: string, tone: Tone = "plain") {
-  return html("div.figure", { class: tone }, html("dt", label), html("dd.value", value), html("dd.note", note));
+  return html(
+    "div.figure",
+    { class: tone },
+    html("dt", label),
+    html("dd.value", value),
+    html("dd.note", note),
+  );
 }
 
 export function badge(text: string, tone: Tone): HTMLElement {
@@ -50,9 +56,12 @@ export function meter(share: number, tone: Tone = "plain"): HTMLElement {
 }
 
 export function notice(tone: Tone, title: string, ...details: Child[]): HTMLElement {
-  return html("div.notice", { class: tone, role: tone === "bad" ? "alert" : "status" },
+  return html(
+    "div.notice",
+    { class: tone, role: tone === "bad" ? "alert" : "status" },
     icon(ICON_OF_TONE[tone]),
-    html("div", html("strong", title), details));
+    html("div", html("strong", title), details),
+  );
 }
 
 /** What the master said, with its line breaks and the caret under a syntax error. */
@@ -61,11 +70,22 @@ export function serverMessage(text: string): HTMLElement {
 }
 
 export function emptyState(symbol: IconName, title: string, advice: Child, ...actions: Child[]) {
-  return html("div.empty", icon(symbol), html("h3", title), html("p", advice), html("div.actions", actions));
+  return html(
+    "div.empty",
+    icon(symbol),
+    html("h3", title),
+    html("p", advice),
+    html("div.actions", actions),
+  );
 }
 
 export function waiting(text: string, ...actions: Child[]): HTMLElement {
-  return html("div.empty.waiting", html("span.spinner"), html("p", text), html("div.actions", actions));
+  return html(
+    "div.empty.waiting",
+    html("span.spinner"),
+    html("p", text),
+    html("div.actions", actions),
+  );
 }
 
 export function searchField(label: string, oninput: () => void): HTMLInputElement {
@@ -75,14 +95,20 @@ export function searchField(label: string, oninput: () => void): HTMLInputElemen
 /** SPARQL, coloured as in the editor. */
 export function highlight(text: string): Child {
   return tokenize(clip(text, 20_000)).map((token) =>
-    token.kind === "space" ? token.text : html("span", { class: `cm-sparql-${token.kind}` }, token.text),
+    token.kind === "space"
+      ? token.text
+      : html("span", { class: `cm-sparql-${token.kind}` }, token.text),
   );
 }
 
 /** Headings that start with ">" are of numbers, and so stand to the right. */
 export function tableHead(...headings: string[]): HTMLElement {
   const cells = headings.map((heading) =>
-    html("th", { scope: "col", class: heading.startsWith(">") && "number" }, heading.replace(/^>/, "")),
+    html(
+      "th",
+      { scope: "col", class: heading.startsWith(">") && "number" },
+      heading.replace(/^>/, ""),
+    ),
   );
   return html("thead", html("tr", cells));
 }

@@ -28,7 +28,10 @@ export function termView(term: Term | undefined, prefixes: Prefixes, longest = 2
   if (term.kind === "blank") return html("span.term.blank", plainText(term));
   const annotation = annotationOf(term, prefixes);
   // A bdi element keeps a literal's direction marks from rearranging what stands beside it.
-  return html("span.term.literal", { class: isNumber(term) && "numeric" },
+  return html(
+    "span.term.literal",
+    { class: isNumber(term) && "numeric" },
     term.value === "" ? html("span.blank", '""') : html("bdi", clip(term.value, longest)),
-    annotation !== "" && html("span.annotation", annotation));
+    annotation !== "" && html("span.annotation", annotation),
+  );
 }
