@@ -23,6 +23,19 @@ function iriField(placeholder: string): HTMLInputElement {
   return field;
 }
 
+function totalSize(files: File[]): number {
+  return files.reduce((sum, file) => sum + file.size, 0);
+}
+
+/** In an upload, a file that cannot be read would look like a broken connection. */
+async function checkReadable(file: File): Promise<void> {
+  try {
+    await file.slice(0, 1).arrayBuffer();
+  } catch {
+    throw new Error(`${file.name} is a folder, or has changed since it was chosen.`);
+  }
+}
+
 function holdPage(event: BeforeUnloadEvent): void {
   event.preventDefault();
 }
@@ -96,7 +109,7 @@ export class UploadCard {
       );
       return;
     }
-    const size = format.bytes(files.reduce((sum, file) => sum + file.size, 0));
+    const size = format.bytes(totalSize(files));
     const names =
       files.length > 1 ? `: ${format.clip(files.map((file) => file.name).join(", "), 140)}` : "";
     fill(this.choiceText, html("strong", nameOf(files)), html("small", size + names));
@@ -135,13 +148,14 @@ export class UploadCard {
       0,
       Math.max(
         1,
-        files.reduce((sum, file) => sum + file.size, 0),
+totalSize(files)
       ),
     );
 
     const start = performance.now();
     const graph = this.graphField.value.trim();
     try {
+ await Promise.all(files.map(checkReadable));
       const { added, note } = await api.upload(files, {
         graph: graph === "" ? "all" : { iri: graph },
         base: this.baseField.value.trim(),
