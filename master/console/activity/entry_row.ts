@@ -1,5 +1,5 @@
 import * as api from "../api/client";
-import type { ActivityEntry } from "../api/documents";
+import { ActivityEntry, CUT_MARK } from "../api/documents";
 import { summarize } from "../rdf/sparql";
 import { handOver } from "../shell/router";
 import { confirmDestruction } from "../ui/dialog";
@@ -27,17 +27,21 @@ function details(entry: ActivityEntry): Child {
   const { text } = entry;
   return [
     text !== "" && html("pre.sparql", isSparql(entry) ? highlight(text) : text),
+    text.endsWith(CUT_MARK) && html("p.muted", "The master keeps only the start of a long text."),
     entry.error && notice(STATES[entry.state][1], "Why it ended", serverMessage(entry.error)),
     html(
       "div.actions",
-      isSparql(entry) && [
-        button("Open in the editor", "query", {
-          onclick: () => handOver("query", { text, run: false }),
-        }),
-        QUERY_KINDS.includes(entry.kind) &&
-          button("Profile", "profile", { onclick: () => handOver("profile", { text, run: true }) }),
-        button("Copy", "copy", { onclick: () => copyText(text) }),
-      ],
+      isSparql(entry) &&
+        !text.endsWith(CUT_MARK) && [
+          button("Open in the editor", "query", {
+            onclick: () => handOver("query", { text, run: false }),
+          }),
+          QUERY_KINDS.includes(entry.kind) &&
+            button("Profile", "profile", {
+              onclick: () => handOver("profile", { text, run: true }),
+            }),
+          button("Copy", "copy", { onclick: () => copyText(text) }),
+        ],
       html(
         "span.muted",
         `ID ${entry.id} · started ${new Date(entry.started).toLocaleString("en-GB")}`,

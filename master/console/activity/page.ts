@@ -23,7 +23,7 @@ export class ActivityPage implements Page {
   private readonly poller: Poller = new Poller(() => this.poll(), INTERVAL_MS);
   private readonly running = new EntryList(() => this.poller.runNow());
   private readonly recent = new EntryList(() => this.poller.runNow());
-  private readonly filter = searchField("Filter by text or ID", () => this.render());
+  private readonly filter = searchField("Find text or ID", () => this.render());
   private readonly problem = html("div.stack");
 
   readonly element = html(

@@ -40,6 +40,9 @@ export interface ActivityEntry {
   error?: string;
 }
 
+/** The master keeps only the start of a long text, and marks where it cut. */
+export const CUT_MARK = "…";
+
 export interface Activity {
   running: ActivityEntry[];
   recent: ActivityEntry[];

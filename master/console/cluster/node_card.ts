@@ -45,6 +45,7 @@ function fact(label: string, value: string): HTMLElement {
 
 function usageView(usage: Usage, load: NodeLoad, ownsProcess: boolean, firstFact: Child): Child {
   const rates = load.current;
+  const scope = usage.shared_process ? ", with the slaves" : "";
   const memoryShare = usage.memory_bytes / usage.memory_limit_bytes;
   const diskShare = usage.disk_bytes / (usage.disk_bytes + usage.disk_free_bytes);
   const diskTone = usage.disk_free_bytes < 2 ** 30 ? "bad" : toneOfShare(diskShare);
@@ -53,13 +54,13 @@ function usageView(usage: Usage, load: NodeLoad, ownsProcess: boolean, firstFact
       "dl.gauges",
       ownsProcess && [
         gauge(
-          "CPU",
+          `CPU${scope}`,
           rates ? format.percent(rates.cpu) : "–",
           `of ${format.plural(usage.cores, "core")}`,
           cpuChart(load),
         ),
         gauge(
-          "Memory",
+          `Memory${scope}`,
           format.bytes(usage.memory_bytes),
           `of ${format.bytes(usage.memory_limit_bytes)}`,
           meter(memoryShare, toneOfShare(memoryShare)),
@@ -82,14 +83,14 @@ function usageView(usage: Usage, load: NodeLoad, ownsProcess: boolean, firstFact
   ];
 }
 
-function nodeCard(name: string, address: string, usage: Usage | undefined, content: Child) {
+function nodeCard(name: string, place: string, usage: Usage | undefined, content: Child) {
   const state = usage
     ? badge(`Up ${format.longDuration(usage.uptime_seconds)}`, "good")
     : badge("Down", "bad");
   return html(
     "section.card.node",
     { class: usage ? "up" : "down", "aria-label": name },
-    html("header", html("div", html("h2", name), html("code.muted", address)), state),
+    html("header", html("div", html("h2", name), html("code.muted", place)), state),
     content,
   );
 }
@@ -113,14 +114,7 @@ export function slaveCard(slave: Slave, index: number, load: NodeLoad): HTMLElem
       ),
     );
   }
-  return nodeCard(name, slave.address, slave, [
-    slave.shared_process &&
-      html("p.shared", "It runs in the master's process, whose CPU and memory include its own."),
-    usageView(
-      slave,
-      load,
-      !slave.shared_process,
-      fact("Triples", format.shortCount(slave.triples)),
-    ),
-  ]);
+  const place = slave.shared_process ? "in the master's process" : slave.address;
+  const triples = fact("Triples", format.shortCount(slave.triples));
+  return nodeCard(name, place, slave, usageView(slave, load, !slave.shared_process, triples));
 }

@@ -144,18 +144,12 @@ export class UploadCard {
         : `Sent ${format.bytes(sent)} of ${format.bytes(total)}`;
       patch(progress, html("span", text), meter(sent / total));
     };
-    onProgress(
-      0,
-      Math.max(
-        1,
-totalSize(files)
-      ),
-    );
+    onProgress(0, Math.max(1, totalSize(files)));
 
     const start = performance.now();
     const graph = this.graphField.value.trim();
     try {
- await Promise.all(files.map(checkReadable));
+      await Promise.all(files.map(checkReadable));
       const { added, note } = await api.upload(files, {
         graph: graph === "" ? "all" : { iri: graph },
         base: this.baseField.value.trim(),

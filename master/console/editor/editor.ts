@@ -34,6 +34,7 @@ export class Editor {
       mode: "sparql",
       theme: "atoll",
       lineNumbers: true,
+      lineWrapping: true,
       matchBrackets: true,
       autoCloseBrackets: "()[]{}",
       screenReaderLabel: "SPARQL query or update",

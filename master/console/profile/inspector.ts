@@ -54,7 +54,7 @@ export function inspector(operator: Operator, profile: Profile, prefixes: Prefix
             " ",
             surprise && badge(surprise, "warning"),
           ),
-        rows !== undefined && property("Batches", format.count(batches)),
+        batches > 0 && property("Batches", format.count(batches)),
         work !== undefined &&
           property(
             "Work",

@@ -47,7 +47,6 @@ export class ProfilePage implements Page {
   private readonly tools = html(
     "div.actions",
     { hidden: true },
-    this.saveButton,
     this.joinTree,
     button("Explain", undefined, { onclick: () => this.request("explain") }),
     button("Profile", "run", { class: "primary", onclick: () => this.request("profile") }),
@@ -86,6 +85,7 @@ export class ProfilePage implements Page {
         html("summary", icon("chevron"), html("code", summarize(text))),
         html("pre.sparql", highlight(text)),
       ),
+      this.saveButton,
       button("Edit", "query", {
         class: "quiet",
         onclick: () => handOver("query", { text, run: false }),

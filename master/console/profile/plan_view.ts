@@ -7,60 +7,90 @@ import { html, svg } from "../ui/dom";
 import * as format from "../ui/format";
 import { meter } from "../ui/parts";
 import { misestimate, shortDetail, totalWork } from "./operator_facts";
-import { Place, placeOperators } from "./plan_layout";
+import { Placed, placeOperators } from "./plan_layout";
 
-const BOX = { width: 280, height: 66 };
-const GAP = { x: 20, y: 30 };
+const BOX = { width: 270, height: 52 };
+const GAP = { x: 14, y: 26 };
+const MARGIN = 16;
+/** A wide plan shrinks to fit its pane, but no further than this. Then it scrolls. */
+const SMALLEST_SCALE = 0.75;
 
-function cornerOf({ row, column }: Place): { x: number; y: number } {
-  return { x: column * (BOX.width + GAP.x), y: row * (BOX.height + GAP.y) };
+function leftOf({ column }: Placed): number {
+  return column * (BOX.width + GAP.x);
 }
 
-function flowLabel(operator: Operator): SVGElement[] {
-  const estimate = `est. ${format.shortCount(operator.estimated_rows)}`;
-  if (operator.rows === undefined) return [svg("tspan", `${estimate} rows`)];
-  const rows = `${format.shortCount(operator.rows)} ${operator.rows === 1 ? "row" : "rows"}`;
-  return [
-    svg("tspan.actual", rows),
-    svg("tspan", { class: misestimate(operator) !== undefined && "far-off" }, ` ${estimate}`),
-  ];
+function topOf({ row }: Placed): number {
+  return row * (BOX.height + GAP.y);
 }
 
-function flow(input: Operator, consumer: Operator, from: Place, to: Place): SVGElement {
-  const start = { x: cornerOf(from).x + BOX.width / 2, y: cornerOf(from).y };
+function flow(input: Placed, consumer: Placed): SVGElement {
+  const { inputs, name } = consumer.operator;
+  const { id, rows, estimated_rows: estimate } = input.operator;
+  const start = { x: leftOf(input) + BOX.width / 2, y: topOf(input) };
   // Several inputs reach their consumer side by side.
-  const slot = (consumer.inputs.indexOf(input.id) + 1) / (consumer.inputs.length + 1);
-  const end = { x: cornerOf(to).x + BOX.width * slot, y: cornerOf(to).y + BOX.height };
-  const bend = end.y + Math.min(GAP.y, start.y - end.y) / 3;
-  const thickness = 1.5 + Math.min(7, Math.log10(1 + (input.rows ?? input.estimated_rows)));
+  const slot = (inputs.indexOf(id) + 1) / (inputs.length + 1);
+  const end = { x: leftOf(consumer) + BOX.width * slot, y: topOf(consumer) + BOX.height };
+  const turn = end.y + GAP.y / 2;
+  const bend = `C${start.x} ${turn - GAP.y / 4} ${end.x} ${turn + GAP.y / 4} ${end.x} ${end.y}`;
   return svg("path.flow", {
-    class: consumer.name === "Exchange" && "network",
-    d: `M${start.x} ${start.y}C${start.x} ${end.y} ${end.x} ${bend + GAP.y / 3} ${end.x} ${end.y}`,
-    "stroke-width": thickness,
+    class: name === "Exchange" && "network",
+    d: `M${start.x} ${start.y}V${end.y + GAP.y}${bend}`,
+    "stroke-width": 1.5 + Math.min(7, Math.log10(1 + (rows ?? estimate))),
   });
 }
 
-function box(operator: Operator, place: Place, workShare: number, prefixes: Prefixes): HTMLElement {
-  const { x, y } = cornerOf(place);
+/** The rows that leave an operator. It stands on the side that their line does not bend to. */
+function flowLabel(placed: Placed, consumer: Placed | undefined): SVGElement {
+  const { operator } = placed;
+  const onLeft = consumer !== undefined && consumer.column > placed.column;
+  const position = {
+    x: leftOf(placed) + BOX.width / 2 + (onLeft ? -10 : 10),
+    y: topOf(placed) - 8,
+    "text-anchor": onLeft && "end",
+  };
+  const rowCount = (rows: number) =>
+    `${format.shortCount(rows)} row${Math.round(rows) === 1 ? "" : "s"}`;
+  if (operator.rows === undefined)
+    return svg("text", position, `est. ${rowCount(operator.estimated_rows)}`);
+  const estimate = ` est. ${format.shortCount(operator.estimated_rows)}`;
+  return svg(
+    "text",
+    position,
+    svg("tspan.actual", rowCount(operator.rows)),
+    svg("tspan", { class: misestimate(operator) !== undefined && "far-off" }, estimate),
+  );
+}
+
+function box(placed: Placed, workShare: number, prefixes: Prefixes): HTMLElement {
+  const { name, site, columns, work_ms: work } = placed.operator;
+  const detail = shortDetail(placed.operator, prefixes);
+  const position = `left: ${leftOf(placed)}px; top: ${topOf(placed)}px`;
   const size = `width: ${BOX.width}px; height: ${BOX.height}px`;
-  const detail = shortDetail(operator, prefixes);
+  const style = `${position}; ${size}; --share: ${workShare}`;
   return html(
     "button.operator",
-    {
-      type: "button",
-      class: operator.name === "Exchange" && "exchange",
-      title: detail,
-      style: `left: ${x}px; top: ${y}px; ${size}; --share: ${workShare}`,
-    },
+    { type: "button", class: name === "Exchange" && "exchange", title: detail, style },
     html(
       "span.operator-head",
-      html("strong", operator.name),
-      html("span.muted", operator.site),
-      operator.work_ms !== undefined && html("span.number", format.duration(operator.work_ms)),
+      html("strong", name),
+      html("span.muted", site),
+      work !== undefined && html("span.number", format.duration(work)),
     ),
-    html("code", detail || operator.columns.join(" ")),
-    operator.work_ms !== undefined && meter(workShare),
+    html("code", detail || columns.join(" ")),
+    work !== undefined && meter(workShare),
   );
+}
+
+/** Scrolls the pane alone, and not the page, and only if `element` is out of its view. */
+function reveal(pane: HTMLElement, element: Element | null): void {
+  if (element === null) return;
+  const [view, target] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
+  if (target.left < view.left || target.right > view.right) {
+    pane.scrollLeft += (target.left + target.right - view.left - view.right) / 2;
+  }
+  if (target.top < view.top || target.bottom > view.bottom) {
+    pane.scrollTop += (target.top + target.bottom - view.top - view.bottom) / 2;
+  }
 }
 
 export function planView(
@@ -68,46 +98,40 @@ export function planView(
   prefixes: Prefixes,
   selected: Watched<Operator>,
 ): HTMLElement {
-  const places = placeOperators(profile.operators);
-  const placed = profile.operators.map((operator) => ({
-    operator,
-    place: places.get(operator.id) ?? { row: 0, column: 0 },
-  }));
-  const byId = new Map(placed.map((entry) => [entry.operator.id, entry]));
-  const work = totalWork(profile);
-
-  const flows = placed.flatMap(({ operator, place }) =>
-    operator.inputs
-      .flatMap((id) => byId.get(id) ?? [])
-      .map((input) => flow(input.operator, operator, input.place, place)),
-  );
-  const labels = placed.map(({ operator, place }) =>
-    svg(
-      "text",
-      { x: cornerOf(place).x + BOX.width / 2 + 10, y: cornerOf(place).y - 7 },
-      flowLabel(operator),
-    ),
-  );
-  const boxes = [...placed].reverse().map(({ operator, place }) => {
-    const element = box(operator, place, work > 0 ? (operator.work_ms ?? 0) / work : 0, prefixes);
+  const all = placeOperators(profile.operators);
+  const work = totalWork(profile) || 1;
+  const consumersOf = ({ operator }: Placed) =>
+    all.filter((other) => other.operator.inputs.includes(operator.id));
+  const flows = all.map((input) => consumersOf(input).map((consumer) => flow(input, consumer)));
+  const labels = all.map((placed) => flowLabel(placed, consumersOf(placed).pop()));
+  const boxes = all.map((placed) => {
+    const { operator } = placed;
+    const element = box(placed, (operator.work_ms ?? 0) / work, prefixes);
     element.addEventListener("click", () => selected.set(operator));
     selected.watch((chosen) => element.setAttribute("aria-pressed", String(chosen === operator)));
     return element;
   });
 
-  const width = Math.max(...placed.map(({ place }) => cornerOf(place).x)) + BOX.width;
-  const height = Math.max(...placed.map(({ place }) => cornerOf(place).y)) + BOX.height;
+  const width = Math.max(...all.map(leftOf)) + BOX.width;
+  const height = Math.max(...all.map(topOf)) + BOX.height;
   const picture = html(
     "div.plan",
     { style: `width: ${width}px; height: ${height}px` },
     svg("svg", { width, height }, flows, labels),
     boxes,
   );
-  const scroller = html("div.plan-scroller", picture);
-  // A wide plan opens with its root in view.
-  requestAnimationFrame(() => {
-    scroller.scrollLeft =
-      picture.offsetLeft + boxes[0].offsetLeft + (BOX.width - scroller.clientWidth) / 2;
-  });
-  return scroller;
+  const pane = html("div.plan-scroller", { style: `padding-inline: ${MARGIN}px` }, picture);
+  const revealSelected = () => reveal(pane, picture.querySelector("[aria-pressed=true]"));
+  selected.watch(revealSelected);
+  new ResizeObserver(() =>
+    requestAnimationFrame(() => {
+      const scale = Math.max(
+        SMALLEST_SCALE,
+        Math.min(1, (pane.clientWidth - 2 * MARGIN - 1) / width),
+      );
+      picture.style.setProperty("zoom", String(scale));
+      revealSelected();
+    }),
+  ).observe(pane);
+  return pane;
 }

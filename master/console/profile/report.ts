@@ -9,6 +9,9 @@ import { planView } from "./plan_view";
 import { timeline } from "./timeline";
 import { betweenSlaves, sum, trafficCard } from "./traffic";
 
+/** With more nodes than this, the traffic matrix needs the whole width of the page. */
+const MOST_NODES_SIDE_BY_SIDE = 5;
+
 function figures(profile: Profile): HTMLElement {
   const { operators, first_result_ms: first, last_result_ms: last = 0, imbalance = 0 } = profile;
   const estimate = operators[operators.length - 1].estimated_rows;
@@ -65,22 +68,19 @@ export function report(profile: Profile, prefixes: Prefixes): Child {
   const plan = card(
     "Plan",
     profile.ran &&
-      legend(["swatch-heat", "share of work"], ["swatch-network", "rows that may change node"]),
-    html(
-      "div.plan-body",
-      planView(profile, prefixes, selected),
-      html("div.inspector-column", details),
-    ),
+      legend(["swatch-heat", "share of work"], ["swatch-network", "sent to an exchange"]),
+    html("div.plan-body", planView(profile, prefixes, selected), details),
   );
   const parts = profile.ran
     ? [
         figures(profile),
         plan,
         html(
-          "div.columns",
+          "div",
+          { class: profile.nodes.length > MOST_NODES_SIDE_BY_SIDE ? "stack" : "columns" },
           card(
             "Timeline",
-            legend(["swatch-work", "working"], ["swatch-wait", "waiting"]),
+            legend(["swatch-work", "work"], ["swatch-span", "start to end"]),
             timeline(profile, selected),
           ),
           trafficCard(profile),

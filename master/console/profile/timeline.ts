@@ -7,8 +7,8 @@ import * as format from "../ui/format";
 import { icon } from "../ui/icons";
 import { capitalize } from "./operator_facts";
 
-/** With more bars than this, the nodes start folded, but for the busiest. */
-const MOST_OPEN_BARS = 16;
+/** With more bars than this, the nodes start folded, but for the busiest slave. */
+const MOST_OPEN_BARS = 12;
 
 interface Span {
   start_ms: number;
@@ -24,7 +24,7 @@ function tickStep(total: number): number {
 
 function axis(total: number): HTMLElement {
   const step = tickStep(total);
-  const ticks = Array.from({ length: Math.floor((total * 0.94) / step) + 1 }, (_, index) =>
+  const ticks = Array.from({ length: Math.floor((total * 0.88) / step) + 1 }, (_, index) =>
     html(
       "span",
       { style: `left: ${format.cssPercent((index * step) / total)}` },
@@ -36,6 +36,7 @@ function axis(total: number): HTMLElement {
     html("span"),
     html("span.lane-track", ticks),
     html("span.number", "Work"),
+    html("span.number.idle", "Idle"),
   );
 }
 
@@ -54,6 +55,13 @@ function bar({ start_ms: start, end_ms: end, work_ms: work }: Span, total: numbe
   );
 }
 
+function times(work: number, idle: number): HTMLElement[] {
+  return [
+    html("span.number", format.duration(work)),
+    html("span.number.muted.idle", format.duration(idle)),
+  ];
+}
+
 function operatorLane(
   operator: Operator,
   share: OperatorShare,
@@ -65,7 +73,7 @@ function operatorLane(
     { type: "button", title: operator.detail, onclick: () => selected.set(operator) },
     html("span.lane-name", operator.name),
     bar(share, total),
-    html("span.number", format.duration(share.work_ms)),
+    times(share.work_ms, share.idle_ms),
   );
   selected.watch((chosen) => lane.setAttribute("aria-pressed", String(chosen === operator)));
   return lane;
@@ -75,14 +83,18 @@ function nodeLane(node: ProfileNode, shares: OperatorShare[], total: number): HT
   const work = node.work_ms ?? 0;
   const start = Math.min(...shares.map((share) => share.start_ms));
   const end = Math.max(...shares.map((share) => share.end_ms));
-  const title = `${node.address} ${format.duration(node.idle_ms ?? 0)} idle`.trim();
   return html(
     "summary.lane",
-    html("span.lane-name", { title }, icon("chevron"), html("strong", capitalize(node.name))),
+    html(
+      "span.lane-name",
+      { title: node.address },
+      icon("chevron"),
+      html("strong", capitalize(node.name)),
+    ),
     shares.length > 0
       ? bar({ start_ms: start, end_ms: end, work_ms: work }, total)
       : html("span.muted", "took no part"),
-    html("span.number", format.duration(work)),
+    times(work, node.idle_ms ?? 0),
   );
 }
 
@@ -91,7 +103,7 @@ export function timeline(profile: Profile, selected: Watched<Operator>): HTMLEle
     .reverse()
     .flatMap((operator) => (operator.nodes ?? []).map((share) => ({ operator, share })));
   const total = entries.reduce((latest, { share }) => Math.max(latest, share.end_ms), 0.001);
-  const mostWork = Math.max(...profile.nodes.map((node) => node.work_ms ?? 0));
+  const mostWork = Math.max(...profile.nodes.slice(0, -1).map((node) => node.work_ms ?? 0));
   const nodes = profile.nodes.map((node, index) => {
     const own = entries.filter(({ share }) => share.node === index);
     return html(

@@ -32,12 +32,13 @@ function matrix({ nodes, traffic = [] }: Profile, measure: Measure): HTMLElement
   const names = nodes.map((node) => capitalize(node.name));
   return html(
     "table.matrix",
+    { style: `--nodes: ${nodes.length}` },
     html(
       "thead",
       html(
         "tr",
-        html("th", "From ↓ to →"),
-        names.map((name) => html("th", { scope: "col" }, name)),
+        html("th", "From ↓"),
+        names.map((name) => html("th", { scope: "col", "aria-label": `To ${name}` }, name)),
       ),
     ),
     html(

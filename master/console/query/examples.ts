@@ -131,7 +131,7 @@ class ClassExamples {
       if (sample.kind !== "literal" || sample.datatype !== undefined || word === undefined)
         continue;
       return this.example(
-        `Search in ${name}`,
+        `Search ${this.name} by ${name}`,
         `SELECT ${this.subject} ${variable}`,
         [pattern, `FILTER(REGEX(${variable}, "${word}", "i"))`],
         "LIMIT 100",
@@ -145,7 +145,7 @@ class ClassExamples {
     if (links.length === 0) return undefined;
     const patterns = links.map((link) => link.pattern);
     const head = ["CONSTRUCT {", ...patterns.map((pattern) => `  ${pattern}`), "}"].join("\n");
-    return this.example(`Links from ${this.name}, as a graph`, head, patterns, "LIMIT 30");
+    return this.example(`Links from ${this.name}, as triples`, head, patterns, "LIMIT 30");
   }
 }
 

@@ -1,4 +1,5 @@
 import * as api from "../api/client";
+import { CUT_MARK } from "../api/documents";
 import { BrokenStream } from "../api/stream";
 import { LINE_FORMATS, Result } from "../rdf/result";
 import { isUpdate } from "../rdf/sparql";
@@ -15,7 +16,9 @@ export type RunState = "running" | "complete" | "capped" | "cancelled" | "failed
 /** The master cannot say in a broken response why it broke it, but its list of activity does. */
 async function causeOfBreak(text: string): Promise<string | undefined> {
   const activity = await api.getActivity().catch(() => undefined);
-  return activity?.recent.find((entry) => entry.text === text)?.error;
+  const isThisText = (listed: string) =>
+    listed.endsWith(CUT_MARK) ? text.startsWith(listed.slice(0, -1)) : listed === text;
+  return activity?.recent.find((entry) => isThisText(entry.text))?.error;
 }
 
 /** One query or update, from its request to its end. */

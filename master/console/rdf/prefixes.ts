@@ -58,11 +58,12 @@ export class Prefixes {
     return new Prefixes([...declarations, ...this.namespaces]);
   }
 
-  /** Makes up a prefix for the IRI's namespace, unless it has one. */
+  /** Makes up a prefix for the IRI's namespace, unless it has one, or is a mere "urn:". */
   derive(iri: string): void {
     const local = localName(iri);
     const namespace = iri.slice(0, iri.length - local.length);
-    if (!LOCAL_NAME.test(local) || !isAbsoluteIri(namespace) || this.split(iri)) return;
+    if (!/[#/]$/.test(namespace) || !isAbsoluteIri(namespace)) return;
+    if (!LOCAL_NAME.test(local) || this.split(iri)) return;
     const stem = CUSTOMARY.get(namespace) ?? suggestPrefix(namespace);
     let prefix = stem;
     for (let number = 2; this.namespaces.has(prefix); number++) prefix = `${stem}${number}`;

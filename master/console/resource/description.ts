@@ -94,11 +94,7 @@ function statementsCard(
       "div.scroller",
       html(
         "table.statements",
-        tableHead(
-          "Predicate",
-          role,
-          ...(hasGraphs ? ["Graph"] : []),
-        ),
+        tableHead("Predicate", role, ...(hasGraphs ? ["Graph"] : [])),
         html("tbody", rows),
       ),
     ),
@@ -157,4 +153,3 @@ export function descriptionView(iri: string, description: Description): Child {
     neighbourhood(iri, description),
   ];
 }
-

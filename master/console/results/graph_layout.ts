@@ -9,7 +9,7 @@ const GRAVITY = 0.5;
 /** Beyond this nodes do not repel, or a large graph would press its small parts far out. */
 const REACH = 4 * EDGE_LENGTH;
 /** Labels are wider than they are tall, and so is the picture. */
-const STRETCH = 1.7;
+const STRETCH = 2.1;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 interface Force {
@@ -44,7 +44,9 @@ function step(nodes: GraphNode[], edges: [GraphEdge, number, number][], longestM
     }
   }
   for (const [{ from, to }, fromIndex, toIndex] of edges) {
-    push(from, to, -distance(from, to) / EDGE_LENGTH, [forces[fromIndex], forces[toIndex]]);
+    // An edge between two hubs pulls less, or all the hubs would end in one heap.
+    const slack = EDGE_LENGTH * Math.min(from.degree, to.degree);
+    push(from, to, -distance(from, to) / slack, [forces[fromIndex], forces[toIndex]]);
   }
   nodes.forEach((node, index) => {
     const { x, y } = forces[index];

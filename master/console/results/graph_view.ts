@@ -11,13 +11,14 @@ import type { Graph, GraphEdge, GraphNode } from "./graph_model";
 import { Point, Viewport } from "./viewport";
 
 const LONGEST_LABEL = 26;
+const HUB_DEGREE = 5;
 const LABEL_HEIGHT = 14;
 const CHARACTER_WIDTH = 6.4;
 /** The commonest kinds of edge each get one of this many colours, which graph.css defines. */
 const EDGE_COLOURS = 5;
 
 function kindOf(edge: GraphEdge): string {
-  return format.clip([...edge.labels].join(", "), LONGEST_LABEL);
+  return format.clip([...edge.labels].join(", "), 2 * LONGEST_LABEL);
 }
 
 function commonestKinds({ edges }: Graph): string[] {
@@ -63,16 +64,24 @@ class LabelRoom {
   }
 }
 
+interface NodeView {
+  node: GraphNode;
+  group: SVGElement;
+  label: SVGElement;
+}
+
+interface EdgeView {
+  edge: GraphEdge;
+  group: SVGElement;
+  line: SVGElement;
+  label: SVGElement;
+}
+
 class GraphPicture {
   readonly viewport: Viewport;
   private readonly arrowId = uniqueId();
-  private readonly nodes: { node: GraphNode; group: SVGElement; label: SVGElement }[];
-  private readonly edges: {
-    edge: GraphEdge;
-    group: SVGElement;
-    line: SVGElement;
-    label: SVGElement;
-  }[];
+  private readonly nodes: NodeView[];
+  private readonly edges: EdgeView[];
 
   constructor(
     private readonly graph: Graph,
@@ -91,15 +100,15 @@ class GraphPicture {
       svg(
         "marker",
         arrow,
-        { markerWidth: 6, markerHeight: 6 },
+        { markerWidth: 4.5, markerHeight: 4.5 },
         svg("path", { d: "M0 0l8 4-8 4z" }),
       ),
       ...this.edges.map(({ group }) => group),
-      ...this.nodes.map(({ group }) => group),
+      ...this.nodes.map(({ group }) => group).reverse(),
     );
   }
 
-  private nodeView(node: GraphNode) {
+  private nodeView(node: GraphNode): NodeView {
     const { term } = node;
     const label = svg("text", labelOf(term, this.prefixes));
     const group = svg(
@@ -130,7 +139,7 @@ class GraphPicture {
     return { node, group, label };
   }
 
-  private edgeView(edge: GraphEdge) {
+  private edgeView(edge: GraphEdge): EdgeView {
     const line = svg("path", { "marker-end": `url(#${this.arrowId})` });
     const label = svg("text", kindOf(edge));
     const colour = `edge-colour-${this.colouredKinds.indexOf(kindOf(edge)) + 1}`;
@@ -178,13 +187,16 @@ class GraphPicture {
 
   private draw(): void {
     const room = new LabelRoom();
-    for (const { node } of this.nodes) room.claim(this.viewport.project(node), 2 * radiusOf(node));
-    for (const { node, group, label } of this.nodes) {
+    const placeNode = ({ node, group, label }: NodeView) => {
       const { x, y } = this.viewport.project(node);
-      group.setAttribute("transform", `translate(${x} ${y})`);
       const drop = Math.max(LABEL_HEIGHT + 1, radiusOf(node) + 9);
+      group.setAttribute("transform", `translate(${x} ${y})`);
       room.place(label, { x, y }, [drop, -drop]);
-    }
+    };
+    // A hub's label may cover other nodes, which would else always crowd it out.
+    this.nodes.filter(({ node }) => node.degree >= HUB_DEGREE).forEach(placeNode);
+    for (const { node } of this.nodes) room.claim(this.viewport.project(node), 2 * radiusOf(node));
+    this.nodes.filter(({ node }) => node.degree < HUB_DEGREE).forEach(placeNode);
     for (const { edge, line, label } of this.edges) {
       const [path, middle] = this.route(edge);
       line.setAttribute("d", path);

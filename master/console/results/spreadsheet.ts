@@ -8,12 +8,12 @@ const BYTE_ORDER_MARK = "\uFEFF";
 
 // Where the list separator is a semicolon, or a tab is taken for one, a cell may also begin within
 // a value, or after a line break in it. Some programs read the full-width signs as the plain ones.
-const FORMULA_START = /(^|[;\t\r\n])(?=[\s"\u0000-\u001f]*[=+\-@＝＋－＠])/g;
+const FORMULA_START = /(?<=^|[;\t\r\n])(?=(?:[^\S\t\r\n]|["\0])*[=+\-@＝＋－＠])/g;
 
 function cell(term: Term | undefined): string {
   if (term === undefined) return "";
   if (isNumber(term)) return term.value;
-  return `"${plainText(term).replace(FORMULA_START, "$1'").replaceAll('"', '""')}"`;
+  return `"${plainText(term).replace(FORMULA_START, "'").replaceAll('"', '""')}"`;
 }
 
 /** `batches` are lines of `result`, whose columns must be known by the first of them. */

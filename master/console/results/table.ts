@@ -76,7 +76,7 @@ export class ResultTable {
         ? this.prefixes.shorten(term.value).length
         : plainText(term).length + annotationOf(term, this.prefixes).length,
     );
-    return clamp(36 + 7.4 * Math.max(heading.length + 3, ...lengths), 100, 560);
+    return clamp(34 + 7 * Math.max(heading.length + 3, ...lengths), 100, 560);
   }
 
   private setWidths(widths: number[]): void {

@@ -1,0 +1,25 @@
+import pytest
+
+pytest.register_assert_rewrite("browser")
+from browser import Console, start_chromium  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    with start_chromium() as driver:
+        yield driver
+
+
+@pytest.fixture
+def console(chromium, tmp_path_factory):
+    made = Console(chromium, tmp_path_factory.mktemp("downloads"))
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def editor(console, sample_cluster):
+    """The Query page on the sample graph, once it knows the store's vocabulary."""
+    console.open(sample_cluster.master, "query")
+    console.see(".result button", "Each Atoll")
+    return console
