@@ -1,4 +1,4 @@
-// The JSON that the master sends. docs/api.md defines each field.
+// The JSON that the master sends: under /api, and for a plan or a profile.
 
 export interface Usage {
   disk_bytes: number;

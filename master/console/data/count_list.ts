@@ -24,7 +24,7 @@ export class CountList {
     private readonly headings: [name: string, count: string],
     private readonly whenEmpty: string,
   ) {
-    this.filter = searchField(`Filter ${title.toLowerCase()}`, () => this.render());
+    this.filter = searchField("Filter", () => this.render());
     this.element = html(
       "section.card.count-list",
       { "aria-label": title },

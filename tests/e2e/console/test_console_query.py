@@ -114,7 +114,7 @@ def test_a_hundred_thousand_rows_are_held_but_not_drawn(editor):
     editor.see(".run-status", "100,000 rows in")
     editor.click("n", "[role=columnheader]")
     editor.press(Keys.END)
-    assert editor.see(".cell-detail", "99999")
+    editor.see(".cell-detail", "99999")
     assert editor.cells()[-2:] == ["99998", "99999"]
     assert len(editor.cells()) < 100
     assert not editor.visible(".result .notice")
