@@ -209,7 +209,11 @@ absl::StatusOr<std::unique_ptr<Master>> Master::Start(const MasterOptions& optio
   ASSIGN_OR_RETURN(std::unique_ptr<Catalog> catalog,
                    Catalog::Open(options.directory / "catalog", options.slaves,
                                  percent * kDatabaseShare, percent * kTextCacheShare));
-  return std::make_unique<MasterNode>(options, std::move(directory), std::move(catalog),
+  // The shards keep their order, however the slaves are listed now.
+  MasterOptions ordered = options;
+  const std::shared_ptr<const StoreVersion> version = catalog->current();
+  ordered.slaves.assign(version->record.slaves().begin(), version->record.slaves().end());
+  return std::make_unique<MasterNode>(std::move(ordered), std::move(directory), std::move(catalog),
                                       std::move(transport));
 }
 

@@ -60,9 +60,11 @@ std::string ProgramHelp(const std::vector<std::unique_ptr<Command>>& commands,
       "Usage: atoll COMMAND [OPTIONS]\n"
       "       atoll COMMAND --help\n"
       "       atoll --version\n\n";
+  size_t width = 7;
+  for (const auto& command : commands) width = std::max(width, command->Syntax().name.size());
   for (const auto& command : commands) {
     const CommandSyntax syntax = command->Syntax();
-    help += HelpLine(syntax.name, syntax.summary, 14);
+    help += HelpLine(syntax.name, syntax.summary, static_cast<int>(width));
   }
   return Cat(help, "\n", notes);
 }

@@ -22,6 +22,13 @@ def test_help_lists_and_explains_a_command(command):
     assert result.stderr == ""
 
 
+@pytest.mark.parametrize("command", ["activity", "cancel", "compare-covers"])
+def test_a_command_that_opens_no_directory_has_help_too(command):
+    assert command in atoll("--help").stdout
+    text = atoll(command, "--help").stdout
+    assert f"Usage: atoll {command}" in text and "--data" not in text
+
+
 @pytest.mark.parametrize("arguments, named", [
     ("", "command"),
     ("qeury", "qeury"),

@@ -222,6 +222,15 @@ def test_a_file_can_be_profiled_with_no_server(tmp_path):
     assert "slave 1 → slave 2" in client.run("query", "--profile", PREFIX + CHAIN).stdout
 
 
+def test_a_plan_names_the_shards_slaves_however_they_are_listed(cluster, client):
+    addresses = [slave.addresses["listen"] for slave in cluster.slaves]
+    cluster.master.process.stop()
+    cluster.master.options[-1] = ",".join(reversed(addresses))
+    cluster.master.start()
+    plan = json.loads(client.run("query", "--explain", "--format", "json", "ASK {}").stdout)
+    assert [node["address"] for node in plan["nodes"]] == [*addresses, ""]
+
+
 def test_a_profile_ends_with_its_timeout_or_a_lost_slave(cluster, client):
     client.load_text(NUMBERS, "--format", "ttl")
     assert "Scan" in client.run("query", "--explain", ENDLESS).stdout

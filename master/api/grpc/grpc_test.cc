@@ -386,7 +386,7 @@ TEST_F(Grpc, ALoadCarriesItsDocumentsAndBringsBackProgressAndASummary) {
                             },
                             .progress = [&](const LoadProgress& latest) { progress = latest; }};
   ASSERT_OK_AND_ASSIGN(const LoadSummary summary, client_->Load(request, cancellation_));
-  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1, 0, ElementsAre()));
+  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1, 0, ElementsAre(), ::testing::_));
   EXPECT_THAT(progress, ::testing::FieldsAre(LoadProgress::Phase::kIndexing, 7, 0.5));
   EXPECT_EQ(store_.last_load.cover, CoverKind::kHierarchical);
   EXPECT_EQ(store_.last_load.graph, "x:graph");
@@ -469,8 +469,9 @@ TEST_F(Grpc, AHundredMegabyteUpdateArrivesWithItsDatasetAndBringsBackASummary) {
   ASSERT_OK_AND_ASSIGN(const UpdateSummary summary, client_->Update(request, cancellation_));
   EXPECT_THAT(summary, ::testing::FieldsAre(3, 2, 1));
   EXPECT_TRUE(std::exchange(store_.last_query.text, "") == request.text);
-  EXPECT_THAT(store_.last_query, ::testing::FieldsAre("", "x:", ElementsAre("x:a"),
-                                                      ElementsAre("x:b"), absl::Seconds(2)));
+  EXPECT_THAT(store_.last_query,
+              ::testing::FieldsAre("", "x:", ElementsAre("x:a"), ElementsAre("x:b"),
+                                   absl::Seconds(2), JoinTree::kCheapest, ::testing::_));
 
   v1::UpdateResponse response;
   EXPECT_TRUE(stub_->Update(&context_, {}, &response).ok());
@@ -536,10 +537,13 @@ TEST_F(Grpc, StatusAndHealthFollowTheSlaves) {
   EXPECT_EQ(CallByName(kCheck, ""), not_serving);
 
   ASSERT_OK_AND_ASSIGN(const StoreStatus status, client_->GetStatus());
-  EXPECT_THAT(status,
-              ::testing::FieldsAre(9, 4, 2, CoverKind::kMinCut,
-                                   ElementsAre(::testing::FieldsAre("a:1", true, "", 6),
-                                               ::testing::FieldsAre("b:2", false, "gone", 3))));
+  EXPECT_THAT(
+      status,
+      ::testing::FieldsAre(
+          9, 4, 2, CoverKind::kMinCut,
+          ElementsAre(::testing::FieldsAre("a:1", true, "", 6, ::testing::Eq(std::nullopt)),
+                      ::testing::FieldsAre("b:2", false, "gone", 3, ::testing::Eq(std::nullopt))),
+          "", ::testing::Eq(std::nullopt)));
 }
 
 TEST_F(Grpc, ReflectionListsTheService) {
