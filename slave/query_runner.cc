@@ -54,7 +54,11 @@ class QueryRunner::SlaveExecution final : public Execution {
     link.Send(std::move(frame));
   }
 
-  Part OwnerOf(TermId id) const override { return version_->placement.ShardOf(id); }
+  void FindOwners(std::span<const TermId> ids, Selection& shards) const override {
+    shards.resize(ids.size());
+    const Placement& placement = version_->placement;
+    for (size_t i = 0; i < ids.size(); ++i) shards[i] = placement.ShardOf(ids[i]);
+  }
   TermSource& terms() override { return terms_; }
 
  private:

@@ -2,17 +2,19 @@
 
 #include <atomic>
 #include <cstdint>
-#include <deque>
 #include <memory>
 #include <mutex>
 #include <shared_mutex>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "common/base/bytes.h"
 
 namespace atl {
 
-// Keeps immutable values within a size, and evicts those not used since it last looked. Readers do
-// not wait for each other.
+// Keeps immutable values within a size, and evicts those that it has looked at a few times since
+// their last use. It looks at random, so that a repeated scan of more than fits still finds much of
+// what it needs. Readers do not wait for each other.
 template <typename Value>
 class ClockCache {
  public:
@@ -27,7 +29,7 @@ class ClockCache {
     const std::shared_ptr<const Value>* Find(uint64_t key) const {
       const auto found = cache_.entries_.find(key);
       if (found == cache_.entries_.end()) return nullptr;
-      std::atomic_ref(found->second.used).store(true, std::memory_order_relaxed);
+      std::atomic_ref(found->second.credit).store(kCreditOfAUse, std::memory_order_relaxed);
       return &found->second.value;
     }
 
@@ -47,37 +49,37 @@ class ClockCache {
     bytes += kEntryOverhead;
     const std::lock_guard lock(mutex_);
     const auto [place, added] = entries_.try_emplace(key);
-    if (added) hand_.push_back(key);
+    if (added) keys_.push_back(key);
     bytes_ += bytes - place->second.bytes;
-    place->second = {std::move(value), bytes, false};
+    place->second = {std::move(value), bytes, kCreditOfAUse / 2};
     while (bytes_ > capacity_) Advance();
   }
 
  private:
   static constexpr size_t kEntryOverhead = 128;
+  static constexpr int kCreditOfAUse = 6;
 
   struct Entry {
     std::shared_ptr<const Value> value;
     size_t bytes = 0;
-    bool used = false;
+    int credit = 0;  // The looks that it outlasts.
   };
 
   void Advance() {
-    const auto oldest = entries_.find(hand_.front());
-    hand_.pop_front();
-    if (oldest->second.used) {
-      oldest->second.used = false;
-      hand_.push_back(oldest->first);
-    } else {
-      bytes_ -= oldest->second.bytes;
-      entries_.erase(oldest);
-    }
+    uint64_t& key = keys_[Mix(++looks_) % keys_.size()];
+    const auto entry = entries_.find(key);
+    if (entry->second.credit-- > 0) return;
+    bytes_ -= entry->second.bytes;
+    entries_.erase(entry);
+    key = keys_.back();
+    keys_.pop_back();
   }
 
   const size_t capacity_;
   std::shared_mutex mutex_;  // Guards the rest.
   absl::flat_hash_map<uint64_t, Entry> entries_;
-  std::deque<uint64_t> hand_;
+  std::vector<uint64_t> keys_;
+  uint64_t looks_ = 0;
   size_t bytes_ = 0;
 };
 

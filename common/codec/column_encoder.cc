@@ -177,16 +177,23 @@ void Encode(Values values, unsigned freedom, std::string& out) {
 }
 
 void EncodeQuickly(Values values, std::string& out) {
-  const Survey survey(values);
-  if (survey.runs == 1) return PutHeader(ColumnForm::kConstant, values[0], out);
-  if (survey.falls == 0) {
-    const Numbers steps = Steps(values, false);
+  Numbers numbers(values.size());
+  uint64_t all_bits = 0;
+  size_t rising = 1;
+  for (; rising < values.size() && values[rising] >= values[rising - 1]; ++rising)
+    all_bits |= numbers[rising - 1] = values[rising] - values[rising - 1];
+  if (rising == values.size()) {
+    if (all_bits == 0) return PutHeader(ColumnForm::kConstant, values[0], out);
+    numbers.pop_back();
     PutHeader(ColumnForm::kRising, values[0], out);
-    const uint64_t all_bits = std::reduce(steps.begin(), steps.end(), uint64_t{0}, std::bit_or());
-    return Pack(steps, PlainPacking(steps.size(), all_bits), out);
+    return Pack(numbers, PlainPacking(numbers.size(), all_bits), out);
   }
-  PutHeader(ColumnForm::kOffsets, survey.least, out);
-  Pack(Offsets(values, survey.least), PlainPacking(values.size(), survey.most - survey.least), out);
+  uint64_t least = values[0];
+  for (const uint64_t value : values) least = std::min(least, value);
+  all_bits = 0;
+  for (size_t i = 0; i < values.size(); ++i) all_bits |= numbers[i] = values[i] - least;
+  PutHeader(ColumnForm::kOffsets, least, out);
+  Pack(numbers, PlainPacking(numbers.size(), all_bits), out);
 }
 
 }  // namespace

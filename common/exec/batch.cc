@@ -11,6 +11,22 @@ void Compact(Values& values, std::span<const uint32_t> selection) {
   values.resize(selection.size());
 }
 
+// A RawVector that grows by itself copies one value at a time.
+template <typename Value>
+void MakeRoom(RawVector<Value>& values, size_t more) {
+  if (values.size() + more <= values.capacity() || values.empty()) return;
+  RawVector<Value> larger;
+  larger.reserve(std::max(values.size() + more, values.capacity() * 2));
+  larger.resize(values.size());
+  std::ranges::copy(values, larger.begin());
+  values.swap(larger);
+}
+
+void MakeRoom(Batch& batch, size_t more) {
+  for (Column& column : batch.columns) MakeRoom(column, more);
+  MakeRoom(batch.weights, more);
+}
+
 template <typename Values>
 void AppendAll(const Values& source, Values& target) {
   const size_t start = target.size();
@@ -42,6 +58,7 @@ void Batch::Keep(std::span<const uint32_t> selection) {
 }
 
 void Batch::Append(const Batch& other) {
+  MakeRoom(*this, other.rows);
   for (size_t i = 0; i < columns.size(); ++i) AppendAll(other.columns[i], columns[i]);
   if (!other.weights.empty()) {
     weights.resize(rows, 1);
@@ -53,6 +70,7 @@ void Batch::Append(const Batch& other) {
 }
 
 void Batch::Append(const Batch& other, std::span<const uint32_t> selection) {
+  MakeRoom(*this, selection.size());
   for (size_t i = 0; i < columns.size(); ++i) Gather(other.columns[i], selection, columns[i]);
   if (!other.weights.empty()) {
     weights.resize(rows, 1);

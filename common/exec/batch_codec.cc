@@ -47,9 +47,11 @@ absl::Status DecodeBatch(std::string_view bytes, Batch& batch) {
   RawVector<uint64_t> numbers(batch.rows);
   for (Column& column : batch.columns) {
     DecodeColumn(in, numbers);
+    column.clear();
     column.resize(batch.rows);
     std::ranges::transform(numbers, column.begin(), [](uint64_t bits) { return TermId{bits}; });
   }
+  batch.weights.clear();
   batch.weights.resize((flags & kHasWeights) != 0 ? batch.rows : 0);
   DecodeColumn(in, batch.weights);
   batch.payloads.resize((flags & kHasPayloads) != 0 ? batch.rows : 0);

@@ -35,7 +35,11 @@ class MasterExecution final : public Execution {
 
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override;
   void Send(Part to, Frame frame) override { links_[to]->Send(std::move(frame)); }
-  Part OwnerOf(TermId id) const override { return view_->version->placement.ShardOf(id); }
+  void FindOwners(std::span<const TermId> ids, Selection& shards) const override {
+    shards.resize(ids.size());
+    const Placement& placement = view_->version->placement;
+    for (size_t i = 0; i < ids.size(); ++i) shards[i] = placement.ShardOf(ids[i]);
+  }
   TermSource& terms() override { return view_->terms; }
 
   void Expedite(absl::FunctionRef<bool()> done) override {

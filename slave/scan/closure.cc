@@ -112,8 +112,7 @@ class Expander {
     sent_ = sent_ || reached_.rows > 0 || shown_.rows > 0;
     RETURN_IF_ERROR(Drain(shown_, [this](Batch& batch) { return outbox_.Broadcast(batch); }));
     Selection owners;
-    for (const TermId end : reached_.columns[kNode])
-      owners.push_back(fragment_->execution().OwnerOf(end));
+    fragment_->execution().FindOwners(reached_.columns[kNode], owners);
     RETURN_IF_ERROR(Drain(reached_, [&](Batch& batch) { return outbox_.Scatter(batch, owners); }));
     return fragment_->Checkpoint();
   }

@@ -197,8 +197,19 @@ inline absl::Status Prober::Emit(const Batch& input, uint32_t row, Slice slice) 
 }
 
 absl::Status Prober::EmitRuns(const Batch& input, uint32_t row, Slice slice) {
+  constexpr size_t kLongRun = 32;
+  const bool one_column = found_.size() == 1 &&
+                          matcher_.significant_columns() == matcher_.searched_columns() + 1 &&
+                          found_[0].from == matcher_.searched_columns();
   while (slice.begin < slice.end) {
     if (output_.rows == capacity_) RETURN_IF_ERROR(MakeRoom(input));
+    if (one_column) {
+      const PageColumn& column = (*slice.columns)[found_[0].from];
+      if (column[slice.begin] != column[std::min(slice.begin + kLongRun, slice.end - 1)]) {
+        slice.begin = EmitShortRuns(row, slice);
+        continue;
+      }
+    }
     const size_t run_end =
         found_.empty() ? slice.end : slice.EndOfRun(slice.begin, matcher_.significant_columns());
     for (const Copy& copy : found_) {
@@ -209,6 +220,30 @@ absl::Status Prober::EmitRuns(const Batch& input, uint32_t row, Slice slice) {
     slice.begin = run_end;
   }
   return absl::OkStatus();
+}
+
+// Takes whole runs of the one column that is read, without a branch for each, and says where it
+// stopped. Requires room for a row.
+size_t Prober::EmitShortRuns(uint32_t row, Slice slice) {
+  const uint64_t* const values = (*slice.columns)[found_[0].from].values;
+  TermId* const heads = output_.columns[found_[0].to].data() + output_.rows;
+  uint64_t* const lengths = output_.weights.data() + output_.rows;
+  const size_t last = std::min(slice.end, slice.begin + capacity_ - output_.rows) - 1;
+  size_t count = 0;
+  for (size_t i = slice.begin; i < last; ++i) {
+    lengths[count] = i + 1;  // Its end, for now.
+    count += values[i] != values[i + 1] ? 1 : 0;
+  }
+  const size_t end = slice.EndOfRun(last, matcher_.significant_columns());
+  lengths[count++] = end;
+  for (size_t run = 0, begin = slice.begin; run < count; ++run) {
+    heads[run] = TermId{values[begin]};
+    const size_t run_end = lengths[run];
+    lengths[run] = run_end - std::exchange(begin, run_end);
+  }
+  std::fill_n(sources_.data() + output_.rows, count, row);
+  output_.rows += count;
+  return end;
 }
 
 // Buffers start small, since most searches find little.

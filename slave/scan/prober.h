@@ -43,6 +43,7 @@ class Prober {
   absl::Status Search(const Batch& input, uint32_t row, uint8_t& matched);
   absl::Status Emit(const Batch& input, uint32_t row, Slice slice);
   absl::Status EmitRuns(const Batch& input, uint32_t row, Slice slice);
+  size_t EmitShortRuns(uint32_t row, Slice slice);
   absl::Status MakeRoom(const Batch& input);
   absl::Status Flush(const Batch& input);
 

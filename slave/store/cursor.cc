@@ -1,6 +1,19 @@
 #include "slave/store/cursor.h"
 
 namespace atl {
+namespace {
+
+// A merge branches too much for the processor to run ahead of it, and would wait for each line.
+void Prefetch(const Slice& rows, size_t columns) {
+  constexpr size_t kValuesALine = 8;
+  for (size_t i = 0; i < columns; ++i) {
+    const PageColumn& column = (*rows.columns)[i];
+    for (size_t row = 0; !column.constant() && row < rows.end; row += kValuesALine)
+      __builtin_prefetch(column.values + row);
+  }
+}
+
+}  // namespace
 
 void Cursor::Relocate() {
   if (entry_ != nullptr && ComparePrefix(low_, entry_->last, length_) > 0) {
@@ -40,8 +53,11 @@ bool Cursor::Load() {
     state_ = State::kDone;
     return false;
   }
+  const bool goes_on = page_ != nullptr && loaded_ + 1 == entry_;
+  loaded_ = entry_;
   page_ = *std::move(page);
   page_rows_ = page_->all();
+  if (goes_on) Prefetch(page_rows_, leading_);
   return true;
 }
 

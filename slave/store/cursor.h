@@ -73,9 +73,10 @@ class Cursor {
   PageDirectory::Place place_;
   const PageEntry* entry_ = nullptr;
   std::shared_ptr<const Page> page_;
-  PageColumns summary_;  // Stands in for a page that is not read.
-  Slice page_rows_;      // Empty until the page is loaded.
-  size_t row_ = 0;       // The rows before it are below the key.
+  const PageEntry* loaded_ = nullptr;  // That of page_.
+  PageColumns summary_;                // Stands in for a page that is not read.
+  Slice page_rows_;                    // Empty until the page is loaded.
+  size_t row_ = 0;                     // The rows before it are below the key.
   absl::Status status_;
 };
 

@@ -16,6 +16,7 @@ inline constexpr size_t kKeyWidth = 4;
 
 // The bits of four term IDs: by Position, or in the columns of some order.
 using Key = std::array<uint64_t, kKeyWidth>;
+inline constexpr Key kGreatestKey = {~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}};
 
 // The position that each of an order's columns holds.
 using Layout = std::array<Position, kKeyWidth>;

@@ -3,11 +3,6 @@
 #include "slave/store/pieces.h"
 
 namespace atl {
-namespace {
-
-constexpr Key kGreatestKey = {~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}, ~uint64_t{0}};
-
-}  // namespace
 
 OrderWriter::OrderWriter(const ShardVersion& base, Order order, size_t page_rows, uint64_t stamp,
                          BlockWriter& blocks)

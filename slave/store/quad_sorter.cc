@@ -35,25 +35,32 @@ class QuadSorter::RunReader {
  public:
   RunReader(const Spool& spool, Run run) : spool_(&spool), run_(run) {}
 
-  // False at the end.
-  absl::StatusOr<bool> Advance() {
-    if (row_ == batch_.rows) {
-      if (run_.next == run_.end) return false;
-      RETURN_IF_ERROR(spool_->Read(run_.next++, batch_));
-      row_ = 0;
-    }
-    key_ = KeyAt(batch_, row_++);
+  // Reads on if its keys are used up. False at the end.
+  absl::StatusOr<bool> Refill() {
+    if (row_ < batch_.rows) return true;
+    if (run_.next == run_.end) return false;
+    RETURN_IF_ERROR(spool_->Read(run_.next++, batch_));
+    row_ = 0;
     return true;
   }
 
-  const Key& key() const { return key_; }
+  Key key() const { return KeyAt(batch_, row_); }
+
+  // Moves its next key to `keys`, and those in hand after it that are not above `limit`.
+  void Take(const Key& limit, RawVector<Key>& keys) {
+    const bool all = KeyAt(batch_, batch_.rows - 1) <= limit;
+    size_t end = all ? batch_.rows : row_ + 1;
+    while (end < batch_.rows && ComparePrefix(KeyAt(batch_, end), limit, kKeyWidth) <= 0) ++end;
+    keys.resize(keys.size() + end - row_);
+    for (Key* out = keys.data() + keys.size() - (end - row_); row_ < end; ++row_)
+      *out++ = KeyAt(batch_, row_);
+  }
 
  private:
   const Spool* spool_;
   Run run_;
   Batch batch_;
   size_t row_ = 0;
-  Key key_{};
 };
 
 QuadSorter::QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budget, size_t run_rows)
@@ -135,7 +142,7 @@ absl::Status QuadSorter::Drain(Visit visit) {
 absl::Status QuadSorter::MergeRuns(Order order, Visit visit) {
   std::vector<RunReader> readers;
   for (const Run& run : runs_[static_cast<size_t>(order)]) {
-    RETURN_IF_ERROR(readers.emplace_back(spool_, run).Advance().status());
+    RETURN_IF_ERROR(readers.emplace_back(spool_, run).Refill().status());
   }
   std::vector<RunReader*> heap;
   heap.reserve(readers.size());
@@ -147,11 +154,9 @@ absl::Status QuadSorter::MergeRuns(Order order, Visit visit) {
   RawVector<Key> keys;
   while (!heap.empty()) {
     std::ranges::pop_heap(heap, later);
-    bool more = true;
-    do {  // Runs overlap little, so one tends to lead for a long while.
-      keys.push_back(heap.back()->key());
-      ASSIGN_OR_RETURN(more, heap.back()->Advance());
-    } while (more && keys.size() < kVisitRows && !later(heap.back(), heap.front()));
+    // Runs overlap little, so one tends to lead for a long while.
+    heap.back()->Take(heap.size() > 1 ? heap.front()->key() : kGreatestKey, keys);
+    ASSIGN_OR_RETURN(const bool more, heap.back()->Refill());
     if (more) {
       std::ranges::push_heap(heap, later);
     } else {

@@ -1,5 +1,7 @@
 #include "common/exec/expr/accumulator.h"
 
+#include <numeric>
+
 #include "common/exec/expr/grouped_accumulator.h"
 
 namespace atl {
@@ -11,6 +13,16 @@ class CountAccumulator final : public GroupedAccumulator<uint64_t> {
 
   absl::Status Add(const Batch& batch, std::span<const uint32_t> groups) override {
     const bool counts_all = function() == AggregateFunction::kCountRows;
+    if (uint64_t* const count = sole_state(); count != nullptr && counts_all) {
+      const __uint128_t total =
+          batch.weights.empty()
+              ? batch.rows
+              : std::accumulate(batch.weights.begin(), batch.weights.end(), __uint128_t{0});
+      if ((*count + total) >> 64 == 0) {
+        *count += static_cast<uint64_t>(total);
+        return absl::OkStatus();
+      }
+    }
     return AddRows(batch, groups, /*load=*/false, [&](uint64_t& count, TermId id, uint64_t weight) {
       if (counts_all || id != kUnbound) Count(weight, count);
     });

@@ -76,6 +76,7 @@ class GroupedAccumulator : public Accumulator {
 
   AggregateFunction function() const { return function_; }
   const State& state_of(uint32_t group) const { return states_[group]; }
+  State* sole_state() { return states_.size() == 1 ? states_.data() : nullptr; }
   Workbench& workbench() { return argument_.workbench(); }
   Scratch& scratch() { return workbench().scratch(); }
 

@@ -78,7 +78,11 @@ absl::Status JoinTable::Probe(const Batch& left, std::span<uint8_t> matched) {
   if (node_.loose.empty()) {
     Index& index = IndexOn(node_.keys.size(), by_keys_);
     index.keys.Find(PickColumns(left, left_shared_), left.rows, found_);
-    RETURN_IF_ERROR(Pair(index, left, matched));
+    if (lists_pairs_ && index.keys.size() == right_.rows) {
+      PairOnce(left);
+    } else {
+      RETURN_IF_ERROR(Pair(index, left, matched));
+    }
   } else {
     RETURN_IF_ERROR(ProbeLoosely(left, matched));
   }
@@ -130,6 +134,21 @@ absl::Status JoinTable::Pair(const Index& index, const Batch& left, std::span<ui
   return absl::OkStatus();
 }
 
+// Where no two right rows have one key, a key's number is its row's.
+void JoinTable::PairOnce(const Batch& left) {
+  left_pairs_.resize(left.rows);
+  right_pairs_.resize(left.rows);
+  size_t count = 0;
+  for (uint32_t row = 0; row < left.rows; ++row) {
+    const uint32_t number = found_[row];
+    left_pairs_[count] = row;
+    right_pairs_[count] = number;
+    count += number != RowTable::kAbsent ? 1 : 0;
+  }
+  left_pairs_.resize(count);
+  right_pairs_.resize(count);
+}
+
 bool JoinTable::Compatible(const Batch& left, uint32_t left_row, uint32_t right_row) const {
   for (size_t i = node_.keys.size(); i < left_shared_.size(); ++i) {
     const TermId mine = left.columns[left_shared_[i]][left_row];
@@ -153,9 +172,10 @@ absl::Status JoinTable::FlushPairs(const Batch& left, std::span<uint8_t> matched
   if (lists_pairs_ && !left_pairs_.empty()) {
     Combine(left, output_sources_, joined_);
     if (!left.weights.empty() || !right_.weights.empty()) {
+      joined_.weights.resize(joined_.rows);
       for (size_t i = 0; i < joined_.rows; ++i) {
-        joined_.weights.push_back(
-            MultiplyWeights(left.weight(left_pairs_[i]), right_.weight(right_pairs_[i])));
+        joined_.weights[i] =
+            MultiplyWeights(left.weight(left_pairs_[i]), right_.weight(right_pairs_[i]));
       }
     }
     RETURN_IF_ERROR(sink_(joined_));

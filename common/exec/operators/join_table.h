@@ -49,6 +49,7 @@ class JoinTable {
   Index& IndexOn(size_t key_count, std::optional<Index>& slot);
   absl::Status ProbeLoosely(const Batch& left, std::span<uint8_t> matched);
   absl::Status Pair(const Index& index, const Batch& left, std::span<uint8_t> matched);
+  void PairOnce(const Batch& left);
   bool Compatible(const Batch& left, uint32_t left_row, uint32_t right_row) const;
   absl::Status FlushPairs(const Batch& left, std::span<uint8_t> matched);
   void Combine(const Batch& left, std::span<const Source> sources, Batch& joined) const;

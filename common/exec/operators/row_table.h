@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -19,7 +20,8 @@ std::vector<size_t> PositionsOf(std::span<const Variable> variables,
 
 void HashRows(const KeyColumns& keys, size_t rows, uint64_t seed, RawVector<uint64_t>& hashes);
 
-// Numbers distinct rows of IDs from 0, in the order in which they first come.
+// Numbers distinct rows of IDs from 0, in the order in which they first come. While rows of one
+// column come in rising order, as from a scan, it hashes nothing.
 class RowTable {
  public:
   static constexpr uint32_t kAbsent = ~uint32_t{0};
@@ -34,14 +36,17 @@ class RowTable {
   const Column& column(size_t position) const { return columns_[position]; }
 
   // Allows for the next growth.
-  size_t bytes() const { return slots_.size() * 16 + size_ * columns_.size() * 16; }
+  size_t bytes() const {
+    return std::max(slots_.size(), size_ * 3 / 2) * 16 + size_ * columns_.size() * 16;
+  }
 
  private:
-  template <bool kInsert>
+  bool InsertIfRising(const TermId* keys, size_t rows, Selection& numbers);
+  template <bool kInsert, bool kOneColumn>
   void Probe(const KeyColumns& keys, size_t rows, Selection& numbers);
   void Reserve(size_t rows);
 
-  // The high half of a row's hash, then its number plus one. 0 is free.
+  // The high half of a row's hash, then its number plus one. 0 is free. Empty while rows rise.
   std::vector<uint64_t> slots_;
   std::vector<Column> columns_;
   size_t size_ = 0;

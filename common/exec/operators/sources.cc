@@ -7,16 +7,15 @@ namespace atl {
 
 absl::Status RunValues(const PlanNode& node, Fragment& fragment, Sink sink) {
   const Execution& execution = fragment.execution();
-  const Column* owned = nullptr;
+  Selection owners;
   for (size_t i = 0; i < node.keys.size(); ++i) {
-    if (node.keys[i] == node.marker) owned = &node.table.columns[i];
+    if (node.keys[i] == node.marker) execution.FindOwners(node.table.columns[i], owners);
   }
   Projection projection(node.keys, node.columns);
   Batch batch(node.keys.size());
   Selection rows;
   for (uint32_t row = 0; row < node.table.rows; ++row) {
-    if (owned == nullptr || execution.OwnerOf((*owned)[row]) == execution.part())
-      rows.push_back(row);
+    if (owners.empty() || owners[row] == execution.part()) rows.push_back(row);
     if (rows.size() < fragment.batch_rows() && row + 1 < node.table.rows) continue;
     batch.Clear();
     batch.Append(node.table, rows);

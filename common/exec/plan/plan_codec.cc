@@ -133,7 +133,7 @@ void Write(const PlanNode& node, node::Operator& wire) {
   WriteList(node.columns, wire.mutable_columns());
   WriteList(node.keys, wire.mutable_keys());
   wire.set_route(static_cast<uint32_t>(node.route));
-  if (node.site == kMasterPart) return;  // The rest is of no use to a slave.
+  if (node.site == kMasterPart && node.op != Operator::kGroup) return;  // Slaves need no more.
   WriteList(node.loose, wire.mutable_loose());
   if (node.marker) wire.set_marker(static_cast<uint32_t>(*node.marker));
   wire.set_join(static_cast<uint32_t>(node.join));

@@ -161,7 +161,11 @@ bool Channel::Deliver(Part sender, Parcel parcel, bool last) {
   if (!IsEmpty(parcel)) peer.parcels.push_back(std::move(parcel));
   ++peer.delivered;
   peer.ended = last;
-  if (!peer.parcels.empty() || last) arrived_.NotifyAll();
+  // A sender that has ended needs no credit, so its rows can wait for the others'.
+  const PlanNode& node = execution_.node(id_);
+  const bool can_wait = last && !execution_.Streams(id_) && node.route != Route::kMerge &&
+                        !std::ranges::all_of(senders_, &Sender::ended);
+  if (!can_wait && (!peer.parcels.empty() || last)) arrived_.NotifyAll();
   return true;
 }
 

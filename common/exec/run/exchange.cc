@@ -1,5 +1,7 @@
 #include "common/exec/run/exchange.h"
 
+#include <numeric>
+
 #include "common/base/bytes.h"
 #include "common/base/status.h"
 #include "common/exec/batch_codec.h"
@@ -11,21 +13,24 @@ namespace {
 // Sets each row's receiver. `keys` are columns of the batch.
 void ChooseReceivers(const Batch& batch, std::span<const size_t> keys, Route route,
                      const Execution& execution, size_t receiver_count, Selection& receivers) {
-  receivers.resize(batch.rows);
   const Column& first = batch.columns[keys[0]];
+  if (route == Route::kByKeys && keys.size() == 1) return execution.FindOwners(first, receivers);
+  receivers.resize(batch.rows);
   for (size_t row = 0; row < batch.rows; ++row) {
     if (route == Route::kToOrigin) {
       receivers[row] = OriginOf(first[row]);
-    } else if (keys.size() > 1) {
-      uint64_t hash = 0;
-      for (const size_t key : keys) hash = Mix(hash + Bits(batch.columns[key][row]));
-      receivers[row] = ((hash >> 32) * receiver_count) >> 32;
-    } else if (row > 0 && first[row] == first[row - 1]) {
-      receivers[row] = receivers[row - 1];
-    } else {
-      receivers[row] = execution.OwnerOf(first[row]);
+      continue;
     }
+    uint64_t hash = 0;
+    for (const size_t key : keys) hash = Mix(hash + Bits(batch.columns[key][row]));
+    receivers[row] = ((hash >> 32) * receiver_count) >> 32;
   }
+}
+
+void ReserveLike(const Batch& model, Batch& batch) {
+  for (size_t i = 0; i < model.columns.size(); ++i)
+    batch.columns[i].reserve(model.columns[i].capacity());
+  batch.weights.reserve(model.weights.capacity());
 }
 
 }  // namespace
@@ -40,8 +45,8 @@ absl::Status SendExchange(NodeId id, Fragment& fragment) {
     for (const Variable key : node.keys) keys.push_back(FindColumn(columns, key).value_or(0));
   }
 
-  Outbox outbox(channel, node.columns.size(), fragment.batch_rows());
-  fragment.SetFlush([&] { return outbox.Flush(); });
+  Outbox outbox(channel, node.columns.size(), fragment.execution().parcel_rows(id));
+  if (fragment.execution().Streams(id)) fragment.SetFlush([&] { return outbox.Flush(); });
   Projection projection(columns, node.columns);
   Selection receivers;
   const absl::Status status = fragment.Run(node.inputs[0], [&](Batch& batch) {
@@ -87,16 +92,45 @@ Outbox::Outbox(Channel& channel, size_t width, size_t batch_rows)
     : channel_(channel),
       batch_rows_(batch_rows),
       scattered_(channel.receiver_count(), Batch(width)),
-      broadcast_(width),
-      selections_(channel.receiver_count()) {}
+      broadcast_(width) {}
+
+// A counting sort that goes by runs, since neighbouring rows often go the same way.
+void Outbox::OrderByReceiver(std::span<const uint32_t> receivers) {
+  constexpr size_t kRun = 16;
+  const auto for_each_run = [&](auto take) {
+    for (size_t row = 0; row < receivers.size(); row += kRun) {
+      const auto some = receivers.subspan(row, std::min(kRun, receivers.size() - row));
+      uint32_t differences = 0;
+      for (const uint32_t receiver : some) differences |= receiver ^ some[0];
+      if (differences == 0) {
+        take(some[0], row, some.size());
+      } else {
+        for (size_t i = 0; i < some.size(); ++i) take(some[i], row + i, 1);
+      }
+    }
+  };
+  starts_.assign(scattered_.size() + 2, 0);
+  for_each_run([&](uint32_t receiver, size_t, size_t count) { starts_[receiver + 2] += count; });
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  ordered_.resize(receivers.size());
+  for_each_run([&](uint32_t receiver, size_t row, size_t count) {
+    std::iota(&ordered_[starts_[receiver + 1]], &ordered_[starts_[receiver + 1]] + count, row);
+    starts_[receiver + 1] += count;
+  });
+}
 
 absl::Status Outbox::Scatter(const Batch& batch, std::span<const uint32_t> receivers) {
-  for (Selection& selection : selections_) selection.clear();
-  for (uint32_t row = 0; row < batch.rows; ++row) selections_[receivers[row]].push_back(row);
+  OrderByReceiver(receivers.first(batch.rows));
   for (size_t receiver = 0; receiver < scattered_.size(); ++receiver) {
-    if (selections_[receiver].empty()) continue;
+    const std::span rows(ordered_.data() + starts_[receiver],
+                         ordered_.data() + starts_[receiver + 1]);
+    if (rows.empty()) continue;
     Batch& pending = scattered_[receiver];
-    pending.Append(batch, selections_[receiver]);
+    if (rows.size() == batch.rows) {
+      pending.Append(batch);
+    } else {
+      pending.Append(batch, rows);
+    }
     if (pending.rows >= batch_rows_) RETURN_IF_ERROR(SendTo(receiver, pending, false));
   }
   return absl::OkStatus();
@@ -128,7 +162,9 @@ absl::Status Outbox::SendTo(size_t receiver, Batch& batch, bool last) {
   const size_t rows = batch.rows;
   if (rows == 0) return channel_.Send(receiver, std::string(), 0, last);
   if (channel_.IsLocal(receiver)) {
-    return channel_.Send(receiver, std::exchange(batch, Batch(batch.columns.size())), rows, last);
+    Batch next(batch.columns.size());
+    if (!last) ReserveLike(batch, next);
+    return channel_.Send(receiver, std::exchange(batch, std::move(next)), rows, last);
   }
   std::string bytes = EncodeBatch(batch);
   batch.Clear();

@@ -27,6 +27,7 @@ class Outbox {
   absl::Status End() { return SendPending(true); }
 
  private:
+  void OrderByReceiver(std::span<const uint32_t> receivers);
   absl::Status SendPending(bool last);
   absl::Status SendTo(size_t receiver, Batch& batch, bool last);
   absl::Status SendToAll(bool last);
@@ -35,7 +36,8 @@ class Outbox {
   size_t batch_rows_;
   std::vector<Batch> scattered_;
   Batch broadcast_;
-  std::vector<Selection> selections_;
+  Selection ordered_;           // The rows of the batch in hand, by receiver.
+  std::vector<size_t> starts_;  // Into ordered_, for each receiver and one past the last.
 };
 
 }  // namespace atl

@@ -10,14 +10,24 @@
 namespace atl {
 namespace {
 
+// A message costs as much as some thousands of rows do.
+constexpr size_t kBatchesAParcel = 4;
+
+bool HoldsBack(const PlanNode& node, NodeId input) {
+  return node.op == Operator::kSort || node.op == Operator::kSpool ||
+         (node.op == Operator::kGroup && !node.aggregates.empty()) ||
+         (node.op == Operator::kHashJoin && input == node.inputs[1]);
+}
+
 // Every operator holds a batch or two, and every exchange a window of them from each sender. A plan
 // that is long or wide gets smaller batches, so that these stay a small part of the budget.
 size_t FitBatchRows(const Execution::Setup& setup, const MemoryBudget& budget) {
   constexpr size_t kFewestRows = 4;
   size_t cells = 1;
   for (const PlanNode& node : setup.plan.nodes) {
-    const size_t batches =
-        node.op == Operator::kExchange ? setup.shard_count * setup.tuning.credit_window : 2;
+    const size_t batches = node.op == Operator::kExchange
+                               ? setup.shard_count * setup.tuning.credit_window * kBatchesAParcel
+                               : 2;
     cells += (node.columns.size() + 1) * batches;
   }
   return std::min(setup.tuning.batch_rows,
@@ -29,6 +39,10 @@ size_t FitBatchRows(const Execution::Setup& setup, const MemoryBudget& budget) {
 Execution::Execution(Setup setup, Workspace& workspace)
     : setup_(std::move(setup)), workspace_(workspace), states_(setup_.plan.nodes.size()) {
   setup_.tuning.batch_rows = FitBatchRows(setup_, workspace.budget);
+  for (NodeId id = states_.size(); id-- > 0;) {
+    for (const NodeId input : node(id).inputs)
+      states_[input].streams = Streams(id) && !HoldsBack(node(id), input);
+  }
   for (NodeId id = 0; id < states_.size(); ++id) {
     const PlanNode& planned = node(id);
     if (planned.op == Operator::kExchange || planned.op == Operator::kClosure) {
@@ -128,6 +142,10 @@ std::vector<Part> Execution::PartsOf(Site site) const {
   std::vector<Part> parts(setup_.shard_count);
   std::iota(parts.begin(), parts.end(), 0);
   return parts;
+}
+
+size_t Execution::parcel_rows(NodeId id) const {
+  return tuning().batch_rows * (Streams(id) ? 1 : kBatchesAParcel);
 }
 
 size_t Execution::operator_bytes() const {

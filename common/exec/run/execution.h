@@ -64,7 +64,7 @@ class Execution : public std::enable_shared_from_this<Execution> {
 
   virtual absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) = 0;
   virtual void Send(Part to, Frame frame) = 0;
-  virtual Part OwnerOf(TermId id) const = 0;
+  virtual void FindOwners(std::span<const TermId> ids, Selection& shards) const = 0;
   virtual TermSource& terms() = 0;
 
   // The root is about to wait for `done`, on a plain thread. This may bring that about sooner.
@@ -84,6 +84,13 @@ class Execution : public std::enable_shared_from_this<Execution> {
   const ExpressionContext& expression_context() const { return expression_context_; }
   std::vector<Part> PartsOf(Site site) const;
   bool RunsHere(Site site) const;
+
+  // False if the node's rows go into an operator that gives nothing until it has them all. There is
+  // then no use in hurrying any of them.
+  bool Streams(NodeId id) const { return states_[id].streams; }
+
+  // The rows that an exchange gathers for a receiver before it sends them.
+  size_t parcel_rows(NodeId id) const;
 
   // What one operator may hold before it spills.
   size_t operator_bytes() const;
@@ -121,6 +128,7 @@ class Execution : public std::enable_shared_from_this<Execution> {
     std::unique_ptr<Spool> spool;
     std::unique_ptr<Completion> spooled;
     bool closed = false;
+    bool streams = true;
     OperatorCounters counters;
     OperatorCounters intake;
   };

@@ -64,8 +64,8 @@ void TextCache::ListWanted(TermId id, TextArena& arena, TermView& term,
 // Leaves in `wanted` what the cache lacks. A cached block may be from before it was filled. Each
 // step runs over all the terms, so that their cache misses overlap.
 void TextCache::TakeCached(std::vector<Wanted>& wanted, TextArena& arena) {
-  const ClockCache<TermBlock>::Reader reader(blocks_);
-  std::vector<const TermBlock*> blocks(wanted.size());
+  const ClockCache<CompactBlock>::Reader reader(blocks_);
+  std::vector<const CompactBlock*> blocks(wanted.size());
   for (size_t i = 0; i < wanted.size(); ++i) {
     if (i > 0 && wanted[i].block == wanted[i - 1].block) {
       blocks[i] = blocks[i - 1];
@@ -76,18 +76,23 @@ void TextCache::TakeCached(std::vector<Wanted>& wanted, TextArena& arena) {
   }
   for (size_t i = 0; i < wanted.size(); ++i) {
     if (blocks[i] != nullptr && wanted[i].position < blocks[i]->size()) {
-      *wanted[i].text = (*blocks[i])[wanted[i].position];
+      blocks[i]->PrefetchEntry(wanted[i].position);
     } else {
       blocks[i] = nullptr;
     }
   }
-  constexpr size_t kPrefetchDistance = 8;
+  size_t bytes = 0;
+  for (size_t i = 0; i < wanted.size(); ++i) {
+    if (blocks[i] == nullptr) continue;
+    bytes += blocks[i]->Length(wanted[i].position);
+    blocks[i]->PrefetchText(wanted[i].position);
+  }
+  char* out = wanted.empty() ? nullptr : arena.Allocate(bytes + CompactBlock::kSlack);
   size_t missing = 0;
   for (size_t i = 0; i < wanted.size(); ++i) {
-    if (i + kPrefetchDistance < wanted.size())
-      __builtin_prefetch(wanted[i + kPrefetchDistance].text->data());
     if (blocks[i] != nullptr) {
-      *wanted[i].text = arena.Copy(*wanted[i].text);
+      *wanted[i].text = blocks[i]->Read(wanted[i].position, out);
+      out += wanted[i].text->size();
     } else {
       wanted[missing++] = wanted[i];
     }
@@ -106,14 +111,14 @@ absl::Status TextCache::TakeFetched(std::span<Wanted> wanted, TextArena& arena) 
     if (stored.size() != keys.size())
       return absl::InternalError("the dictionary gave too few blocks");
     for (size_t i = 0; i < keys.size(); ++i) {
-      ASSIGN_OR_RETURN(TermBlock block, TermBlock::Decode(stored[i]));
+      ASSIGN_OR_RETURN(const TermBlock block, TermBlock::Decode(stored[i]));
       for (; !wanted.empty() && wanted[0].block == keys[i]; wanted = wanted.subspan(1)) {
         if (wanted[0].position >= block.size())
           return absl::DataLossError("the dictionary lacks a term");
         *wanted[0].text = arena.Copy(block[wanted[0].position]);
       }
-      const size_t bytes = block.bytes();
-      blocks_.Insert(keys[i], std::make_shared<const TermBlock>(std::move(block)), bytes);
+      const auto compact = std::make_shared<const CompactBlock>(block);
+      blocks_.Insert(keys[i], compact, compact->bytes());
     }
   }
   return absl::OkStatus();

@@ -11,7 +11,7 @@
 #include "common/base/clock_cache.h"
 #include "common/rdf/term.h"
 #include "common/rdf/term_id.h"
-#include "common/rdf/text/term_block.h"
+#include "common/rdf/text/compact_block.h"
 
 namespace atl {
 
@@ -38,7 +38,7 @@ class TextCache {
   void TakeCached(std::vector<Wanted>& wanted, TextArena& arena);
   absl::Status TakeFetched(std::span<Wanted> wanted, TextArena& arena);
 
-  ClockCache<TermBlock> blocks_;
+  ClockCache<CompactBlock> blocks_;
   Fetch fetch_;
 };
 
