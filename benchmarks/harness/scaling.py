@@ -3,7 +3,8 @@
 A machine with few cores cannot run many slaves at once, but it can show how the
 work divides. CPU time is the kernel's count for the process, less what it uses
 when idle. Traffic is the bytes that a node sends over TCP, to the client too.
-Both are means of up to 20 runs that follow one warm-up.
+All the layouts run at once. After one warm-up, each takes five turns of up to ten
+runs, and a figure is the mean of its median turn.
 
 A share is a node's CPU time over that of a lone slave. The exit status is 1 if
 an answer differs from answers.tsv or between layouts.
@@ -12,16 +13,15 @@ an answer differs from answers.tsv or between layouts.
 import argparse
 import json
 import re
-import shutil
+import statistics
 import subprocess
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import asdict, dataclass
 
 from . import Failure
-from .answers import Answer, answer_of
+from .answers import answer_of
 from .cluster import COVERS, Cluster
-from .compare import MAX_SECONDS
 from .endpoint import Endpoint
 from .process import Process, wait_until_idle
 from .report import aligned, milliseconds
@@ -29,7 +29,9 @@ from .workload import (Query, Workload, add_json_option, announce, deploy, make_
                        positive_number, run_program)
 
 SLAVE_COUNTS = (1, 2, 4, 8, 16)
-MAX_RUNS = 20
+TURNS = 5
+RUNS_A_TURN = 10
+TURN_SECONDS = 0.3
 
 
 @dataclass
@@ -64,36 +66,53 @@ def idle_shares(processes: list[Process]) -> list[float]:
     return [now - then for now, then in zip(cpu_seconds(processes), before)]
 
 
-def measure_query(endpoint: Endpoint, processes: list[Process], idle: list[float],
-                  query: Query) -> Work:
-    sent, used = sent_bytes(processes), cpu_seconds(processes)
-    runs, start = 0, time.perf_counter()
-    while (seconds := time.perf_counter() - start) < MAX_SECONDS and runs < MAX_RUNS:
-        endpoint.query(query.text)
-        runs += 1
-    return Work(query.name, len(processes) - 1,
-                [max(0.0, now - then - share * seconds) / runs
-                 for now, then, share in zip(cpu_seconds(processes), used, idle)],
-                [(now - then) / runs for now, then in zip(sent_bytes(processes), sent)])
+def median_each(samples: list[list[float]]) -> list[float]:
+    return [statistics.median(figures) for figures in zip(*samples)]
 
 
-def measure_layout(workload: Workload, cover: str, slaves: int,
-                   agreed: dict[str, Answer]) -> list[Work]:
-    announce(f"Running {slaves} slave(s)")
-    folder = workload.scratch / "atoll"
-    works = []
-    with Cluster(workload.binary, folder, slaves, workload.node_options) as cluster:
+class Layout:
+    """A loaded cluster."""
+
+    def __init__(self, stack: ExitStack, workload: Workload, cover: str, slaves: int) -> None:
+        announce(f"Loading {slaves} slave(s)")
+        cluster = stack.enter_context(Cluster(workload.binary, workload.scratch / f"atoll-{slaves}",
+                                              slaves, workload.node_options))
         cluster.start()
         cluster.load(workload.data, cover, workload.base)
-        idle = idle_shares(cluster.processes())
-        with closing(Endpoint(cluster.master.addresses["http"])) as endpoint:
-            for query in workload.queries:
-                answer = answer_of(endpoint.query(query.text).body)
-                if answer != (expected := query.expected or agreed.setdefault(query.name, answer)):
-                    raise Failure(f"{query.name} gave {answer}, not {expected}")
-                works.append(measure_query(endpoint, cluster.processes(), idle, query))
-    shutil.rmtree(folder)
-    return works
+        self._address = cluster.master.addresses["http"]
+        self._processes = cluster.processes()
+        self._idle = idle_shares(self._processes)
+
+    def connect(self) -> "closing[Endpoint]":
+        return closing(Endpoint(self._address))
+
+    def take_turn(self, endpoint: Endpoint, query: Query) -> Work:
+        processes = self._processes
+        sent, used = sent_bytes(processes), cpu_seconds(processes)
+        runs, start = 0, time.perf_counter()
+        while (seconds := time.perf_counter() - start) < TURN_SECONDS and runs < RUNS_A_TURN:
+            endpoint.query(query.text)
+            runs += 1
+        return Work(query.name, len(processes) - 1,
+                    [max(0.0, now - then - share * seconds) / runs
+                     for now, then, share in zip(cpu_seconds(processes), used, self._idle)],
+                    [(now - then) / runs for now, then in zip(sent_bytes(processes), sent)])
+
+
+def measure_query(layouts: list[Layout], query: Query) -> list[Work]:
+    announce(f"Running {query.name}")
+    with ExitStack() as stack:
+        pairs = [(layout, stack.enter_context(layout.connect())) for layout in layouts]
+        expected = query.expected
+        for _, endpoint in pairs:
+            answer = answer_of(endpoint.query(query.text).body)
+            if answer != (expected := expected or answer):
+                raise Failure(f"{query.name} gave {answer}, not {expected}")
+        rounds = [[layout.take_turn(endpoint, query) for layout, endpoint in pairs]
+                  for _ in range(TURNS)]
+    return [Work(query.name, turns[0].slaves, median_each([turn.cpu_seconds for turn in turns]),
+                 median_each([turn.sent_bytes for turn in turns]))
+            for turns in zip(*rounds)]
 
 
 def as_text(works: list[Work]) -> str:
@@ -125,9 +144,10 @@ def main() -> int:
 
     def run(workload: Workload) -> bool:
         deploy("install-packages", "scaling-benchmark")
-        agreed: dict[str, Answer] = {}
-        works = [work for slaves in options.slaves or SLAVE_COUNTS
-                 for work in measure_layout(workload, options.cover, slaves, agreed)]
+        with ExitStack() as stack:
+            layouts = [Layout(stack, workload, options.cover, slaves)
+                       for slaves in sorted(set(options.slaves or SLAVE_COUNTS))]
+            works = [work for query in workload.queries for work in measure_query(layouts, query)]
         print(as_text(works))
         if options.json:
             options.json.write_text(json.dumps([asdict(work) for work in works], indent=2) + "\n")

@@ -37,6 +37,23 @@ TEST(ClockCacheTest, StaysWithinItsSizeAndKeepsWhatIsUsed) {
   EXPECT_LE(kept, 10);
 }
 
+TEST(ClockCacheTest, ARepeatedScanOfATenthMoreThanFitsMostlyHits) {
+  constexpr uint64_t kKeys = 1100;
+  ClockCache<uint64_t> cache(1000 * 1128);
+  uint64_t hits = 0;
+  for (int pass = 0; pass < 10; ++pass) {
+    hits = 0;
+    for (uint64_t key = 0; key < kKeys; ++key) {
+      if (cache.Find(key)) {
+        ++hits;
+      } else {
+        cache.Insert(key, std::make_shared<uint64_t>(key), 1000);
+      }
+    }
+  }
+  EXPECT_GT(hits, kKeys / 2);
+}
+
 TEST(DistinctSketchTest, MergedSketchesCountSharedNumbersOnce) {
   for (const uint64_t count : {10, 1000, 100'000}) {
     DistinctSketch left;
