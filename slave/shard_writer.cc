@@ -2,6 +2,7 @@
 
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
+#include "slave/store/class_statistics.h"
 #include "slave/store/shard_statistics.h"
 
 namespace atl {
@@ -47,7 +48,8 @@ absl::StatusOr<std::string> Survey(const Frame& call, Session& session,
   ASSIGN_OR_RETURN(const node::Survey request, Parse<node::Survey>(call.body));
   ASSIGN_OR_RETURN(const auto version, session.FindView(request.view()));
   if (call.kind == FrameKind::kMeasure) {
-    ASSIGN_OR_RETURN(const node::ShardStatistics statistics, MeasureShard(*version));
+    ASSIGN_OR_RETURN(node::ShardStatistics statistics, MeasureShard(*version));
+    RETURN_IF_ERROR(MeasureClasses(*version, TermId{request.type()}, statistics));
     return statistics.SerializeAsString();
   }
   ASSIGN_OR_RETURN(const TermMarks marks, MarkTerms(*version, cancellation));

@@ -57,6 +57,39 @@ TEST_F(PlannerTest, AStarJoinsWithNoTrafficAndStartsFromItsRarestPattern) {
   EXPECT_EQ(Planned(star, Operator::kMatch)[0].patterns[0][1].constant, Iri("chairs"));
 }
 
+TEST_F(PlannerTest, WhatAClassHasCorrectsTheEstimates) {
+  node::StoreStatistics measured;
+  node::ShardStatistics& shard = *measured.add_shards();
+  const auto add = [&](std::string_view name, uint64_t triples, uint64_t objects) {
+    node::ShardStatistics::Predicate& predicate = *shard.add_predicates();
+    predicate.set_id(Bits(Iri(name)));
+    predicate.set_triples(triples);
+    predicate.set_subjects(triples);
+    predicate.set_objects(objects);
+    return &predicate;
+  };
+  add("in", 1'000'000, 20'000);
+  add("wage", 500'000, 1000);
+  node::ShardStatistics::Predicate& type = *add("type", 1'000'000, 3);
+  for (const auto& [name, members] : {std::pair("City", 20'000), {"Country", 200}}) {
+    type.add_heavy_objects(Bits(Iri(name)));
+    type.add_heavy_counts(members);
+  }
+  shard.set_type(type.id());
+  node::ShardStatistics::Class& city = *shard.add_classes();
+  city.set_id(Bits(Iri("City")));
+  city.set_unlisted_triples(20);
+  city.add_predicates(Bits(Iri("in")));
+  city.add_triples(20'000);
+  city.add_objects(200);
+  statistics_ = Statistics(measured);
+  const auto rows = [&](std::string_view pattern) {
+    return TryPlan(Cat("SELECT * { ", pattern, " }")).value().plan.nodes.back().estimated_rows;
+  };
+  EXPECT_NEAR(rows("?c :type :City ; :wage ?w"), 20, 1);
+  EXPECT_NEAR(rows("?c :type :City ; :in ?n . ?n :type :Country"), 20'000, 100);
+}
+
 TEST_F(PlannerTest, AConstantSubjectNeedsOnlyItsShard) {
   ASSERT_OK_AND_ASSIGN(const PlannedQuery planned, TryPlan("SELECT * { :ann :name ?n ; :age ?a }"));
   for (const PlanNode& node : planned.plan.nodes) {

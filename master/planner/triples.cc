@@ -32,6 +32,32 @@ JoinEstimate EstimateOf(const Relation& input, const absl::flat_hash_map<Variabl
   return estimate;
 }
 
+// Ties each pattern to the smallest class that the others give its subject.
+void AddCorrelations(std::span<const Lookup> lookups, const Statistics& statistics,
+                     JoinProblem& problem) {
+  const std::span atoms = std::span(problem.atoms).first(std::min<size_t>(lookups.size(), 64));
+  absl::flat_hash_map<int, size_t> typings;  // By subject.
+  for (size_t i = 0; i < atoms.size(); ++i) {
+    atoms[i].bit = uint64_t{1} << i;
+    if (!statistics.KnowsClass(lookups[i].pattern)) continue;
+    size_t& typing = typings.try_emplace(atoms[i].variables[0], i).first->second;
+    if (atoms[i].estimate.rows < atoms[typing].estimate.rows) typing = i;
+  }
+  for (size_t i = 0; i < atoms.size(); ++i) {
+    const auto found = typings.find(atoms[i].variables[0]);
+    if (found == typings.end()) continue;
+    const auto use = statistics.UseOf(lookups[found->second].pattern, lookups[i].pattern);
+    if (!use) continue;
+    const Atom& typing = atoms[found->second];
+    const auto& [subjects, predicates, objects] = atoms[i].estimate.distinct;
+    const double independent =
+        typing.estimate.rows / std::max(subjects, typing.estimate.distinct[0]);
+    problem.correlations.push_back({typing.bit | atoms[i].bit, use->share / independent,
+                                    atoms[i].variables[2], objects,
+                                    std::min(objects, use->objects)});
+  }
+}
+
 }  // namespace
 
 Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
@@ -129,6 +155,7 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
     if (filtered) atom.selectivity = kSelectivity;
     ApplyRanges(lookup, atom, pending);
   }
+  AddCorrelations(lookups, context_.statistics, problem);
   if (input.node) problem.input = EstimateOf(input, numbers);
   return problem;
 }

@@ -6,6 +6,7 @@
 // the walk ends with a round in which none did.
 
 #include <algorithm>
+#include <numeric>
 
 #include "common/base/radix_sort.h"
 #include "common/base/status.h"
@@ -39,7 +40,7 @@ class Expander {
  public:
   Expander(NodeId id, const ShardVersion& version, Execution& execution)
       : node_(execution.node(id)),
-        alone_(execution.channel(id).receiver_count() == 1),
+        receiver_count_(execution.channel(id).receiver_count()),
         outbox_(execution.channel(id), kStepWidth, execution.tuning().batch_rows),
         edges_(node_.accepting.size()) {
     for (const Transition& transition : node_.transitions) {
@@ -62,9 +63,13 @@ class Expander {
       if (i % 256 == 0) RETURN_IF_ERROR(fragment_->Checkpoint());
     }
     RETURN_IF_ERROR(SendHeld());
-    RETURN_IF_ERROR(outbox_.Flush());
-    AppendStep({kUnbound, kUnbound, BooleanId(sent_), TermId{kRoundEnd}}, shown_);
-    RETURN_IF_ERROR(SendHeld());
+    Selection receivers(receiver_count_);
+    std::iota(receivers.begin(), receivers.end(), 0);
+    Batch ends(kStepWidth);
+    while (ends.rows < receiver_count_)
+      AppendStep({kUnbound, kUnbound, BooleanId(sent_), TermId{kRoundEnd}}, ends);
+    RETURN_IF_ERROR(outbox_.FlushBroadcast());
+    RETURN_IF_ERROR(outbox_.Scatter(ends, receivers));
     return outbox_.Flush();
   }
 
@@ -78,7 +83,7 @@ class Expander {
     const bool shown = (Bits(step[kState]) & kShown) != 0;
     bool show = false;
     for (Edge& edge : edges_[Bits(step[kState]) & ~kShown]) {
-      if (alone_ || edge.transition->inverse == shown) {
+      if (receiver_count_ == 1 || edge.transition->inverse == shown) {
         RETURN_IF_ERROR(Follow(step, *edge.transition, *edge.matcher));
       } else {
         show = !shown;
@@ -119,7 +124,7 @@ class Expander {
 
   const PlanNode& node_;
   Fragment* fragment_ = nullptr;  // Of the round's task.
-  bool alone_;
+  size_t receiver_count_;
   Outbox outbox_;
   std::vector<std::vector<Edge>> edges_;  // By state.
   Batch reached_{kStepWidth};
@@ -187,10 +192,13 @@ class Walk {
     for (Batch steps;;) {
       ASSIGN_OR_RETURN(const std::optional<size_t> sender, channel_.Take(open, fragment_, steps));
       if (!sender) return more;
-      if (const uint64_t state = Bits(steps.columns[kState][0]); state == kRoundEnd) {
+      if (Bits(steps.columns[kState].back()) == kRoundEnd) {
         open[*sender] = false;
-        more = more || steps.columns[kNode][0] == BooleanId(true);
-      } else if ((state & kShown) != 0) {
+        more = more || steps.columns[kNode].back() == BooleanId(true);
+        for (Column& column : steps.columns) column.pop_back();
+        if (--steps.rows == 0) continue;
+      }
+      if ((Bits(steps.columns[kState][0]) & kShown) != 0) {
         for (size_t row = 0; row < steps.rows; ++row) frontier_.push_back(StepAt(steps, row));
       } else {
         RETURN_IF_ERROR(Visit(steps));

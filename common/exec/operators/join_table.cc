@@ -48,25 +48,38 @@ std::vector<JoinTable::Source> JoinTable::SourcesOf(std::span<const Variable> va
   return sources;
 }
 
+// Rows that have nothing but their key are all alike, so one weighted row stands for them.
+void JoinTable::MergeAlike(size_t key_count, Selection& keys) {
+  RawVector<uint64_t> weights(key_count, 0);
+  for (size_t row = 0; row < right_.rows; ++row)
+    weights[keys[row]] = AddWeights(weights[keys[row]], right_.weight(row));
+  for (Column& column : right_.columns) {
+    Column merged(key_count);
+    for (size_t row = 0; row < right_.rows; ++row) merged[keys[row]] = column[row];
+    column = std::move(merged);
+  }
+  right_.rows = key_count;
+  right_.weights = std::move(weights);
+  keys.resize(key_count);
+  std::iota(keys.begin(), keys.end(), 0);
+}
+
 JoinTable::Index& JoinTable::IndexOn(size_t key_count, std::optional<Index>& slot) {
   if (slot) return *slot;
   Index& index = slot.emplace(Index{RowTable(key_count)});
   Selection keys;
-  index.keys.Insert(PickColumns(right_, {right_shared_.data(), key_count}), right_.rows, keys);
-  if (node_.loose.empty() && key_count == right_columns_.size() &&
-      index.keys.size() < right_.rows) {
-    // Rows with one key are all alike, so one weighted row stands for them.
-    RawVector<uint64_t> weights(index.keys.size(), 0);
-    for (size_t row = 0; row < right_.rows; ++row) {
-      weights[keys[row]] = AddWeights(weights[keys[row]], right_.weight(row));
-    }
-    right_.rows = weights.size();
-    right_.weights = std::move(weights);
-    for (size_t i = 0; i < key_count; ++i) right_.columns[right_shared_[i]] = index.keys.column(i);
-    keys.resize(right_.rows);
-    std::iota(keys.begin(), keys.end(), 0);
+  const KeyColumns columns = PickColumns(right_, {right_shared_.data(), key_count});
+  if (key_count == 1) index.dense = DenseKeys::Of(right_.columns[right_shared_[0]]);
+  if (index.dense) {
+    index.Find(columns, right_.rows, keys);
+  } else {
+    index.hashed.Insert(columns, right_.rows, keys);
   }
-  index.starts.assign(index.keys.size() + 2, 0);
+  if (node_.loose.empty() && key_count == right_columns_.size()) {
+    if (!lists_pairs_ && conditions_.empty()) return index;  // Having the key decides.
+    if (index.size() < right_.rows) MergeAlike(index.size(), keys);
+  }
+  index.starts.assign(index.size() + 2, 0);
   for (const uint32_t key : keys) ++index.starts[key + 2];
   std::partial_sum(index.starts.begin(), index.starts.end(), index.starts.begin());
   index.rows.resize(right_.rows);
@@ -77,9 +90,12 @@ JoinTable::Index& JoinTable::IndexOn(size_t key_count, std::optional<Index>& slo
 absl::Status JoinTable::Probe(const Batch& left, std::span<uint8_t> matched) {
   if (node_.loose.empty()) {
     Index& index = IndexOn(node_.keys.size(), by_keys_);
-    index.keys.Find(PickColumns(left, left_shared_), left.rows, found_);
-    if (lists_pairs_ && index.keys.size() == right_.rows) {
-      PairOnce(left);
+    index.Find(PickColumns(left, left_shared_), left.rows, found_);
+    if (!lists_pairs_ && conditions_.empty()) {
+      for (size_t row = 0; row < left.rows; ++row)
+        matched[row] |= found_[row] != RowTable::kAbsent ? 1 : 0;
+    } else if (index.size() == right_.rows) {
+      PairOnce(index, left);
     } else {
       RETURN_IF_ERROR(Pair(index, left, matched));
     }
@@ -95,7 +111,7 @@ absl::Status JoinTable::ProbeLoosely(const Batch& left, std::span<uint8_t> match
   KeyColumns keys = PickColumns(left, {left_shared_.data(), node_.keys.size() + 1});
   const TermId* loose = keys.back();
   const auto pair = [&](Index& index, bool bound) {
-    index.keys.Find(keys, left.rows, found_);
+    index.Find(keys, left.rows, found_);
     for (size_t row = 0; row < left.rows; ++row) {
       if ((loose[row] != kUnbound) != bound) found_[row] = RowTable::kAbsent;
     }
@@ -134,8 +150,8 @@ absl::Status JoinTable::Pair(const Index& index, const Batch& left, std::span<ui
   return absl::OkStatus();
 }
 
-// Where no two right rows have one key, a key's number is its row's.
-void JoinTable::PairOnce(const Batch& left) {
+// For where no two right rows have one key.
+void JoinTable::PairOnce(const Index& index, const Batch& left) {
   left_pairs_.resize(left.rows);
   right_pairs_.resize(left.rows);
   size_t count = 0;
@@ -147,6 +163,7 @@ void JoinTable::PairOnce(const Batch& left) {
   }
   left_pairs_.resize(count);
   right_pairs_.resize(count);
+  for (uint32_t& number : right_pairs_) number = index.rows[number];
 }
 
 bool JoinTable::Compatible(const Batch& left, uint32_t left_row, uint32_t right_row) const {

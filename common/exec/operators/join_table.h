@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "common/exec/operators/dense_keys.h"
 #include "common/exec/operators/row_table.h"
 #include "common/exec/run/fragment.h"
 
@@ -34,7 +35,13 @@ class JoinTable {
  private:
   // The right rows that have each key.
   struct Index {
-    RowTable keys;
+    size_t size() const { return dense ? dense->size() : hashed.size(); }
+    void Find(const KeyColumns& keys, size_t count, Selection& numbers) {
+      dense ? dense->Find(keys[0], count, numbers) : hashed.Find(keys, count, numbers);
+    }
+
+    RowTable hashed;  // Empty if the keys are dense.
+    std::optional<DenseKeys> dense;
     Selection starts;  // Into `rows`, for each key and one past the last.
     Selection rows;
   };
@@ -46,10 +53,11 @@ class JoinTable {
   };
 
   std::vector<Source> SourcesOf(std::span<const Variable> variables) const;
+  void MergeAlike(size_t key_count, Selection& keys);
   Index& IndexOn(size_t key_count, std::optional<Index>& slot);
   absl::Status ProbeLoosely(const Batch& left, std::span<uint8_t> matched);
   absl::Status Pair(const Index& index, const Batch& left, std::span<uint8_t> matched);
-  void PairOnce(const Batch& left);
+  void PairOnce(const Index& index, const Batch& left);
   bool Compatible(const Batch& left, uint32_t left_row, uint32_t right_row) const;
   absl::Status FlushPairs(const Batch& left, std::span<uint8_t> matched);
   void Combine(const Batch& left, std::span<const Source> sources, Batch& joined) const;

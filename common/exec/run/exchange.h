@@ -24,6 +24,9 @@ class Outbox {
   absl::Status Broadcast(Batch& batch);
 
   absl::Status Flush() { return SendPending(false); }
+  absl::Status FlushBroadcast() {
+    return broadcast_.rows > 0 ? SendToAll(false) : absl::OkStatus();
+  }
   absl::Status End() { return SendPending(true); }
 
  private:

@@ -14,7 +14,8 @@ constexpr double kBuild = 30;
 constexpr double kHashProbe = 10;
 constexpr double kTransfer = 15;
 
-// Nanoseconds for each page that scattered probes open, and for each exchange.
+// Nanoseconds for each page that scattered probes open, and for each pair of shards that an
+// exchange connects.
 constexpr double kOpenPage = 400;
 constexpr double kRowsAPage = 512;
 constexpr double kHop = 60'000;
@@ -34,8 +35,9 @@ Price PriceOf(const JoinEstimate& estimate) {
 }
 
 void Take(JoinEstimate& estimate, const Price& price) {
-  estimate = {price.rows,  price.cost,      price.located_by,
-              price.shard, price.sorted_by, std::move(estimate.domains)};
+  estimate = {price.rows,    price.cost,      price.located_by,
+              price.shard,   price.sorted_by, std::move(estimate.domains),
+              estimate.atoms};
 }
 
 void Narrow(double& domain, double other) {
@@ -44,8 +46,40 @@ void Narrow(double& domain, double other) {
 
 }  // namespace
 
-double CostModel::Move(double rows) const {
-  return problem_.shard_count == 1 ? 0 : kHop + rows * kTransfer;
+double CostModel::Move(double rows, int from_shard) const {
+  const double shards = problem_.shard_count;
+  const double pairs = (shards - 1) * (from_shard == kNone ? shards / 2 : 1);
+  return shards == 1 ? 0 : pairs * kHop + rows * kTransfer;
+}
+
+// What the correlations that a join completes do to its size. A narrower range of objects raises it
+// where the object is joined already, since that join divided by the wider one.
+template <typename RightDomain>
+double CostModel::Correction(const JoinEstimate& left, uint64_t right_atoms,
+                             RightDomain right_domain) const {
+  double correction = 1;
+  for (const Correlation& pair : problem_.correlations) {
+    if ((pair.atoms & left.atoms) == 0 || (pair.atoms & right_atoms) == 0) continue;
+    correction *= pair.factor;
+    if (pair.object == Atom::kConstant) continue;
+    double domain = pair.all_objects;
+    Narrow(domain, left.domains[pair.object]);
+    Narrow(domain, right_domain(pair.object));
+    correction *= pair.all_objects / std::max(domain, pair.class_objects);
+  }
+  return correction;
+}
+
+double CostModel::Correction(const JoinEstimate& left, const Atom& atom) const {
+  return Correction(left, atom.bit, [](int /*variable*/) { return 0.0; });
+}
+
+void CostModel::Include(JoinEstimate& estimate, uint64_t atoms) const {
+  estimate.atoms |= atoms;
+  for (const Correlation& pair : problem_.correlations) {
+    if (pair.object != Atom::kConstant && (pair.atoms & ~estimate.atoms) == 0)
+      Narrow(estimate.domains[pair.object], pair.class_objects);
+  }
 }
 
 Price CostModel::ScanPrice(const Atom& atom) const {
@@ -77,7 +111,7 @@ JoinEstimate CostModel::Scan(const Atom& atom) const {
 }
 
 Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
-  double fanout = atom.estimate.rows;
+  double fanout = atom.estimate.rows * Correction(input, atom);
   int leading = kNone;
   bool lists = false;
   for (size_t i = 3; i-- > 0;) {
@@ -101,7 +135,7 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   if (subject == Atom::kConstant) price.shard = atom.shard;
   const bool in_place = subject == Atom::kConstant ? input.shard == atom.shard
                                                    : !everywhere && input.located_by == subject;
-  if (!in_place) price.cost += Move(probes);
+  if (!in_place) price.cost += Move(probes, input.shard);
   return price;
 }
 
@@ -111,8 +145,10 @@ Price CostModel::HashJoin(const JoinEstimate& left, const JoinEstimate& right) c
     if (left.domains[i] > 0 && right.domains[i] > 0)
       divisor *= std::max(left.domains[i], right.domains[i]);
   }
-  return HashJoin(PriceOf(left), PriceOf(right), divisor, DomainOf(right, left.located_by) > 0,
-                  DomainOf(left, right.located_by) > 0);
+  const double correction =
+      Correction(left, right.atoms, [&](int variable) { return right.domains[variable]; });
+  return HashJoin(PriceOf(left), PriceOf(right), divisor, correction,
+                  DomainOf(right, left.located_by) > 0, DomainOf(left, right.located_by) > 0);
 }
 
 Price CostModel::HashJoin(const JoinEstimate& left, const Price& scan, const Atom& atom) const {
@@ -123,30 +159,32 @@ Price CostModel::HashJoin(const JoinEstimate& left, const Price& scan, const Ato
   }
   const bool left_keyed =
       left.located_by != kNone && std::ranges::count(atom.variables, left.located_by) > 0;
-  return HashJoin(PriceOf(left), scan, divisor, left_keyed, DomainOf(left, scan.located_by) > 0);
+  return HashJoin(PriceOf(left), scan, divisor, Correction(left, atom), left_keyed,
+                  DomainOf(left, scan.located_by) > 0);
 }
 
 // A side is keyed if it is located by a variable that the two share.
-Price CostModel::HashJoin(const Price& left, const Price& right, double divisor, bool left_keyed,
-                          bool right_keyed) const {
+Price CostModel::HashJoin(const Price& left, const Price& right, double divisor, double correction,
+                          bool left_keyed, bool right_keyed) const {
   const bool left_larger = left.rows >= right.rows;
   const Price& large = left_larger ? left : right;
   const Price& small = left_larger ? right : left;
   Price price = large;
-  price.rows = Bounded(left.rows * right.rows / divisor);
+  price.rows = Bounded(left.rows * right.rows * correction / divisor);
   price.cost = left.cost + right.cost + small.rows * kBuild + large.rows * kHashProbe +
                price.rows * kProduce;
   const bool together = left.shard != kNone ? left.shard == right.shard
                                             : left_keyed && left.located_by == right.located_by;
   if (together) return price;
   if (left_larger ? left_keyed : right_keyed) {
-    price.cost += Move(small.rows);
+    price.cost += Move(small.rows, small.shard);
     return price;
   }
-  const double copying =
-      Move(small.rows * problem_.shard_count) + small.rows * (problem_.shard_count - 1) * kBuild;
+  const double copying = Move(small.rows * problem_.shard_count, small.shard) +
+                         small.rows * (problem_.shard_count - 1) * kBuild;
   const bool small_keyed = left_larger ? right_keyed : left_keyed;
-  const double dividing = Move(large.rows) + (small_keyed ? 0 : Move(small.rows));
+  const double dividing =
+      Move(large.rows, large.shard) + (small_keyed ? 0 : Move(small.rows, small.shard));
   if (divisor > 1 && dividing < copying) price.located_by = small_keyed ? small.located_by : kNone;
   price.cost += divisor > 1 ? std::min(copying, dividing) : copying;
   return price;
@@ -157,17 +195,20 @@ bool CostModel::Connected(const JoinEstimate& input, const Atom& atom) {
                              [&](int variable) { return DomainOf(input, variable) > 0; });
 }
 
-void CostModel::Advance(JoinEstimate& estimate, const Price& price, const Atom& atom) {
+void CostModel::Advance(JoinEstimate& estimate, const Price& price, const Atom& atom) const {
   Take(estimate, price);
   for (size_t i = 0; i < 3; ++i) {
     if (atom.variables[i] != Atom::kConstant)
       Narrow(estimate.domains[atom.variables[i]], atom.estimate.distinct[i]);
   }
+  Include(estimate, atom.bit);
 }
 
-void CostModel::Advance(JoinEstimate& estimate, const Price& price, const JoinEstimate& other) {
+void CostModel::Advance(JoinEstimate& estimate, const Price& price,
+                        const JoinEstimate& other) const {
   Take(estimate, price);
   for (size_t i = 0; i < other.domains.size(); ++i) Narrow(estimate.domains[i], other.domains[i]);
+  Include(estimate, other.atoms);
 }
 
 }  // namespace atl

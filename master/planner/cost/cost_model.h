@@ -14,7 +14,7 @@ struct Price {
 };
 
 // Prices the steps of a join. Sizes assume that a variable's smaller set of values lies within its
-// larger one, and that variables are independent.
+// larger one, and that variables are independent but for the problem's correlations.
 class CostModel {
  public:
   explicit CostModel(const JoinProblem& problem) : problem_(problem) {}
@@ -31,13 +31,17 @@ class CostModel {
   static bool Connected(const JoinEstimate& input, const Atom& atom);
 
   // Makes `estimate` the result of a step that joined it with the atom, or with `other`.
-  static void Advance(JoinEstimate& estimate, const Price& price, const Atom& atom);
-  static void Advance(JoinEstimate& estimate, const Price& price, const JoinEstimate& other);
+  void Advance(JoinEstimate& estimate, const Price& price, const Atom& atom) const;
+  void Advance(JoinEstimate& estimate, const Price& price, const JoinEstimate& other) const;
 
  private:
-  Price HashJoin(const Price& left, const Price& right, double divisor, bool left_keyed,
-                 bool right_keyed) const;
-  double Move(double rows) const;
+  Price HashJoin(const Price& left, const Price& right, double divisor, double correction,
+                 bool left_keyed, bool right_keyed) const;
+  template <typename RightDomain>
+  double Correction(const JoinEstimate& left, uint64_t right_atoms, RightDomain right_domain) const;
+  double Correction(const JoinEstimate& left, const Atom& atom) const;
+  void Include(JoinEstimate& estimate, uint64_t atoms) const;
+  double Move(double rows, int from_shard) const;
 
   const JoinProblem& problem_;
 };

@@ -75,7 +75,7 @@ class GreedySearch {
       if (choice.hashed) steps.push_back({JoinStep::Kind::kScan, atom, 0, 0, scans_[atom].rows});
       steps.push_back({choice.hashed ? JoinStep::Kind::kHashJoin : JoinStep::Kind::kProbe, atom,
                        so_far, so_far + 1, choice.price.rows});
-      CostModel::Advance(estimate, choice.price, problem_.atoms[atom]);
+      model_.Advance(estimate, choice.price, problem_.atoms[atom]);
       left.erase(left.begin() + static_cast<ptrdiff_t>(choice.index));
     }
     return {std::move(steps), estimate.cost};
@@ -164,9 +164,9 @@ class ExhaustiveSearch {
     if (!step) return;
     JoinEstimate estimate = best_[step->left].value().estimate;
     if (step->kind == JoinStep::Kind::kProbe) {
-      CostModel::Advance(estimate, best, problem_.atoms[step->atom]);
+      model_.Advance(estimate, best, problem_.atoms[step->atom]);
     } else {
-      CostModel::Advance(estimate, best, best_[step->right].value().estimate);
+      model_.Advance(estimate, best, best_[step->right].value().estimate);
     }
     best_[set] = Entry{std::move(estimate), *step};
   }
@@ -195,7 +195,7 @@ Solution JoinInputLast(const JoinProblem& problem) {
   const CostModel model(alone);
   JoinEstimate pattern = model.Scan(problem.atoms[0]);
   const Price total = {solution.steps.back().rows, solution.cost};
-  for (const Atom& atom : problem.atoms) CostModel::Advance(pattern, total, atom);
+  for (const Atom& atom : problem.atoms) model.Advance(pattern, total, atom);
   const JoinEstimate& input = problem.input.value();
   const Price joined = model.HashJoin(input, pattern);
   const size_t root = solution.steps.size() - 1;

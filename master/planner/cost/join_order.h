@@ -19,6 +19,18 @@ struct Atom {
   double selectivity = 1;  // Of the filters that need only this pattern.
   bool ranged = false;     // A scan reads only what those filters may pass.
   int shard = 0;           // Of a constant subject.
+  uint64_t bit = 0;        // Stands for it in a set of atoms. Only the first 64 have one.
+};
+
+// An atom whose subject another atom gives a class. The two are not independent.
+struct Correlation {
+  uint64_t atoms = 0;
+  double factor = 1;  // Their join's size, over what independence would make it.
+
+  // The object ranges over fewer values for the members of the class.
+  int object = Atom::kConstant;
+  double all_objects = 1;
+  double class_objects = 1;
 };
 
 // What some joined atoms give, and what it costs to get there.
@@ -31,10 +43,12 @@ struct JoinEstimate {
   int shard = kNone;  // If all rows are on one.
   int sorted_by = kNone;
   std::vector<double> domains;  // How many values each variable ranges over; 0 if it is unbound.
+  uint64_t atoms = 0;
 };
 
 struct JoinProblem {
   std::vector<Atom> atoms;
+  std::vector<Correlation> correlations;
   std::vector<bool> unread;  // For each variable: only its number of values matters.
   std::optional<JoinEstimate> input;
   double shard_count = 1;

@@ -32,8 +32,7 @@ class TreeBuilder {
   }
 
   Tree Join(Tree left, const Tree& right) {
-    CostModel::Advance(left.estimate, model_.HashJoin(left.estimate, right.estimate),
-                       right.estimate);
+    model_.Advance(left.estimate, model_.HashJoin(left.estimate, right.estimate), right.estimate);
     return Add({JoinStep::Kind::kHashJoin, 0, left.root, right.root}, std::move(left.estimate));
   }
 

@@ -12,6 +12,7 @@ Statistics::Statistics(const node::StoreStatistics& measured) {
   };
   absl::flat_hash_map<TermId, Objects> objects;
   for (const node::ShardStatistics& shard : measured.shards()) {
+    AddClasses(shard);
     all_.triples += static_cast<double>(shard.triples());
     all_.subjects += static_cast<double>(shard.subjects());
     predicate_count_ = std::max(predicate_count_, static_cast<double>(shard.predicate_count()));
@@ -45,6 +46,43 @@ Statistics::Statistics(const node::StoreStatistics& measured) {
   const double others = std::max(1.0, predicate_count_ - static_cast<double>(predicates_.size()));
   const double each = (all_.triples - listed_triples) / others;
   unlisted_ = {.triples = each, .subjects = each, .objects = each};
+}
+
+void Statistics::AddClasses(const node::ShardStatistics& shard) {
+  if (shard.type() != 0) type_ = TermId{shard.type()};
+  for (const node::ShardStatistics::Class& measured : shard.classes()) {
+    ClassCounts& counts = classes_[TermId{measured.id()}];
+    counts.unlisted_triples += measured.unlisted_triples();
+    const int size =
+        std::min({measured.predicates_size(), measured.triples_size(), measured.objects_size()});
+    for (int i = 0; i < size; ++i) {
+      ClassCounts::Use& use = counts.uses[TermId{measured.predicates(i)}];
+      use.triples += measured.triples(i) - measured.unlisted_triples();
+      use.objects_by_shard += measured.objects(i);
+      use.most_objects = std::max(use.most_objects, measured.objects(i));
+    }
+  }
+}
+
+bool Statistics::KnowsClass(const SlotTriple& pattern) const {
+  return pattern[0].is_variable() && pattern[1].constant == type_ &&
+         classes_.contains(pattern[2].constant);
+}
+
+std::optional<ClassUse> Statistics::UseOf(const SlotTriple& typing,
+                                          const SlotTriple& pattern) const {
+  const auto listed = predicates_.find(pattern[1].constant);
+  if (listed == predicates_.end() || listed->first == type_) return std::nullopt;
+  const Counts& all = listed->second;
+  const ClassCounts& counts = classes_.at(typing[2].constant);
+  double triples = counts.unlisted_triples;
+  double objects = all.objects;
+  if (const auto use = counts.uses.find(listed->first); use != counts.uses.end()) {
+    triples += use->second.triples;
+    objects = std::max(use->second.most_objects,
+                       use->second.objects_by_shard * all.objects / all.objects_by_shard);
+  }
+  return ClassUse{std::min(1.0, triples / all.triples), std::max(1.0, objects)};
 }
 
 PatternEstimate Statistics::Estimate(const SlotTriple& pattern) const {

@@ -3,6 +3,7 @@
 #include "atoll/node/control.pb.h"
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
+#include "common/rdf/vocabulary.h"
 
 namespace atl {
 namespace {
@@ -167,11 +168,12 @@ void Draft::Count(WriteCounts& tally, uint64_t removed, uint64_t added) {
   record.set_unswept(record.unswept() + removed);
 }
 
-Draft::Replies Draft::Survey(FrameKind kind) const {
+Draft::Replies Draft::Survey(FrameKind kind, TermId type) const {
   Replies replies;
   for (ShardId shard = 0; shard < links_.size(); ++shard) {
     node::Survey request;
     request.set_view(*write_.version.views[shard]);
+    request.set_type(Bits(type));
     replies.push_back(links_[shard]->Call(kind, request.SerializeAsString()));
   }
   return replies;
@@ -189,9 +191,15 @@ absl::StatusOr<TermMarks> Draft::MarkTerms(const Cancellation& cancellation) {
   return marks;
 }
 
-absl::Status Draft::Measure() {
+absl::Status Draft::Measure(DictionaryWriter* terms) {
+  const TermView iri = TermView::Iri(rdf::kType);
+  const DictionaryVersion& stored = write_.version.dictionary;
+  ASSIGN_OR_RETURN(const TermId type,
+                   terms != nullptr
+                       ? terms->Find(iri)
+                       : catalog_.dictionary().Find(stored, FingerprintOf(iri, stored.seed)));
   node::StoreStatistics& statistics = write_.statistics.emplace();
-  const Replies replies = Survey(FrameKind::kMeasure);
+  const Replies replies = Survey(FrameKind::kMeasure, type);
   for (ShardId shard = 0; shard < replies.size(); ++shard) {
     const auto measured = Parse<node::ShardStatistics>(replies[shard]->Wait());
     RETURN_IF_ERROR(cluster_.Blame(shard, measured.status()));
@@ -207,7 +215,7 @@ absl::Status Draft::Commit(DictionaryWriter* terms) {
   if (write_.staged) {
     if (static_cast<double>(record.unmeasured()) >
         write_.version.statistics->triples() * kChangeBeforeMeasuring) {
-      RETURN_IF_ERROR(Measure());
+      RETURN_IF_ERROR(Measure(terms));
     }
     record.mutable_checkpoint()->set_number(record.checkpoint().number() + 1);
     record.mutable_checkpoint()->set_write(id_);

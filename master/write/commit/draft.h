@@ -69,8 +69,8 @@ class Draft {
  private:
   using Replies = std::vector<std::shared_ptr<PendingReply>>;
 
-  Replies Survey(FrameKind kind) const;
-  absl::Status Measure();
+  Replies Survey(FrameKind kind, TermId type = kUnbound) const;
+  absl::Status Measure(DictionaryWriter* terms);
   void Count(WriteCounts& tally, uint64_t removed, uint64_t added);
 
   Catalog& catalog_;

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "atoll/node/stored.pb.h"
+#include "slave/store/shard_version.h"
+
+namespace atl {
+
+// Adds what the members of each large class have, from a sample of them. `statistics` must list its
+// predicates already. `type` is rdf:type.
+absl::Status MeasureClasses(const ShardVersion& version, TermId type,
+                            node::ShardStatistics& statistics);
+
+}  // namespace atl
