@@ -111,7 +111,8 @@ JoinEstimate CostModel::Scan(const Atom& atom) const {
 }
 
 Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
-  double fanout = atom.estimate.rows * Correction(input, atom);
+  const double correction = Correction(input, atom);
+  double fanout = atom.estimate.rows * correction;
   int leading = kNone;
   bool lists = false;
   for (size_t i = 3; i-- > 0;) {
@@ -126,7 +127,8 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   const int subject = atom.variables[0];
   const bool everywhere = subject != Atom::kConstant && leading != subject;
   const double probes = input.rows * (everywhere ? problem_.shard_count : 1);
-  const double produced = lists ? input.rows * fanout : std::min(probes, input.rows * fanout);
+  const double most = lists ? kMostRows : probes * std::max(1.0, correction);
+  const double produced = std::min(most, input.rows * fanout);
   Price price = {Bounded(produced * atom.selectivity), input.cost + produced * kProduce, subject,
                  kNone, leading == kNone ? input.sorted_by : leading};
   price.cost +=

@@ -57,6 +57,8 @@ Relation PlanBuilder::Group(Relation input, PlanNode group, Reader reader) {
 
 Relation PlanBuilder::Sort(Relation input, std::vector<SortKey> order, uint64_t limit) {
   const bool merges = input.site == kEveryShard;
+  const auto sorters = static_cast<double>(merges ? placement_.shard_count() : 1);
+  input.rows = std::min(input.rows, static_cast<double>(limit) * sorters);
   input = Above(std::move(input), {.op = Operator::kSort,
                                    .stage = merges ? Stage::kPartial : Stage::kWhole,
                                    .limit = limit,
