@@ -27,9 +27,8 @@ constexpr auto kFigures = std::to_array<Figure>({
     {"load time", "Until the data is durable and can be queried.",
      [](const Comparison&, const Trial& trial) { return Time(trial.load_seconds * 1000); }},
     {"storage imbalance", "The Gini coefficient of the slaves' triples: 0 is even.",
-     [](const Comparison&, const Trial& trial) {
-       return Coefficient(trial.load.report.imbalance);
-     }, 0.1},
+     [](const Comparison&, const Trial& trial) { return Coefficient(trial.load.report.imbalance); },
+     0.1},
     {"edges cut", "Links between resources that lie on different slaves.", EdgesCut, 1},
     {"traffic", "What the slaves send each other, over all queries.",
      [](const Comparison&, const Trial& trial) { return QueryTraffic(trial.Total()); }},

@@ -112,7 +112,7 @@ def test_ctrl_c_removes_the_scratch_store(folder):
                "numbers.ttl"]
     with subprocess.Popen(command, **settings(folder)) as comparing:
         try:
-            wait_for(lambda: list(folder.glob("scratch/*/mincut/slave-3/shard")), "the store to be made")
+            wait_for(lambda: list(folder.glob("scratch/*/mincut/slave-3/shard")), "the stores")
             comparing.send_signal(signal.SIGINT)
             assert comparing.wait(8) == 1
         finally:
