@@ -52,8 +52,8 @@ void AddCorrelations(std::span<const Lookup> lookups, const Statistics& statisti
     const auto& [subjects, predicates, objects] = atoms[i].estimate.distinct;
     const double independent =
         typing.estimate.rows / std::max(subjects, typing.estimate.distinct[0]);
-    problem.correlations.push_back({typing.bit | atoms[i].bit, use->share / independent,
-                                    atoms[i].variables[2], objects,
+    problem.correlations.push_back({found->second, typing.bit | atoms[i].bit,
+                                    use->share / independent, atoms[i].variables[2], objects,
                                     std::min(objects, use->objects)});
   }
 }

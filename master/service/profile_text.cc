@@ -80,8 +80,11 @@ class TreeWriter {
     AddRow(Figures(total), label);
     if (step.shares.size() > 1) {
       for (const OperatorShare& share : step.shares) {
+        const NodeProfile& node = profile_.nodes[share.node];
+        const bool sender =
+            step.site == kEverySlave ? node.address.empty() : step.site != node.name;
         AddRow(Figures(share), Cat(place.indent, step.inputs.size() > 1 ? "│" : " ", " · ",
-                                   profile_.nodes[share.node].name));
+                                   node.name, sender ? ", sending" : ""));
       }
     }
     for (size_t i = step.inputs.size(); i-- > 0;) {
@@ -116,8 +119,9 @@ class TreeWriter {
 std::string NodeTable(const QueryProfile& profile) {
   std::vector<Row> rows = {{"work ms", "idle ms", "node"}};
   for (const NodeProfile& node : profile.nodes) {
+    const bool remote = node.address.find(':') != std::string::npos;
     rows.push_back({Time(node.work_ms), Time(node.idle_ms),
-                    node.address.empty() ? node.name : Cat(node.name, " (", node.address, ")")});
+                    remote ? Cat(node.name, " (", node.address, ")") : node.name});
   }
   return Aligned(rows);
 }

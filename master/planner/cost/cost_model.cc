@@ -192,6 +192,16 @@ Price CostModel::HashJoin(const Price& left, const Price& right, double divisor,
   return price;
 }
 
+std::optional<size_t> CostModel::Overdue(const JoinEstimate& estimate) const {
+  for (const Correlation& pair : problem_.correlations) {
+    const Atom& typing = problem_.atoms[pair.typing];
+    if ((pair.atoms & ~estimate.atoms) != typing.bit || pair.class_objects == pair.all_objects)
+      continue;
+    if (Probe(estimate, typing).rows > 2 * estimate.rows) return pair.typing;
+  }
+  return std::nullopt;
+}
+
 bool CostModel::Connected(const JoinEstimate& input, const Atom& atom) {
   return std::ranges::any_of(atom.variables,
                              [&](int variable) { return DomainOf(input, variable) > 0; });

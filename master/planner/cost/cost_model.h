@@ -28,6 +28,10 @@ class CostModel {
 
   Price ScanPrice(const Atom& atom) const;
 
+  // An atom that gives a class, and that would raise the estimate though it can only drop rows. The
+  // estimate is then too low, and a search must join that atom next or be misled.
+  std::optional<size_t> Overdue(const JoinEstimate& estimate) const;
+
   static bool Connected(const JoinEstimate& input, const Atom& atom);
 
   // Makes `estimate` the result of a step that joined it with the atom, or with `other`.

@@ -85,7 +85,9 @@ class GreedySearch {
   // In a huge pattern, the choice is among the first atoms that join.
   Choice Choose(const JoinEstimate& estimate, std::span<const size_t> left) const {
     Choice best;
+    const std::optional<size_t> overdue = model_.Overdue(estimate);
     for (size_t index = 0, priced = 0; index < left.size() && priced < kGreedyWindow; ++index) {
+      if (overdue && left[index] != overdue) continue;
       const Atom& atom = problem_.atoms[left[index]];
       const Price& scan = scans_[left[index]];
       const bool harmless = scan.shard != JoinEstimate::kNone && scan.shard == estimate.shard &&
@@ -131,8 +133,15 @@ class ExhaustiveSearch {
  private:
   struct Entry {
     JoinEstimate estimate;
-    JoinStep step;  // Its inputs are sets.
+    JoinStep step;   // Its inputs are sets.
+    size_t due = 0;  // The unit that must be joined next, as a set.
   };
+
+  // True if the set has a plan that may go on with `other`.
+  bool Joins(size_t set, size_t other) const {
+    const std::optional<Entry>& entry = best_[set];
+    return entry && (entry->due & ~other) == 0;
+  }
 
   void Solve(size_t set, bool bushy) {
     Price best = {.cost = bound_};
@@ -143,17 +152,17 @@ class ExhaustiveSearch {
       step = how;
     };
     const auto offer_hash_join = [&](size_t right) {
-      const std::optional<Entry>& one = best_[set ^ right];
-      const std::optional<Entry>& other = best_[right];
-      if (!one || !other || one->estimate.cost + other->estimate.cost >= best.cost) return;
-      offer(model_.HashJoin(one->estimate, other->estimate),
-            {JoinStep::Kind::kHashJoin, 0, set ^ right, right});
+      if (!Joins(set ^ right, right) || !Joins(right, set ^ right)) return;
+      const JoinEstimate& one = best_[set ^ right].value().estimate;
+      const JoinEstimate& other = best_[right].value().estimate;
+      if (one.cost + other.cost >= best.cost) return;
+      offer(model_.HashJoin(one, other), {JoinStep::Kind::kHashJoin, 0, set ^ right, right});
     };
     for (size_t rest = set; rest != 0; rest &= rest - 1) {
       const size_t unit = std::countr_zero(rest);
       const size_t others = set ^ size_t { 1 } << unit;
-      if (unit < problem_.atoms.size() && best_[others]) {
-        offer(model_.Probe(best_[others]->estimate, problem_.atoms[unit]),
+      if (unit < problem_.atoms.size() && Joins(others, set ^ others)) {
+        offer(model_.Probe(best_[others].value().estimate, problem_.atoms[unit]),
               {JoinStep::Kind::kProbe, unit, others});
       }
       if (!bushy) offer_hash_join(set ^ others);
@@ -168,7 +177,8 @@ class ExhaustiveSearch {
     } else {
       model_.Advance(estimate, best, best_[step->right].value().estimate);
     }
-    best_[set] = Entry{std::move(estimate), *step};
+    const std::optional<size_t> overdue = model_.Overdue(estimate);
+    best_[set] = Entry{std::move(estimate), *step, overdue ? size_t{1} << *overdue : 0};
   }
 
   size_t Collect(size_t set, std::vector<JoinStep>& steps) const {

@@ -24,8 +24,9 @@ struct Atom {
 
 // An atom whose subject another atom gives a class. The two are not independent.
 struct Correlation {
-  uint64_t atoms = 0;
-  double factor = 1;  // Their join's size, over what independence would make it.
+  size_t typing = 0;
+  uint64_t atoms = 0;  // Both.
+  double factor = 1;   // Their join's size, over what independence would make it.
 
   // The object ranges over fewer values for the members of the class.
   int object = Atom::kConstant;
