@@ -12,7 +12,9 @@ constexpr double kMergeProbe = 15;
 constexpr double kSortedProbe = 50;
 constexpr double kBuild = 30;
 constexpr double kHashProbe = 10;
-constexpr double kTransfer = 15;
+constexpr double kRoute = 15;
+constexpr double kCross = 30;  // More, for a routed row that leaves its shard.
+constexpr double kCopy = 12;   // For each shard that gets one.
 
 // Nanoseconds for each page that scattered probes open, and for each pair of shards that an
 // exchange connects.
@@ -46,10 +48,19 @@ void Narrow(double& domain, double other) {
 
 }  // namespace
 
+double CostModel::Hop(int from_shard) const {
+  const double shards = problem_.shard_count;
+  return (shards - 1) * (from_shard == kNone ? shards / 2 : 1) * kHop;
+}
+
 double CostModel::Move(double rows, int from_shard) const {
   const double shards = problem_.shard_count;
-  const double pairs = (shards - 1) * (from_shard == kNone ? shards / 2 : 1);
-  return shards == 1 ? 0 : pairs * kHop + rows * kTransfer;
+  return shards == 1 ? 0 : Hop(from_shard) + rows * (kRoute + kCross * (1 - 1 / shards));
+}
+
+double CostModel::Copy(double rows, int from_shard) const {
+  const double shards = problem_.shard_count;
+  return shards == 1 ? 0 : Hop(from_shard) + rows * shards * kCopy;
 }
 
 // What the correlations that a join completes do to its size. A narrower range of objects raises it
@@ -137,7 +148,8 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   if (subject == Atom::kConstant) price.shard = atom.shard;
   const bool in_place = subject == Atom::kConstant ? input.shard == atom.shard
                                                    : !everywhere && input.located_by == subject;
-  if (!in_place) price.cost += Move(probes, input.shard);
+  if (!in_place)
+    price.cost += everywhere ? Copy(input.rows, input.shard) : Move(input.rows, input.shard);
   return price;
 }
 
@@ -182,8 +194,8 @@ Price CostModel::HashJoin(const Price& left, const Price& right, double divisor,
     price.cost += Move(small.rows, small.shard);
     return price;
   }
-  const double copying = Move(small.rows * problem_.shard_count, small.shard) +
-                         small.rows * (problem_.shard_count - 1) * kBuild;
+  const double copying =
+      Copy(small.rows, small.shard) + small.rows * (problem_.shard_count - 1) * kBuild;
   const bool small_keyed = left_larger ? right_keyed : left_keyed;
   const double dividing =
       Move(large.rows, large.shard) + (small_keyed ? 0 : Move(small.rows, small.shard));
