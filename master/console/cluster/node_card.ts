@@ -1,4 +1,4 @@
-import type { Slave, Usage } from "../api/documents";
+import type { Slave, Status, Usage } from "../api/documents";
 import { Child, html, svg } from "../ui/dom";
 import * as format from "../ui/format";
 import { Tone, badge, meter, serverMessage } from "../ui/parts";
@@ -95,8 +95,17 @@ function nodeCard(name: string, place: string, usage: Usage | undefined, content
   );
 }
 
-export function masterCard(usage: Usage, terms: number, load: NodeLoad): HTMLElement {
-  const content = usageView(usage, load, true, fact("Terms", format.shortCount(terms)));
+/** Nodes that share a process each report all of its memory, but only their part of the limit. */
+function processLimit({ master, slaves }: Status): number {
+  return slaves.reduce(
+    (sum, slave) => sum + (slave.up && slave.shared_process ? slave.memory_limit_bytes : 0),
+    master.memory_limit_bytes,
+  );
+}
+
+export function masterCard(status: Status, load: NodeLoad): HTMLElement {
+  const usage = { ...status.master, memory_limit_bytes: processLimit(status) };
+  const content = usageView(usage, load, true, fact("Terms", format.shortCount(status.terms)));
   return nodeCard("Master", location.host, usage, content);
 }
 
@@ -114,7 +123,7 @@ export function slaveCard(slave: Slave, index: number, load: NodeLoad): HTMLElem
       ),
     );
   }
-  const place = slave.shared_process ? "in the master's process" : slave.address;
+  const place = slave.shared_process ? `${slave.address}, in the master's process` : slave.address;
   const triples = fact("Triples", format.shortCount(slave.triples));
   return nodeCard(name, place, slave, usageView(slave, load, !slave.shared_process, triples));
 }

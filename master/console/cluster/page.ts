@@ -107,11 +107,7 @@ export class ClusterPage implements Page {
       this.content,
       html("div.stack", outage(status)),
       figures(status, this.load),
-      html(
-        "div.overview",
-        balanceCard(status),
-        masterCard(status.master, status.terms, this.load.master),
-      ),
+      html("div.overview", balanceCard(status), masterCard(status, this.load.master)),
       html(
         "div.slaves",
         status.slaves.map((slave, index) => slaveCard(slave, index, this.load.slaves[index])),
