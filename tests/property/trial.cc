@@ -1,6 +1,7 @@
 #include "tests/property/trial.h"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
 #include "common/base/status.h"
@@ -39,6 +40,13 @@ Verdict CompareOutcomes(const absl::StatusOr<Summary>& expected,
   if (!expected.ok()) return {Verdict::Kind::kAgreedOnFailure};
   const bool changed = expected->added + expected->removed > 0;
   return {changed ? Verdict::Kind::kAgreed : Verdict::Kind::kAgreedOnNothing};
+}
+
+// A quarter of the queries get a forced shape. It follows from the text, so that a case repeats.
+JoinTree JoinTreeFor(const std::string& query) {
+  constexpr std::array kForced = {JoinTree::kLeftLinear, JoinTree::kRightLinear, JoinTree::kBushy};
+  const size_t choice = query.size() % (4 * kForced.size());
+  return choice < kForced.size() ? kForced[choice] : JoinTree::kCheapest;
 }
 
 Verdict Failure(const absl::Status& status) {
@@ -140,7 +148,8 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
   const bool empty = !expected->answer.boolean && expected->SlicedSize() == 0;
   if (empty && skip_if_empty) return {Verdict::Kind::kSkipped};
 
-  const absl::StatusOr<Answer> actual = cluster_->Query({.text = Prologue() + query});
+  const absl::StatusOr<Answer> actual =
+      cluster_->Query({.text = Prologue() + query, .join_tree = JoinTreeFor(query)});
   if (!actual.ok()) return Failure(actual.status());
   std::string difference = Difference(*expected, *actual);
   if (difference.empty()) return {empty ? Verdict::Kind::kAgreedOnNothing : Verdict::Kind::kAgreed};
