@@ -101,8 +101,12 @@ class MasterNode final : public Master, private ClusterListener {
     return profile;
   }
 
-  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
-                    ResultSink& sink) override {
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return DumpTracked({graphs}, cancellation, sink);
+  }
+
+  absl::Status DumpTracked(const DumpRequest& request, Cancellation& cancellation,
+                           ResultSink& sink) override {
     const std::string text = DescribeGraphs(request.graphs);
     Monitor::Request entry(monitor_, RequestKind::kDump, text, request.tracking, cancellation);
     WatchedSink watched(sink, entry);

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
@@ -122,6 +123,7 @@ class CompareCoversCommand final : public Command {
     if (!setup_.data.total_bytes) return ReadsOnce();
     ASSIGN_OR_RETURN(comparison_.queries,
                      ReadQueries(query_paths_, setup_.files, interrupts.cancellation()));
+    RETURN_IF_ERROR(CheckOutputsAreNotInputs());
     // A file that cannot be written should fail before the trials, which may take hours.
     ASSIGN_OR_RETURN(const auto csv, Open(csv_file_, interrupts));
     ASSIGN_OR_RETURN(const auto html, Open(html_file_, interrupts));
@@ -145,6 +147,19 @@ class CompareCoversCommand final : public Command {
   static absl::Status ReadsOnce() {
     return absl::InvalidArgumentError(
         "the data is read for each store, so it cannot come from a pipe: name a file");
+  }
+
+  absl::Status CheckOutputsAreNotInputs() const {
+    std::vector<std::string> inputs = setup_.data.files;
+    inputs.insert(inputs.end(), query_paths_.begin(), query_paths_.end());
+    for (const std::string& output : {csv_file_, html_file_}) {
+      for (const std::string& input : inputs) {
+        if (std::error_code absent; std::filesystem::equivalent(output, input, absent))
+          return absl::InvalidArgumentError(
+              Cat(QuoteForMessage(output), " is an input, and would be overwritten"));
+      }
+    }
+    return absl::OkStatus();
   }
 
   static bool IsStandard(const std::string& file) {

@@ -35,19 +35,31 @@ std::vector<std::string> Row(std::string node, std::string triples, std::vector<
   return usage;
 }
 
-absl::Status WriteForPeople(const StoreStatus& status, ByteSink& out) {
-  RETURN_IF_ERROR(out.Write(Cat(
-      "Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
-      "\nCover:   ", CoverName(status.cover),
-      absl::StrFormat(" (imbalance %.2f)", StorageImbalance(status)), "\nVersion: ", status.version,
-      "\n", status.release.empty() ? "" : Cat("Release: ", status.release, "\n"), "\n")));
+std::string StateOf(const SlaveStatus& slave) { return slave.up ? "up" : "down: " + slave.problem; }
+
+std::string Totals(const StoreStatus& status) {
+  return Cat("Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
+             "\nCover:   ", CoverName(status.cover), "\nVersion: ", status.version, "\n");
+}
+
+absl::Status WriteSlaves(const StoreStatus& status, ByteSink& out) {
+  RETURN_IF_ERROR(out.Write(Totals(status) + "\n"));
+  Table table({"slave", "triples", "state"}, out);
+  for (const SlaveStatus& slave : status.slaves)
+    RETURN_IF_ERROR(table.Add({slave.address, WithCommas(slave.triples), StateOf(slave)}));
+  return table.Finish();
+}
+
+absl::Status WriteUsage(const StoreStatus& status, ByteSink& out) {
+  RETURN_IF_ERROR(out.Write(
+      Cat(Totals(status), status.release.empty() ? "" : Cat("Release: ", status.release, "\n"),
+          absl::StrFormat("Imbalance: %.2f\n\n", StorageImbalance(status)))));
   Table table({"node", "triples", "disk", "free", "memory", "running", "uptime", "state"}, out);
   RETURN_IF_ERROR(
       table.Add(Row("master", "", UsageCells(status.master, /*is_master=*/true), "up")));
   for (const SlaveStatus& slave : status.slaves) {
     RETURN_IF_ERROR(table.Add(Row(slave.address, WithCommas(slave.triples),
-                                  UsageCells(slave.usage, /*is_master=*/false),
-                                  slave.up ? "up" : "down: " + slave.problem)));
+                                  UsageCells(slave.usage, /*is_master=*/false), StateOf(slave))));
   }
   return table.Finish();
 }
@@ -55,10 +67,13 @@ absl::Status WriteForPeople(const StoreStatus& status, ByteSink& out) {
 class StatusCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
-    return {.name = "status",
-            .summary = "Show a store's size, its cover and its nodes",
-            .options = target_.WithOptions({{"json", "", "Write JSON", Into(json_, ParseSwitch)}}),
-            .notes = kNotes};
+    return {
+        .name = "status",
+        .summary = "Show a store's size, its cover and its nodes",
+        .options = target_.WithOptions({{"json", "", "Write JSON", Into(json_, ParseSwitch)},
+                                        {"usage", "", "Show each node's disk, memory and queries",
+                                         Into(usage_, ParseSwitch)}}),
+        .notes = kNotes};
   }
 
   absl::Status Check() override { return target_.Check(); }
@@ -67,12 +82,14 @@ class StatusCommand final : public Command {
     ASSIGN_OR_RETURN(Service* const store, target_.Open(interrupts));
     ASSIGN_OR_RETURN(const StoreStatus status, store->GetStatusWithUsage());
     StandardOutput out(interrupts.cancellation());
-    return json_ ? out.WriteLast(StatusAsJson(status)) : WriteForPeople(status, out);
+    if (json_) return out.WriteLast(StatusAsJson(status));
+    return usage_ ? WriteUsage(status, out) : WriteSlaves(status, out);
   }
 
  private:
   Target target_{Target::Use::kInspect};
   bool json_ = false;
+  bool usage_ = false;
 };
 
 }  // namespace

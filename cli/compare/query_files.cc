@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 
+#include "absl/strings/ascii.h"
 #include "cli/input/input_file.h"
 #include "common/base/status.h"
 #include "common/rdf/read/iri.h"
@@ -24,8 +25,8 @@ absl::StatusOr<std::vector<fs::path>> ListQueryFiles(const std::string& path) {
     const fs::path& file = entry->path();
     const bool hidden = file.filename().native().starts_with('.');
     if (hidden) entry.disable_recursion_pending();
-    if (!hidden && (file.extension() == ".rq" || file.extension() == ".sparql"))
-      files.push_back(file);
+    const std::string extension = absl::AsciiStrToLower(file.extension().native());
+    if (!hidden && (extension == ".rq" || extension == ".sparql")) files.push_back(file);
   }
   if (error) return absl::ErrnoToStatus(error.value(), InputName(path));
   if (files.empty())

@@ -77,9 +77,12 @@ class Embedded final : public Service {
                                        Cancellation& cancellation) override {
     return master_->Update(request, cancellation);
   }
-  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
-                    ResultSink& sink) override {
-    return master_->Dump(request, cancellation, sink);
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return master_->Dump(graphs, cancellation, sink);
+  }
+  absl::Status DumpTracked(const DumpRequest& request, Cancellation& cancellation,
+                           ResultSink& sink) override {
+    return master_->DumpTracked(request, cancellation, sink);
   }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
   absl::StatusOr<StoreStatus> GetStatusWithUsage() override {

@@ -68,7 +68,7 @@ class DumpSink final : public ResultSink {
 absl::StatusOr<uint64_t> DumpTo(ResultSink& writer, const DumpOptions& options, Service& store,
                                 Cancellation& cancellation) {
   DumpSink sink(writer, options);
-  RETURN_IF_ERROR(store.Dump({options.graphs}, cancellation, sink));
+  RETURN_IF_ERROR(store.Dump(options.graphs, cancellation, sink));
   return sink.count();
 }
 

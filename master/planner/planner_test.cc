@@ -90,6 +90,16 @@ TEST_F(PlannerTest, WhatAClassHasCorrectsTheEstimates) {
   EXPECT_NEAR(rows("?c :type :City ; :in ?n . ?n :type :Country"), 20'000, 100);
 }
 
+TEST_F(PlannerTest, AVariableThatMayBeUnboundIsNoKeyToCountOn) {
+  const auto rows = [&](std::string_view second) {
+    const std::string query =
+        Cat("SELECT * { { ?a :chairs ?b } UNION { ", second, " } ?a :age ?n }");
+    return TryPlan(query).value().plan.nodes.back().estimated_rows;
+  };
+  EXPECT_LT(rows("?a :chairs ?c"), 1000);
+  EXPECT_GT(rows("?c :chairs ?b"), 1'000'000);
+}
+
 TEST_F(PlannerTest, AConstantSubjectNeedsOnlyItsShard) {
   ASSERT_OK_AND_ASSIGN(const PlannedQuery planned, TryPlan("SELECT * { :ann :name ?n ; :age ?a }"));
   for (const PlanNode& node : planned.plan.nodes) {

@@ -156,7 +156,17 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
     ApplyRanges(lookup, atom, pending);
   }
   AddCorrelations(lookups, context_.statistics, problem);
-  if (input.node) problem.input = EstimateOf(input, numbers);
+  if (!input.node) return problem;
+  problem.input = EstimateOf(input, numbers);
+  for (const Variable variable : input.possible - input.certain) {
+    const auto number = numbers.find(variable);
+    if (number == numbers.end()) continue;
+    problem.binders.resize(numbers.size());
+    for (const Atom& atom : problem.atoms) {
+      if (std::ranges::count(atom.variables, number->second) > 0)
+        problem.binders[number->second] |= atom.bit;
+    }
+  }
   return problem;
 }
 

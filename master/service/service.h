@@ -174,9 +174,13 @@ class Service {
 
   // Gives `sink` the graphs' statements as of one version: a kGraph for one graph, else a kDataset.
   // No timeout applies.
-  virtual absl::Status Dump(const DumpRequest& /*request*/, Cancellation& /*cancellation*/,
+  virtual absl::Status Dump(const GraphSet& /*graphs*/, Cancellation& /*cancellation*/,
                             ResultSink& /*sink*/) {
     return absl::UnimplementedError("this service gives no dumps");
+  }
+  virtual absl::Status DumpTracked(const DumpRequest& request, Cancellation& cancellation,
+                                   ResultSink& sink) {
+    return Dump(request.graphs, cancellation, sink);
   }
 
   // What the master knows without asking a slave.

@@ -45,6 +45,22 @@ TEST_F(LargeQuery, LongListsAreAnswered) {
   ExpectRows(1, Cat("?s ", Repeat(300, ":p/"), ":p ?o"));
 }
 
+TEST_F(LargeQuery, ALimitUnderAnAggregateEndsAnEndlessSearch) {
+  ExpectRows(1, R"({ SELECT (COUNT(*) AS ?count) { SELECT ?a {
+      { ?a :size ?x FILTER(?x < 10) } UNION
+      { ?a :size ?w . ?b :size ?x . ?c :size ?y . ?d :size ?z FILTER(?w + ?x + ?y + ?z < 0) }
+    } LIMIT 10 } })");
+}
+
+TEST_F(LargeQuery, APlanGrowsOnlyAsItsQueryDoes) {
+  Cancellation cancellation;
+  const QueryRequest star = {.text =
+                                 Cat(kPrefixes, "SELECT * {", Repeat(1000, "?s :p ?o# . "), "}")};
+  ASSERT_OK_AND_ASSIGN(const QueryProfile plan,
+                       cluster_->service().Explain(star, Insight::kPlan, cancellation));
+  EXPECT_LT(ProfileAsJson(plan).size(), star.text.size() * 100);
+}
+
 TEST_F(LargeQuery, DeepNestingIsAnswered) {
   const auto nest = [](size_t depth, std::string_view opening) {
     return Cat(Repeat(depth, opening), Repeat(depth, "}"));

@@ -86,7 +86,7 @@ absl::StatusOr<UpdateSummary> TestCluster::Update(UpdateRequest request) {
 absl::StatusOr<Answer> TestCluster::Dump(const GraphSet& graphs) {
   Cancellation cancellation;
   AnswerCollector collector;
-  RETURN_IF_ERROR(service_->Dump({graphs}, cancellation, collector));
+  RETURN_IF_ERROR(service_->Dump(graphs, cancellation, collector));
   return collector.Take();
 }
 

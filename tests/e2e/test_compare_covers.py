@@ -90,6 +90,12 @@ def test_a_query_that_times_out_is_reported_as_such(folder):
         ("endless", "true", "unknown"), ("chain", "false", "same")]
 
 
+def test_a_folders_queries_are_found_in_any_letter_case(folder):
+    (folder / "queries/chain.rq").rename(folder / "queries/chain.RQ")
+    result = compare(folder, "--queries", "queries", "--covers", "hash", "data.ttl")
+    assert "and 4 queries." in result.stdout
+
+
 def test_bad_input_is_refused_and_named(folder):
     (folder / "broken.rq").write_text("SELECT")
     (folder / "broken.nt").write_text(chain(0, 1) + "oops")
@@ -98,6 +104,7 @@ def test_bad_input_is_refused_and_named(folder):
             (["--queries", "queries", "--html", "out.html", "broken.nt"], 1, "broken.nt:2"),
             (["--queries", "scratch", "data.ttl"], 1, "no .rq"),
             (["--queries", "queries", "--csv", "missing/out.csv", "data.ttl"], 1, "out.csv"),
+            (["--queries", "queries", "--csv", "./data.ttl", "data.ttl"], 1, "is an input"),
             (["--queries", "queries", "-"], 2, "pipe"),
             (["--queries", "queries", "--covers", "hash,random", "data.ttl"], 2, "random"),
             (["data.ttl"], 2, "--queries")]:

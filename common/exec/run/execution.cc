@@ -19,6 +19,11 @@ bool HoldsBack(const PlanNode& node, NodeId input) {
          (node.op == Operator::kHashJoin && input == node.inputs[1]);
 }
 
+// A slave is not told the limit of a slice on the master.
+bool EndsEarly(const PlanNode& node) {
+  return node.op == Operator::kSlice && (node.site == kMasterPart || node.limit != kNoLimit);
+}
+
 // Every operator holds a batch or two, and every exchange a window of them from each sender. A plan
 // that is long or wide gets smaller batches, so that these stay a small part of the budget.
 size_t FitBatchRows(const Execution::Setup& setup, const MemoryBudget& budget) {
@@ -41,7 +46,7 @@ Execution::Execution(Setup setup, Workspace& workspace)
   setup_.tuning.batch_rows = FitBatchRows(setup_, workspace.budget);
   for (NodeId id = states_.size(); id-- > 0;) {
     for (const NodeId input : node(id).inputs)
-      states_[input].streams = Streams(id) && !HoldsBack(node(id), input);
+      states_[input].streams = EndsEarly(node(id)) || (Streams(id) && !HoldsBack(node(id), input));
   }
   for (NodeId id = 0; id < states_.size(); ++id) {
     const PlanNode& planned = node(id);

@@ -244,10 +244,8 @@ class GrpcClient final : public Service {
     return ReceiveResult("/atoll.v1.Atoll/Query", api::ToMessage(request), cancellation, sink);
   }
 
-  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
-                    ResultSink& sink) override {
-    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(request.graphs), cancellation,
-                         sink);
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(graphs), cancellation, sink);
   }
 
   absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,

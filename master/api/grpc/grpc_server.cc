@@ -129,7 +129,7 @@ class Handlers final : public v1::Atoll::Service {
     ASSIGN_OR_RETURN(request.graphs, api::FromMessage(message));
     TellId(context, request.tracking);
     ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
-    return service_.Dump(request, call.cancellation(), *sink);
+    return service_.DumpTracked(request, call.cancellation(), *sink);
   }
 
   absl::Status RunUpdate(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {

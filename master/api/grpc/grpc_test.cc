@@ -77,9 +77,8 @@ class FakeStore final : public Service {
     return UpdateSummary{.added = 3, .removed = 2, .triples = 1};
   }
 
-  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation,
-                    ResultSink& sink) override {
-    last_dump = request.graphs;
+  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
+    last_dump = graphs;
     return answer(cancellation, sink);
   }
 
@@ -509,7 +508,7 @@ TEST_F(Grpc, ADumpCarriesItsChoiceOfGraphsAndFourColumns) {
   for (const GraphSet& graphs : {GraphSet(), GraphSet::Only(""), GraphSet::Only("x:g"),
                                  GraphSet{GraphSet::Kind::kAllNamed}}) {
     transcript_.lines.clear();
-    ASSERT_OK(client_->Dump({graphs}, cancellation_, transcript_));
+    ASSERT_OK(client_->Dump(graphs, cancellation_, transcript_));
     EXPECT_THAT(store_.last_dump, ::testing::FieldsAre(graphs.kind, graphs.iri));
     EXPECT_THAT(transcript_.lines,
                 ElementsAre("kind 3", "<x:a>|<x:a>|<x:a>|<x:g>|", "<x:b>|<x:b>|<x:b>||", "end"));

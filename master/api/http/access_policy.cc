@@ -117,6 +117,15 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
   return absl::OkStatus();
 }
 
+absl::Status AccessPolicy::AdmitOperator(const HttpRequest& request) const {
+  const std::string_view origin = request.Header("origin");
+  const bool named = origin != "*" && Lists(origins_, origin);
+  if (origin.empty() || named || IsOwnOrigin(origin, request.Header("host")))
+    return absl::OkStatus();
+  return absl::PermissionDeniedError(Cat("pages from ", QuoteForMessage(origin), " may not read ",
+                                         request.path, "; name that origin with --cors-origin"));
+}
+
 absl::Status AccessPolicy::AdmitWrite(const HttpRequest& request) const {
   const std::string_view origin = PageOrigin(request);
   if (origin.empty() || (origin != "*" && Lists(origins_, origin))) return absl::OkStatus();

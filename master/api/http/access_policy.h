@@ -25,6 +25,9 @@ class AccessPolicy {
   // it is this server's own under a name that no stranger can hold.
   absl::Status AdmitWrite(const HttpRequest& request) const;
 
+  // Likewise, for what shows the cluster or other clients' requests. "*" does not open that.
+  absl::Status AdmitOperator(const HttpRequest& request) const;
+
  private:
   absl::Status CheckHost(const HttpRequest& request) const;
 

@@ -74,8 +74,8 @@ absl::Status ServePrefixes(Exchange& exchange, Service& service) {
 absl::Status ServeBackup(Exchange& exchange, Service& service) {
   ASSIGN_OR_RETURN(const StoreStatus status, service.GetStatus());
   Download download(exchange);
-  return service.Dump({.tracking = TrackingFor(exchange)}, exchange.cancellation(),
-                      *MakeBackupWriter(CoverName(status.cover), download));
+  return service.DumpTracked({.tracking = TrackingFor(exchange)}, exchange.cancellation(),
+                             *MakeBackupWriter(CoverName(status.cover), download));
 }
 
 absl::Status ServeMetrics(Exchange& exchange, Service& service) {

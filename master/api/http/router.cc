@@ -82,6 +82,7 @@ absl::Status Router::Handle(Exchange& exchange) const {
   }
   if (const auto route = std::ranges::find(kPlainRoutes, path, &PlainRoute::path);
       route != kPlainRoutes.end()) {
+    if (route->serve != ServeHealth) RETURN_IF_ERROR(policy_.AdmitOperator(exchange.request()));
     return ServeMethods(exchange, {"GET", "HEAD"},
                         [&] { return route->serve(exchange, service_); });
   }

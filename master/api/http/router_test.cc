@@ -189,6 +189,15 @@ TEST_F(RouterTest, LetsAnyPagePostWhenEveryOriginIsAllowed) {
   EXPECT_THAT(reply.Header("Access-Control-Allow-Methods"), HasSubstr("POST"));
 }
 
+TEST_F(RouterTest, ShowsTheClusterOnlyToOriginsThatAreNamed) {
+  options_.cors_origins = {"*", "https://named.example"};
+  Restart();
+  EXPECT_EQ(Call(Request("GET /health", "Origin: https://any.example\r\n")).status, 200);
+  EXPECT_EQ(Call(Request("GET /api/status", "Origin: https://named.example\r\n")).status, 200);
+  for (const char* line : {"GET /api/status", "GET /api/activity", "GET /metrics"})
+    EXPECT_EQ(Call(Request(line, "Origin: https://any.example\r\n")).status, 403) << line;
+}
+
 TEST_F(RouterTest, RefusesToStartWithAMalformedOrigin) {
   options_.cors_origins = {"app.example"};
   EXPECT_THAT(Start(), FailsWith(absl::StatusCode::kInvalidArgument, "app.example"));

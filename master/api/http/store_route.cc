@@ -111,10 +111,10 @@ absl::Status Get(const GraphSet& graphs, Exchange& exchange, Service& service) {
   const DumpRequest request = {graphs, TrackingFor(exchange)};
   ResultResponse response(exchange);
   if (graphs.kind != Kind::kOneNamed) {
-    return response.Outcome(service.Dump(request, exchange.cancellation(), response));
+    return response.Outcome(service.DumpTracked(request, exchange.cancellation(), response));
   }
   NamedGraphResponse graph(response);
-  RETURN_IF_ERROR(response.Outcome(service.Dump(request, exchange.cancellation(), graph)));
+  RETURN_IF_ERROR(response.Outcome(service.DumpTracked(request, exchange.cancellation(), graph)));
   return graph.exists() ? absl::OkStatus() : NoSuchGraph(graphs.iri);
 }
 

@@ -94,10 +94,9 @@ class HttpFixture : public testing::Test, private Service {
     return written_;
   }
 
-  absl::Status Dump(const DumpRequest& request, Cancellation& /*cancellation*/,
+  absl::Status Dump(const GraphSet& graphs, Cancellation& /*cancellation*/,
                     ResultSink& sink) override {
-    return Feed({request.graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset},
-                dumped_, sink);
+    return Feed({graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset}, dumped_, sink);
   }
 
   // Like a reader of archives, it stops at a piece that ends in a zero.

@@ -22,6 +22,9 @@ constexpr double kOpenPage = 400;
 constexpr double kRowsAPage = 512;
 constexpr double kHop = 60'000;
 
+// A row that leaves a variable unbound matches every value. One row in so many is taken to.
+constexpr double kRowsForOneUnbound = 10;
+
 constexpr double kFewestRows = 0.1;
 constexpr double kMostRows = 1e30;
 constexpr int kNone = JoinEstimate::kNone;
@@ -93,6 +96,13 @@ void CostModel::Include(JoinEstimate& estimate, uint64_t atoms) const {
   }
 }
 
+// What joining `side` on a variable divides the pairs by, if the two sides have so many values.
+double CostModel::Divisor(const JoinEstimate& side, int variable, double values) const {
+  const uint64_t binders = problem_.binders.empty() ? 0 : problem_.binders[variable];
+  return binders != 0 && (binders & side.atoms) == 0 ? std::min(values, kRowsForOneUnbound)
+                                                     : values;
+}
+
 Price CostModel::ScanPrice(const Atom& atom) const {
   Price price = {.located_by = atom.variables[0],
                  .shard = atom.variables[0] == Atom::kConstant ? atom.shard : kNone};
@@ -129,7 +139,7 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   for (size_t i = 3; i-- > 0;) {
     const int variable = atom.variables[i];
     if (const double domain = DomainOf(input, variable); domain > 0) {
-      fanout /= std::max(domain, atom.estimate.distinct[i]);
+      fanout /= Divisor(input, variable, std::max(domain, atom.estimate.distinct[i]));
       leading = variable;
     } else if (variable != Atom::kConstant && !problem_.unread[variable]) {
       lists = true;
@@ -156,8 +166,10 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
 Price CostModel::HashJoin(const JoinEstimate& left, const JoinEstimate& right) const {
   double divisor = 1;
   for (size_t i = 0; i < left.domains.size(); ++i) {
-    if (left.domains[i] > 0 && right.domains[i] > 0)
-      divisor *= std::max(left.domains[i], right.domains[i]);
+    if (left.domains[i] == 0 || right.domains[i] == 0) continue;
+    const auto variable = static_cast<int>(i);
+    divisor *= Divisor(left, variable,
+                       Divisor(right, variable, std::max(left.domains[i], right.domains[i])));
   }
   const double correction =
       Correction(left, right.atoms, [&](int variable) { return right.domains[variable]; });
@@ -169,7 +181,8 @@ Price CostModel::HashJoin(const JoinEstimate& left, const Price& scan, const Ato
   double divisor = 1;
   for (size_t i = 0; i < 3; ++i) {
     const double domain = DomainOf(left, atom.variables[i]);
-    if (domain > 0) divisor *= std::max(domain, atom.estimate.distinct[i]);
+    if (domain > 0)
+      divisor *= Divisor(left, atom.variables[i], std::max(domain, atom.estimate.distinct[i]));
   }
   const bool left_keyed =
       left.located_by != kNone && std::ranges::count(atom.variables, left.located_by) > 0;

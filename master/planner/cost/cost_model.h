@@ -45,6 +45,7 @@ class CostModel {
   double Correction(const JoinEstimate& left, uint64_t right_atoms, RightDomain right_domain) const;
   double Correction(const JoinEstimate& left, const Atom& atom) const;
   void Include(JoinEstimate& estimate, uint64_t atoms) const;
+  double Divisor(const JoinEstimate& side, int variable, double values) const;
   double Hop(int from_shard) const;
   double Move(double rows, int from_shard) const;
   double Copy(double rows, int from_shard) const;

@@ -52,6 +52,10 @@ struct JoinProblem {
   std::vector<Correlation> correlations;
   std::vector<bool> unread;  // For each variable: only its number of values matters.
   std::optional<JoinEstimate> input;
+
+  // For each variable that the input may leave unbound, the atoms that bind it. Else 0, or empty.
+  std::vector<uint64_t> binders;
+
   double shard_count = 1;
 };
 

@@ -70,6 +70,9 @@ Relation PlanBuilder::Slice(Relation input, uint64_t offset, uint64_t limit,
                             std::optional<Variable> partition) {
   if (input.site == kEveryShard) {
     if (limit != kNoLimit) {
+      const auto shards = static_cast<double>(placement_.shard_count());
+      if (!partition)
+        input.rows = std::min(input.rows, static_cast<double>(offset + limit) * shards);
       input = Above(std::move(input),
                     {.op = Operator::kSlice, .marker = partition, .limit = offset + limit});
     }

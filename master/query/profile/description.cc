@@ -9,6 +9,7 @@ namespace atl {
 namespace {
 
 constexpr size_t kMostListed = 16;
+constexpr size_t kMostColumns = 32;
 
 struct Label {
   std::string name;
@@ -159,8 +160,10 @@ class Labeller {
 
 std::vector<std::string> Names(const std::vector<Variable>& variables, const Notation& notation) {
   std::vector<std::string> names;
-  names.reserve(variables.size());
-  for (const Variable variable : variables) names.push_back(notation.Of(variable));
+  for (const Variable variable : variables) {
+    names.push_back(names.size() < kMostColumns ? notation.Of(variable) : "…");
+    if (names.size() > kMostColumns) break;
+  }
   return names;
 }
 
