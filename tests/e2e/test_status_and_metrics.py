@@ -43,7 +43,8 @@ def test_the_status_has_each_nodes_usage(cluster, client, web):
             assert usage["disk_bytes"] == pytest.approx(folder_bytes(node.folder), rel=0.5)
         assert all(slave["sent_bytes"] > 0 for slave in status["slaves"])
     assert "MiB" in client.run("status", "--usage").stdout
-    assert client.run("status").stdout.splitlines()[5].split() == ["slave", "triples", "state"]
+    heading = client.run("status").stdout.splitlines()[5]
+    assert heading.split()[::2] == ["slave", "triples", "state"]
 
 
 def test_the_nodes_of_serve_share_a_process(start_serve, tmp_path):

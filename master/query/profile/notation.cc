@@ -85,7 +85,7 @@ std::string Notation::Iri(std::string_view iri) const {
 std::string Notation::Of(const TermView& term) const {
   if (!term.bound()) return "UNDEF";
   if (term.kind == TermKind::kIri) return Iri(term.value);
-  const std::string value = Shortened(term.value, kLongestText);
+  std::string value = Shortened(term.value, kLongestText);
   const bool bare = term.datatype == xsd::kInteger || term.datatype == xsd::kBoolean;
   if (bare && !value.empty() && IsPlainName(value)) return value;
   const std::string text = ToNTriples({term.kind, value, {}, term.language});
