@@ -14,6 +14,7 @@ constexpr size_t kBytesARow = 2 * sizeof(Key);
 constexpr size_t kFirstRows = 4096;
 constexpr size_t kMostRunRows = size_t{32} << 20;
 constexpr size_t kVisitRows = 1024;
+constexpr size_t kHeldRowsAWaitingOne = 8;
 
 // Each is the one before it, sorted stably by its own first column.
 constexpr std::array kChain = {Order::kSpo, Order::kPso, Order::kOps,
@@ -68,14 +69,17 @@ QuadSorter::QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budge
       run_rows_(run_rows != 0
                     ? run_rows
                     : std::clamp(budget.limit() * 3 / 4 / kBytesARow, kFirstRows, kMostRunRows)),
-      spool_(scratch, budget) {
+      spool_(scratch, budget),
+      waiting_room_(budget) {
   held_.reserve(std::min(kFirstRows, run_rows_));  // However busy the node is.
 }
 
 absl::Status QuadSorter::Add(const Batch& quads) {
   for (size_t row = 0; row < quads.rows; ++row) {
-    if (held_.size() == held_.capacity() && !MakeRoom()) RETURN_IF_ERROR(Spill());
-    held_.push_back(KeyAt(quads, row));
+    if (spilling_.valid() && waiting_.size() == waiting_.capacity()) RETURN_IF_ERROR(FinishSpill());
+    if (!spilling_.valid() && held_.size() == held_.capacity() && !MakeRoom())
+      RETURN_IF_ERROR(StartSpill());
+    (spilling_.valid() ? waiting_ : held_).push_back(KeyAt(quads, row));
   }
   size_ += quads.rows;
   return absl::OkStatus();
@@ -127,7 +131,24 @@ absl::Status QuadSorter::Spill() {
   return absl::OkStatus();
 }
 
+absl::Status QuadSorter::StartSpill() {
+  const size_t rows = held_.size() / kHeldRowsAWaitingOne;
+  if (rows == 0 || !waiting_room_.Resize(rows * sizeof(Key))) return Spill();
+  waiting_.reserve(rows);
+  spilling_ = std::async(std::launch::async, [this] { return Spill(); });
+  return absl::OkStatus();
+}
+
+absl::Status QuadSorter::FinishSpill() {
+  RETURN_IF_ERROR(spilling_.get());
+  held_.assign(waiting_.begin(), waiting_.end());
+  waiting_ = RawVector<Key>();
+  waiting_room_.Resize(0);
+  return absl::OkStatus();
+}
+
 absl::Status QuadSorter::Drain(Visit visit) {
+  if (spilling_.valid()) RETURN_IF_ERROR(FinishSpill());
   if (spool_.size() == 0) return VisitHeld(visit);
   RETURN_IF_ERROR(Spill());
   held_ = RawVector<Key>();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
 #include <span>
 #include <vector>
 
@@ -19,7 +20,8 @@ inline Key KeyAt(const Batch& batch, size_t row) {
 
 // Sorts statements into every order, in bounded memory. A stable sort by one column turns one order
 // into the next, so all six cost eight column sorts. What outgrows memory goes to disk as sorted
-// runs.
+// runs, on a thread of its own while a few more statements are taken. Otherwise the first slave to
+// fill would stop the load before the others had, and they would all take turns.
 class QuadSorter {
  public:
   using Visit = absl::FunctionRef<absl::Status(Order, std::span<const Key>)>;
@@ -46,6 +48,8 @@ class QuadSorter {
   bool MakeRoom();
   absl::Status VisitHeld(Visit visit);
   absl::Status Spill();
+  absl::Status StartSpill();
+  absl::Status FinishSpill();
   absl::Status MergeRuns(Order order, Visit visit);
 
   Reservation reservation_;
@@ -55,6 +59,11 @@ class QuadSorter {
   RawVector<Key> scratch_;
   Spool spool_;
   std::array<std::vector<Run>, kOrderCount> runs_;
+
+  // While spilling_ is valid, its thread has held_, scratch_, spool_ and runs_.
+  Reservation waiting_room_;
+  RawVector<Key> waiting_;
+  std::future<absl::Status> spilling_;
 };
 
 }  // namespace atl

@@ -11,6 +11,8 @@
 namespace atl {
 namespace {
 
+constexpr uint64_t kWordBits = 64;
+
 std::vector<Variable> OutputOf(const PlanNode& node) {
   std::vector<Variable> output = node.keys;
   if (node.stage == Stage::kPartial) return output;
@@ -28,6 +30,7 @@ class Grouping {
         depth_(depth),
         columns_(fragment.node(node.inputs[0]).columns),
         keys_(PositionsOf(node.keys, columns_)),
+        by_bits_(keys_.size() == 1 && node.aggregates.empty()),
         table_(keys_.size()),
         allowance_(fragment.execution()),
         projection_(OutputOf(node), node.columns),
@@ -61,11 +64,15 @@ class Grouping {
     if (overflow_) {
       RETURN_IF_ERROR(SpillStrangers(batch));
     } else {
-      table_.Insert(PickColumns(batch, keys_), batch.rows, groups_);
+      table_.Insert(KeysOf(batch), batch.rows, groups_);
     }
-    RETURN_IF_ERROR(accumulators_.empty() ? Emit() : Accumulate(batch));
+    if (by_bits_) {
+      RETURN_IF_ERROR(EmitUnseen(batch));
+    } else {
+      RETURN_IF_ERROR(accumulators_.empty() ? Emit() : Accumulate(batch));
+    }
 
-    size_t bytes = table_.bytes();
+    size_t bytes = table_.bytes() + seen_.capacity() * sizeof(uint64_t);
     for (const auto& accumulator : accumulators_) bytes += accumulator->bytes();
     if (allowance_.Covers(bytes)) return absl::OkStatus();
     if (node_.stage == Stage::kPartial) return Release();
@@ -77,9 +84,35 @@ class Grouping {
     return OutOfMemory("its aggregates are too large");
   }
 
+  KeyColumns KeysOf(const Batch& batch) {
+    if (!by_bits_) return PickColumns(batch, keys_);
+    words_.resize(batch.rows);
+    std::ranges::transform(batch.columns[keys_[0]], words_.begin(),
+                           [](TermId id) { return TermId{Bits(id) / kWordBits}; });
+    return {words_.data()};
+  }
+
+  absl::Status EmitUnseen(const Batch& batch) {
+    seen_.resize(table_.size());
+    Column& unseen = output_.columns[0];
+    output_.Clear();
+    unseen.resize(batch.rows);
+    size_t count = 0;
+    for (size_t row = 0; row < batch.rows; ++row) {
+      const TermId id = unseen[count] = batch.columns[keys_[0]][row];
+      const uint64_t bit = uint64_t{1} << Bits(id) % kWordBits;
+      count += (seen_[groups_[row]] & bit) == 0 ? 1 : 0;
+      seen_[groups_[row]] |= bit;
+    }
+    unseen.resize(count);
+    output_.rows = count;
+    RETURN_IF_ERROR(projection_.Push(output_, sink_));
+    return fragment_.Checkpoint();
+  }
+
   // Leaves in the batch the rows of groups that the table has.
   absl::Status SpillStrangers(Batch& batch) {
-    table_.Find(PickColumns(batch, keys_), batch.rows, groups_);
+    table_.Find(KeysOf(batch), batch.rows, groups_);
     Selection known;
     Selection strangers;
     for (uint32_t row = 0; row < batch.rows; ++row) {
@@ -161,8 +194,9 @@ class Grouping {
   }
 
   absl::Status Release() {
-    RETURN_IF_ERROR(Emit());
+    if (!by_bits_) RETURN_IF_ERROR(Emit());
     table_ = RowTable(keys_.size());
+    seen_ = std::vector<uint64_t>();
     emitted_ = 0;
     for (const auto& accumulator : accumulators_) accumulator->Resize(0);
     allowance_.Covers(0);
@@ -175,6 +209,12 @@ class Grouping {
   int depth_;
   const std::vector<Variable>& columns_;
   std::vector<size_t> keys_;
+
+  // For DISTINCT on one column, a group is a word of bits for neighbouring IDs, so there are few.
+  bool by_bits_;
+  Column words_;                // Of the rows of the batch in hand.
+  std::vector<uint64_t> seen_;  // For each group.
+
   RowTable table_;
   std::vector<std::unique_ptr<Accumulator>> accumulators_;
   Selection groups_;  // Of the rows of the batch in hand.
