@@ -55,7 +55,7 @@ std::vector<std::unique_ptr<Command>> MakeCommands() {
        {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand, MakeQueryCommand,
         MakeUpdateCommand, MakeShellCommand, MakeStatusCommand, MakeActivityCommand,
         MakeCancelCommand, MakeDumpCommand, MakeBackupCommand, MakeRestoreCommand, MakeDropCommand,
-        MakeCompareCoversCommand}) {
+        MakeRepartitionCommand, MakeCompareCoversCommand}) {
     commands.push_back(make());
   }
   return commands;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -37,6 +38,10 @@ struct MasterOptions {
   bool shares_process = false;  // With its slaves.
 
   Tuning tuning;
+
+  // How many slaves hold each shard. If it is not given, a store keeps its count and a new one
+  // has 1.
+  std::optional<size_t> replicas;
 };
 
 }  // namespace atl

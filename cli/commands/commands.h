@@ -17,6 +17,7 @@ std::unique_ptr<Command> MakeDumpCommand();
 std::unique_ptr<Command> MakeDropCommand();
 std::unique_ptr<Command> MakeBackupCommand();
 std::unique_ptr<Command> MakeRestoreCommand();
+std::unique_ptr<Command> MakeRepartitionCommand();
 std::unique_ptr<Command> MakeStatusCommand();
 std::unique_ptr<Command> MakeActivityCommand();
 std::unique_ptr<Command> MakeCancelCommand();

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "cli/commands/commands.h"
 #include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
@@ -21,14 +23,18 @@ class MasterCommand final : public Command {
     const auto add_slaves = [this](const std::string& text) {
       return ParseSlaveList(text, frontend_.master().slaves);
     };
+    std::vector<Option> options = frontend_.Options({.name = "slaves",
+                                                     .value_name = "HOST:PORT,...",
+                                                     .help = "Where the slaves listen",
+                                                     .set = add_slaves,
+                                                     .required = true,
+                                                     .repeatable = true});
+    options.insert(std::ranges::find(options, "slaves", &Option::name) + 1,
+                   {"replicas", "R", "How many slaves hold each shard (new stores: 1)",
+                    Into(frontend_.master().replicas, ParseSlaveCount)});
     return {.name = "master",
             .summary = "Run a cluster's master, which plans queries and serves clients",
-            .options = frontend_.Options({.name = "slaves",
-                                          .value_name = "HOST:PORT,...",
-                                          .help = "Where the slaves listen",
-                                          .set = add_slaves,
-                                          .required = true,
-                                          .repeatable = true}),
+            .options = std::move(options),
             .notes = kNotes,
             .takes_config = true};
   }

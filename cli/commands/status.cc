@@ -35,11 +35,21 @@ std::vector<std::string> Row(std::string node, std::string triples, std::vector<
   return usage;
 }
 
-std::string StateOf(const SlaveStatus& slave) { return slave.up ? "up" : "down: " + slave.problem; }
+std::string StateOf(const SlaveStatus& slave) {
+  if (slave.up) return "up";
+  return Cat(slave.covered ? "down, covered by replicas: " : "down: ", slave.problem);
+}
 
 std::string Totals(const StoreStatus& status) {
-  return Cat("Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
-             "\nCover:   ", CoverName(status.cover), "\nVersion: ", status.version, "\n");
+  std::string text =
+      Cat("Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
+          "\nCover:   ", CoverName(status.cover), "\nVersion: ", status.version, "\n");
+  if (status.replicas > 1) text += Cat("Replicas: ", status.replicas, "\n");
+  if (const auto& progress = status.repartition) {
+    text += Cat("Repartition: ", progress->phase_name(), ", ",
+                Plural(progress->statements, "statement"), " moved\n");
+  }
+  return text;
 }
 
 absl::Status WriteSlaves(const StoreStatus& status, ByteSink& out) {

@@ -84,6 +84,10 @@ class Embedded final : public Service {
                            ResultSink& sink) override {
     return master_->DumpTracked(request, cancellation, sink);
   }
+  absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
+                                          Cancellation& cancellation) override {
+    return master_->Repartition(request, cancellation);
+  }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
   absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
     return master_->GetStatusWithUsage();

@@ -197,7 +197,6 @@ absl::StatusOr<Invocation> ParseCommandLine(const std::vector<std::string>& argu
     }
     return Invocation{.text = ProgramHelp(commands, notes)};
   }
-  RETURN_IF_ERROR(RefuseUnsupportedCommand(name));
   for (const auto& command : commands) {
     const CommandSyntax syntax = command->Syntax();
     if (syntax.name != name) continue;

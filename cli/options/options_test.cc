@@ -126,7 +126,7 @@ TEST(CommandLine, WrongUsageNamesItsCause) {
       {{"master", "--data", ""}, "--data: the value is empty"},
       {{"master", "--data", "a", "--data", "b"}, "more than once"},
       {{"master", "--data", "a", "--colour"}, "unknown option \"--colour\""},
-      {{"master", "--data", "a", "--replicas", "0"}, "at least 1"},
+      {{"master", "--data", "a", "--spare-space", "-1"}, "at least 0"},
       {{"master", "--config", "missing.conf"}, "missing.conf"}};
   for (const auto& [arguments, cause] : cases) {
     EXPECT_THAT(Parse(arguments), FailsWith(Code::kInvalidArgument, cause)) << cause;
@@ -134,11 +134,9 @@ TEST(CommandLine, WrongUsageNamesItsCause) {
 }
 
 TEST(CommandLine, WhatIsNotBuiltIsRefusedAsSuch) {
-  for (const Words& arguments : {Words{"repartition"}, Words{"master", "--replicas", "2"},
-                                 Words{"master", "--spare-space", "1G"}}) {
-    EXPECT_THAT(Parse(arguments), FailsWith(Code::kUnimplemented, "not supported"));
-  }
-  EXPECT_OK(Parse({"master", "--data", "d", "--replicas", "1", "--spare-space", "0M"}));
+  EXPECT_THAT(Parse({"master", "--spare-space", "1G"}),
+              FailsWith(Code::kUnimplemented, "not supported"));
+  EXPECT_OK(Parse({"master", "--data", "d", "--spare-space", "0M"}));
 }
 
 TEST(Config, MeansTheSameHoweverItWasSaved) {

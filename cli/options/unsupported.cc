@@ -12,16 +12,14 @@ namespace {
 
 struct Unsupported {
   std::string_view command;
-  std::string_view option;      // Empty if it is the whole command.
+  std::string_view option;
   std::string_view value_name;  // Empty for a flag.
-  size_t supported_value = 0;
 };
 
 constexpr auto kUnsupported = std::to_array<Unsupported>({
-    {"repartition"},
-    {"master", "replicas", "R", 1},
-    {"master", "spare-space", "SIZE", 0},
-    {"serve", "spare-space", "SIZE", 0},
+    {"repartition", "hops", "N"},
+    {"master", "spare-space", "SIZE"},
+    {"serve", "spare-space", "SIZE"},
     {"query", "reasoning"},
 });
 
@@ -32,30 +30,18 @@ absl::Status Refusal(std::string_view what) {
 absl::Status CheckValue(const Unsupported& entry, const std::string& text) {
   if (entry.value_name.empty()) return Refusal("this option");
   const absl::StatusOr<size_t> value = ParseSize(text);
-  if (!value.ok() || *value < entry.supported_value) {
-    return absl::InvalidArgumentError(Cat("the value must be at least ", entry.supported_value));
-  }
-  if (*value == entry.supported_value) return absl::OkStatus();
-  return Refusal(Cat("a value above ", entry.supported_value));
+  if (!value.ok()) return absl::InvalidArgumentError("the value must be at least 0");
+  return *value == 0 ? absl::OkStatus() : Refusal("a value above 0");
 }
 
 }  // namespace
 
-absl::Status RefuseUnsupportedCommand(std::string_view command) {
-  for (const Unsupported& entry : kUnsupported) {
-    if (entry.command == command && entry.option.empty()) return Refusal(command);
-  }
-  return absl::OkStatus();
-}
-
 std::vector<Option> UnsupportedOptions(std::string_view command) {
   std::vector<Option> options;
   for (const Unsupported& entry : kUnsupported) {
-    if (entry.command != command || entry.option.empty()) continue;
+    if (entry.command != command) continue;
     options.push_back({std::string(entry.option), std::string(entry.value_name),
-                       entry.value_name.empty()
-                           ? "Not supported"
-                           : Cat("Only ", entry.supported_value, " is supported"),
+                       entry.value_name.empty() ? "Not supported" : "Only 0 is supported",
                        [&entry](const std::string& text) { return CheckValue(entry, text); }});
   }
   return options;

@@ -40,6 +40,7 @@ absl::Status RequestLog::CheckWritable(const RequestLogOptions& options) {
 
 bool RequestLog::IsSlow(const RequestRecord& request) const {
   return request.kind != RequestKind::kLoad && request.kind != RequestKind::kDump &&
+         request.kind != RequestKind::kRepartition &&
          absl::Seconds(request.seconds) > options_.slow_after;
 }
 

@@ -14,12 +14,20 @@ namespace atl {
 // Names a request in the activity and the log. Never 0.
 using RequestId = uint64_t;
 
-enum class RequestKind : uint8_t { kQuery, kUpdate, kLoad, kDump, kExplain, kProfile };
+enum class RequestKind : uint8_t {
+  kQuery,
+  kUpdate,
+  kLoad,
+  kDump,
+  kExplain,
+  kProfile,
+  kRepartition
+};
 enum class RequestState : uint8_t { kRunning, kDone, kFailed, kCancelled };
 
 // In the order of those.
-inline constexpr auto kRequestKindNames =
-    std::to_array<std::string_view>({"query", "update", "load", "dump", "explain", "profile"});
+inline constexpr auto kRequestKindNames = std::to_array<std::string_view>(
+    {"query", "update", "load", "dump", "explain", "profile", "repartition"});
 inline constexpr auto kRequestStateNames =
     std::to_array<std::string_view>({"running", "done", "failed", "cancelled"});
 

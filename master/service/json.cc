@@ -51,11 +51,14 @@ Json ToJson(const std::vector<RequestRecord>& records) {
 }  // namespace
 
 std::string StatusAsJson(const StoreStatus& status) {
-  Json store = {{"triples", status.triples},
-                {"terms", status.terms},
-                {"version", status.version},
-                {"cover", CoverName(status.cover)},
-                {"imbalance", Rounded(StorageImbalance(status))}};
+  Json store = {{"triples", status.triples},   {"terms", status.terms},
+                {"version", status.version},   {"cover", CoverName(status.cover)},
+                {"replicas", status.replicas}, {"imbalance", Rounded(StorageImbalance(status))}};
+  if (const auto& progress = status.repartition) {
+    store["repartition"] = {{"phase", progress->phase_name()},
+                            {"statements", progress->statements},
+                            {"fraction", Rounded(progress->fraction)}};
+  }
   if (!status.release.empty()) store["release"] = status.release;
   if (status.master) AddUsage(*status.master, store["master"]);
   Json& slaves = store["slaves"] = Json::array();
@@ -64,6 +67,7 @@ std::string StatusAsJson(const StoreStatus& status) {
     entry["address"] = slave.address;
     entry["up"] = slave.up;
     entry["triples"] = slave.triples;
+    entry["covered"] = slave.covered;
     if (!slave.up) entry["problem"] = slave.problem;
     if (slave.usage) AddUsage(*slave.usage, entry);
   }

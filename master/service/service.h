@@ -19,6 +19,7 @@
 #include "master/service/activity.h"
 #include "master/service/load_report.h"
 #include "master/service/profile.h"
+#include "master/service/repartition.h"
 #include "partition/cover_kind.h"
 
 namespace atl {
@@ -115,10 +116,13 @@ struct LoadSummary {
 
 struct SlaveStatus {
   std::string address;
-  bool up = false;
-  std::string problem;  // Why it is not up.
-  uint64_t triples = 0;
+  bool up = false;       // Connected, and up to date.
+  std::string problem;   // Why it is not up.
+  uint64_t triples = 0;  // In all the replicas that it holds.
   std::optional<NodeUsage> usage;
+  bool covered = false;  // It is not up, and each of its shards can answer all the same.
+
+  bool harmless() const { return up || covered; }
 };
 
 struct StoreStatus {
@@ -131,6 +135,9 @@ struct StoreStatus {
   // These, and the slaves' usage, come only from GetStatusWithUsage.
   std::string release;
   std::optional<NodeUsage> master;
+
+  size_t replicas = 1;
+  std::optional<RepartitionProgress> repartition;  // While one runs.
 };
 
 // From a prefix's name, without its colon, to its IRI.
@@ -181,6 +188,12 @@ class Service {
   virtual absl::Status DumpTracked(const DumpRequest& request, Cancellation& cancellation,
                                    ResultSink& sink) {
     return Dump(request.graphs, cancellation, sink);
+  }
+
+  // Builds a new layout beside the old one, and switches to it in one commit. One runs at a time.
+  virtual absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& /*request*/,
+                                                  Cancellation& /*cancellation*/) {
+    return absl::UnimplementedError("this service does not repartition");
   }
 
   // What the master knows without asking a slave.

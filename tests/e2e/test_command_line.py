@@ -11,7 +11,7 @@ from support import (BINARY, COUNT, OCEANS_QUERY, SAMPLE, SAMPLE_OCEANS, SAMPLE_
                      SAMPLE_TRIPLES, Client, atoll, chain)
 
 COMMANDS = ["serve", "master", "slave", "load", "query", "update", "status", "shell", "dump",
-            "backup", "restore", "drop"]
+            "backup", "restore", "drop", "repartition"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -14,6 +14,7 @@
 
 #include "absl/synchronization/notification.h"
 #include "common/base/status.h"
+#include "master/api/grpc/admin_messages.h"
 #include "master/api/grpc/fields.h"
 #include "master/api/grpc/messages.h"
 #include "master/api/grpc/monitor_messages.h"
@@ -31,6 +32,9 @@ constexpr auto kConnectTimeout = std::chrono::seconds(4);
 constexpr auto kConnectSlice = std::chrono::milliseconds(50);
 constexpr auto kBriefTimeout = std::chrono::seconds(20);
 constexpr auto kNever = Clock::time_point::max();
+
+constexpr std::string_view kWriteInDoubt =
+    "the write may or may not have been committed: the store holds all of it or none";
 
 // Smaller chunks cost more wake-ups, and larger ones leave the cache. They go uncompressed: even
 // LZ4 takes more time than loopback does.
@@ -110,12 +114,10 @@ class RawCall {
   }
 
   // For a call that has asked for a commit. Only the server's own answer says how that went.
-  absl::Status FinishWrite(const Address& address) {
+  absl::Status FinishWrite(const Address& address, std::string_view doubt = kWriteInDoubt) {
     absl::Status status = Finish(address);
     if (status.ok() || Answered(context_) || absl::IsUnimplemented(status)) return status;
-    return {status.code(), Cat(status.message(),
-                               "; the write may or may not have been committed: "
-                               "the store holds all of it or none")};
+    return {status.code(), Cat(status.message(), "; ", doubt)};
   }
 
  private:
@@ -282,6 +284,24 @@ class GrpcClient final : public Service {
     v1::QueryProfile response;
     RETURN_IF_ERROR(Ask(path, api::ToMessage(request), response, cancellation, kNever));
     return api::FromMessage(response);
+  }
+
+  absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
+                                          Cancellation& cancellation) override {
+    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
+    RawCall call(std::move(channel), "/atoll.v1.Admin/Repartition", cancellation);
+    call.stream().WriteLast(api::Serialize(api::ToMessage(request)), {});
+    v1::RepartitionResponse response;
+    for (grpc::ByteBuffer buffer; call.stream().Read(&buffer);) {
+      if (!api::Parse(buffer, response)) call.Abandon(api::MalformedResponse());
+      if (response.has_progress() && request.progress)
+        request.progress(api::FromMessage(response.progress()));
+    }
+    const absl::Status status = call.FinishWrite(
+        address_,
+        "the store is whole in its old layout or its new one; `atoll status` shows which");
+    if (response.has_done()) return api::FromMessage(response.done());
+    return status.ok() ? api::MalformedResponse() : status;
   }
 
   absl::StatusOr<StoreStatus> GetStatus() override {

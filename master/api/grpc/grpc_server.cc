@@ -11,10 +11,12 @@
 #include <thread>
 
 #include "absl/synchronization/notification.h"
+#include "atoll/v1/admin.grpc.pb.h"
 #include "atoll/v1/atoll.grpc.pb.h"
 #include "atoll/v1/monitor.grpc.pb.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
+#include "master/api/grpc/admin_messages.h"
 #include "master/api/grpc/call_watcher.h"
 #include "master/api/grpc/load_stream.h"
 #include "master/api/grpc/messages.h"
@@ -219,13 +221,43 @@ class MonitorHandlers final : public v1::Monitor::Service {
   api::CallWatcher& watcher_;
 };
 
+class AdminHandlers final : public v1::Admin::Service {
+ public:
+  AdminHandlers(atl::Service& service, api::CallWatcher& watcher)
+      : service_(service), watcher_(watcher) {}
+
+  grpc::Status Repartition(grpc::ServerContext* context, const v1::RepartitionRequest* message,
+                           grpc::ServerWriter<v1::RepartitionResponse>* stream) override {
+    return RunWatched(*context, watcher_, [&](api::WatchedCall& call) {
+      ASSIGN_OR_RETURN(RepartitionRequest request, api::FromMessage(*message));
+      TellId(*context, request.tracking);
+      v1::RepartitionResponse response;
+      request.progress = [&](const RepartitionProgress& progress) {
+        *response.mutable_progress() = api::ToMessage(progress);
+        call.NoteDelaying();  // It may hold the turn to write.
+        call.AwaitWrite([&] { return stream->Write(response); });
+      };
+      ASSIGN_OR_RETURN(const StoreStatus status,
+                       service_.Repartition(request, call.cancellation()));
+      *response.mutable_done() = api::ToMessage(status);
+      stream->WriteLast(response, {});
+      return absl::OkStatus();
+    });
+  }
+
+ private:
+  atl::Service& service_;
+  api::CallWatcher& watcher_;
+};
+
 class RunningGrpcServer final : public GrpcServer {
  public:
   RunningGrpcServer(Service& service, absl::Duration load_patience)
       : service_(service),
         watcher_(load_patience),
         handlers_(service, watcher_),
-        monitor_(service, watcher_) {}
+        monitor_(service, watcher_),
+        admin_(service, watcher_) {}
 
   ~RunningGrpcServer() override {
     if (!server_) return;
@@ -248,6 +280,7 @@ class RunningGrpcServer final : public GrpcServer {
     builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &port_);
     builder.RegisterService(&handlers_);
     builder.RegisterService(&monitor_);
+    builder.RegisterService(&admin_);
     server_ = builder.BuildAndStart();
     if (!server_) return absl::UnavailableError(Cat("cannot listen on ", address.ToString()));
 
@@ -263,7 +296,7 @@ class RunningGrpcServer final : public GrpcServer {
  private:
   void ReportHealth() {
     const absl::StatusOr<StoreStatus> status = service_.GetStatus();
-    const bool serving = status.ok() && std::ranges::all_of(status->slaves, &SlaveStatus::up);
+    const bool serving = status.ok() && std::ranges::all_of(status->slaves, &SlaveStatus::harmless);
     if (serving == serving_) return;
     serving_ = serving;
     server_->GetHealthCheckService()->SetServingStatus("", serving);
@@ -274,6 +307,7 @@ class RunningGrpcServer final : public GrpcServer {
   api::CallWatcher watcher_;
   Handlers handlers_;
   MonitorHandlers monitor_;
+  AdminHandlers admin_;
   std::unique_ptr<grpc::Server> server_;
   int port_ = 0;
   std::optional<bool> serving_;

@@ -16,6 +16,9 @@ constexpr std::array kKinds = {ResultKind::kSolutions, ResultKind::kBoolean, Res
                                ResultKind::kDataset};
 constexpr std::array kPhases = {LoadProgress::Phase::kReading, LoadProgress::Phase::kPlacing,
                                 LoadProgress::Phase::kIndexing, LoadProgress::Phase::kCommitting};
+constexpr std::array kRepartitionPhases = {
+    RepartitionProgress::Phase::kPlacing, RepartitionProgress::Phase::kMoving,
+    RepartitionProgress::Phase::kIndexing, RepartitionProgress::Phase::kCatchingUp};
 constexpr std::array kInputFormats = {RdfFormat::kNTriples, RdfFormat::kTurtle, RdfFormat::kNQuads,
                                       RdfFormat::kTriG, RdfFormat::kRdfXml};
 constexpr std::array kOutputFormats = {
@@ -254,18 +257,40 @@ LoadSummary FromMessage(const v1::LoadSummary& message) {
       .report = ReportFromMessage(message.report())};
 }
 
+v1::Cover ToMessage(CoverKind cover) { return NumberOf<v1::Cover>(kCovers, cover); }
+
+absl::StatusOr<std::optional<CoverKind>> FromMessage(v1::Cover cover) {
+  return RequestedValue(kCovers, cover, "cover");
+}
+
+v1::RepartitionProgress ToMessage(const RepartitionProgress& progress) {
+  v1::RepartitionProgress message;
+  message.set_phase(NumberOf<v1::RepartitionProgress::Phase>(kRepartitionPhases, progress.phase));
+  message.set_statements(progress.statements);
+  message.set_fraction(progress.fraction);
+  return message;
+}
+
+RepartitionProgress FromMessage(const v1::RepartitionProgress& message) {
+  return {ValueOf(kRepartitionPhases, message.phase()).value_or(kRepartitionPhases[0]),
+          message.statements(), message.fraction()};
+}
+
 v1::StatusResponse ToMessage(const StoreStatus& status) {
   v1::StatusResponse message;
   message.set_triples(status.triples);
   message.set_terms(status.terms);
   message.set_version(status.version);
-  message.set_cover(NumberOf<v1::Cover>(kCovers, status.cover));
+  message.set_cover(ToMessage(status.cover));
+  message.set_replicas(status.replicas);
+  if (status.repartition) *message.mutable_repartition() = ToMessage(*status.repartition);
   for (const SlaveStatus& slave : status.slaves) {
     v1::SlaveStatus& entry = *message.add_slaves();
     entry.set_address(slave.address);
     entry.set_up(slave.up);
     entry.set_problem(slave.problem);
     entry.set_triples(slave.triples);
+    entry.set_covered(slave.covered);
   }
   return message;
 }
@@ -274,12 +299,15 @@ StoreStatus FromMessage(const v1::StatusResponse& message) {
   StoreStatus status{.triples = message.triples(),
                      .terms = message.terms(),
                      .version = message.version(),
-                     .cover = ValueOf(kCovers, message.cover()).value_or(CoverKind::kHash)};
+                     .cover = ValueOf(kCovers, message.cover()).value_or(CoverKind::kHash),
+                     .replicas = std::max(message.replicas(), 1U)};
+  if (message.has_repartition()) status.repartition = FromMessage(message.repartition());
   for (const v1::SlaveStatus& slave : message.slaves()) {
     status.slaves.push_back({.address = slave.address(),
                              .up = slave.up(),
                              .problem = slave.problem(),
-                             .triples = slave.triples()});
+                             .triples = slave.triples(),
+                             .covered = slave.covered()});
   }
   return status;
 }

@@ -40,6 +40,12 @@ LoadProgress FromMessage(const v1::LoadProgress& message);
 v1::LoadSummary ToMessage(const LoadSummary& summary);
 LoadSummary FromMessage(const v1::LoadSummary& message);
 
+v1::Cover ToMessage(CoverKind cover);
+absl::StatusOr<std::optional<CoverKind>> FromMessage(v1::Cover cover);
+
+v1::RepartitionProgress ToMessage(const RepartitionProgress& progress);
+RepartitionProgress FromMessage(const v1::RepartitionProgress& message);
+
 v1::StatusResponse ToMessage(const StoreStatus& status);
 StoreStatus FromMessage(const v1::StatusResponse& message);
 

@@ -22,7 +22,8 @@ absl::Status ServeHealth(Exchange& exchange, Service& service) {
   if (!store.ok()) return absl::UnavailableError(store.status().message());
   std::string problems;
   for (const SlaveStatus& slave : store->slaves) {
-    if (!slave.up) problems += Cat("slave ", slave.address, " is down: ", slave.problem, "\n");
+    if (!slave.harmless())
+      problems += Cat("slave ", slave.address, " is down: ", slave.problem, "\n");
   }
   if (!problems.empty()) return absl::UnavailableError(problems);
   exchange.SetContentType("text/plain");
