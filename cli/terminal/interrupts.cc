@@ -73,6 +73,11 @@ void Interrupts::WaitForSignal() {
   cancellation_->SetListener(nullptr);
 }
 
+bool Interrupts::terminating() {
+  const std::lock_guard lock(mutex_);
+  return terminating_;
+}
+
 absl::Status Interrupts::Resume() {
   const std::lock_guard lock(mutex_);
   TakeSignals();

@@ -30,6 +30,9 @@ class Interrupts {
 
   void WaitForSignal();
 
+  // Whether a signal other than Ctrl-C has come.
+  bool terminating();
+
   // Carries on after Ctrl-C, or after a request, with a new cancellation. Fails if the process was
   // asked to end.
   absl::Status Resume();

@@ -16,7 +16,7 @@ constexpr size_t kPacketBytes = size_t{1} << 20;
 constexpr int kConnectMilliseconds = 3000;
 
 constexpr std::pair<const char*, int> kChannelSettings[] = {
-    {GRPC_ARG_KEEPALIVE_TIME_MS, 1000},
+    {GRPC_ARG_KEEPALIVE_TIME_MS, 500},
     {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 3000},
     {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
     {GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0},

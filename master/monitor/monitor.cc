@@ -40,6 +40,7 @@ Monitor::Request::Request(Monitor& monitor, RequestKind kind, std::string_view t
     : monitor_(monitor),
       kind_(kind),
       quiet_(tracking.quiet),
+      caller_(tracking.caller),
       cancellation_(cancellation),
       started_(absl::Now()),
       text_(text) {
@@ -81,7 +82,8 @@ RequestRecord Monitor::Request::Record() const {
           .text = Excerpt(text_),
           .started = started_,
           .seconds = elapsed.count(),
-          .rows = rows_.load(std::memory_order_relaxed)};
+          .rows = rows_.load(std::memory_order_relaxed),
+          .caller = caller_};
 }
 
 Monitor::Monitor(uint64_t epoch, RequestLogOptions log)

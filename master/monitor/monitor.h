@@ -44,6 +44,7 @@ class Monitor {
     Monitor& monitor_;
     const RequestKind kind_;
     const bool quiet_;
+    const std::string caller_;
     Cancellation& cancellation_;
     const absl::Time started_;
     const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -57,6 +57,7 @@ void RequestLog::Write(const RequestRecord& request) const {
                                   {"state", NameOf(request.state)},
                                   {"seconds", request.seconds},
                                   {"rows", request.rows}};
+  if (!request.caller.empty()) fields.push_back({"caller", request.caller});
   if (!error.empty()) fields.push_back({"error", error});
   fields.push_back({"text", text});
 

@@ -44,6 +44,8 @@ struct Tracking {
 
   // May be null. The master calls it first of all, on the caller's thread.
   std::function<void(RequestId)> on_start;
+
+  std::string caller;  // The name of the request's token. The server sets it, if it has tokens.
 };
 
 // Its texts are valid UTF-8, and may hold control characters.
@@ -59,6 +61,7 @@ struct RequestRecord {
 
   RequestState state = RequestState::kRunning;
   std::string error;
+  std::string caller;  // As in Tracking.
 };
 
 // Each list has the request that started last first.

@@ -44,6 +44,7 @@ Json ToJson(const std::vector<RequestRecord>& records) {
     entry["rows"] = record.rows;
     entry["state"] = NameOf(record.state);
     if (!record.error.empty()) entry["error"] = record.error;
+    if (!record.caller.empty()) entry["caller"] = record.caller;
   }
   return list;
 }

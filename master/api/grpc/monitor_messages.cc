@@ -109,6 +109,7 @@ void Write(const RequestRecord& record, v1::RequestRecord& message) {
   message.set_seconds(record.seconds);
   message.set_rows(record.rows);
   message.set_error(record.error);
+  message.set_caller(record.caller);
   message.set_kind(static_cast<v1::RequestRecord::Kind>(static_cast<int>(record.kind) + 1));
   message.set_state(static_cast<v1::RequestRecord::State>(static_cast<int>(record.state) + 1));
   message.set_started_unix_micros(absl::ToUnixMicros(record.started));
@@ -122,7 +123,8 @@ RequestRecord Read(const v1::RequestRecord& message) {
           .seconds = message.seconds(),
           .rows = message.rows(),
           .state = ValueOf<RequestState>(message.state(), kRequestStateNames.size()),
-          .error = message.error()};
+          .error = message.error(),
+          .caller = message.caller()};
 }
 
 }  // namespace
