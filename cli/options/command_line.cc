@@ -9,10 +9,13 @@
 
 #include "absl/strings/str_format.h"
 #include "cli/input/input_file.h"
+#include "cli/options/completion.h"
 #include "cli/options/config_file.h"
+#include "cli/options/manual.h"
 #include "cli/options/unsupported.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
+#include "common/net/frame.h"
 #include "common/rdf/read/characters.h"
 
 namespace atl::cli {
@@ -33,6 +36,28 @@ std::string HelpLine(const std::string& item, const std::string& help, int width
   return absl::StrFormat("  %-*s  %s\n", width, item, help);
 }
 
+CommandSyntax SyntaxOf(Command& command) {
+  CommandSyntax syntax = command.Syntax();
+  for (Option& option : UnsupportedOptions(syntax.name))
+    syntax.options.push_back(std::move(option));
+  return syntax;
+}
+
+// With the options that Split handles itself, which have no Setter.
+CommandSyntax Documented(CommandSyntax syntax) {
+  if (syntax.takes_config) {
+    syntax.options.push_back({"config", "FILE", "Read options from lines such as: memory = 4G"});
+    syntax.options.push_back({"check-config", "", "Only check the options, and start nothing"});
+  }
+  return syntax;
+}
+
+std::vector<CommandSyntax> Documented(const std::vector<std::unique_ptr<Command>>& commands) {
+  std::vector<CommandSyntax> all;
+  for (const auto& command : commands) all.push_back(Documented(SyntaxOf(*command)));
+  return all;
+}
+
 std::string CommandHelp(const CommandSyntax& syntax) {
   constexpr int kWidth = 25;
   std::string required;
@@ -46,9 +71,6 @@ std::string CommandHelp(const CommandSyntax& syntax) {
     }
     list += HelpLine(WithValue(option), option.help, kWidth);
   }
-  if (syntax.takes_config) {
-    list += HelpLine("--config FILE", "Read options from lines such as: memory = 4G", kWidth);
-  }
   return Cat(syntax.summary, ".\n\nUsage: atoll ", syntax.name, required, " [OPTIONS]", positional,
              "\n\n", list, HelpLine("-h, --help", "Show this help", kWidth), "\n", syntax.notes);
 }
@@ -59,7 +81,7 @@ std::string ProgramHelp(const std::vector<std::unique_ptr<Command>>& commands,
       "Atoll is a distributed RDF store that answers SPARQL 1.1.\n\n"
       "Usage: atoll COMMAND [OPTIONS]\n"
       "       atoll COMMAND --help\n"
-      "       atoll --version\n\n";
+      "       atoll --version | --manual | --completion SHELL\n\n";
   size_t width = 7;
   for (const auto& command : commands) width = std::max(width, command->Syntax().name.size());
   for (const auto& command : commands) {
@@ -72,6 +94,7 @@ std::string ProgramHelp(const std::vector<std::unique_ptr<Command>>& commands,
 // What one command's arguments say.
 struct Arguments {
   bool help = false;
+  bool check_only = false;
   std::vector<Setting> settings;
   std::vector<std::string> config_files;
 };
@@ -112,6 +135,7 @@ absl::StatusOr<Arguments> Split(const CommandSyntax& syntax, std::vector<std::st
   }
   const CLI::Option* config =
       syntax.takes_config ? parser.add_option("--config")->take_all() : nullptr;
+  const CLI::Option* check = syntax.takes_config ? parser.add_flag("--check-config") : nullptr;
   const std::string last_word = reversed.empty() ? "" : reversed[0];
   try {
     parser.parse(reversed);
@@ -122,7 +146,7 @@ absl::StatusOr<Arguments> Split(const CommandSyntax& syntax, std::vector<std::st
   } catch (const CLI::ParseError& error) {
     return absl::InvalidArgumentError(error.what());
   }
-  Arguments arguments;
+  Arguments arguments{.check_only = check != nullptr && check->count() > 0};
   if (config != nullptr) arguments.config_files = config->results();
   for (const auto& [option, parsed] : declared) {
     if (parsed->count() > 1 && !option->repeatable) {
@@ -166,14 +190,13 @@ absl::Status Apply(const Arguments& arguments, const CommandSyntax& syntax) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<Invocation> ParseCommand(Command& command, CommandSyntax syntax,
+absl::StatusOr<Invocation> ParseCommand(Command& command, const CommandSyntax& syntax,
                                         const std::vector<std::string>& words) {
-  for (Option& option : UnsupportedOptions(syntax.name))
-    syntax.options.push_back(std::move(option));
   ASSIGN_OR_RETURN(const Arguments arguments, Split(syntax, {words.rbegin(), words.rend() - 1}));
-  if (arguments.help) return Invocation{.text = CommandHelp(syntax)};
+  if (arguments.help) return Invocation{.text = CommandHelp(Documented(syntax))};
   RETURN_IF_ERROR(Apply(arguments, syntax));
   RETURN_IF_ERROR(command.Check());
+  if (arguments.check_only) return Invocation{.text = "The options are valid.\n"};
   return Invocation{.command = &command};
 }
 
@@ -190,7 +213,17 @@ absl::StatusOr<Invocation> ParseCommandLine(const std::vector<std::string>& argu
     return absl::InvalidArgumentError(Cat("name a command\n\n", ProgramHelp(commands, notes)));
   }
   const std::string& name = arguments[0];
-  if (name == "--version") return Invocation{.text = Cat("atoll ", ReleaseVersion(), "\n")};
+  if (name == "--version") {
+    return Invocation{.text =
+                          Cat("atoll ", ReleaseVersion(), "\nprotocol ", kProtocolVersion, "\n")};
+  }
+  if (name == "--manual") return Invocation{.text = ManualPage(Documented(commands), notes)};
+  if (name == "--completion") {
+    const absl::StatusOr<std::string> script =
+        CompletionScript(arguments.size() == 2 ? arguments[1] : "", Documented(commands));
+    if (!script.ok()) return WrongUsage(script.status().message(), "atoll");
+    return Invocation{.text = *script};
+  }
   if (name == "--help" || name == "-h" || name == "help") {
     if (arguments.size() > 1 && name == "help" && arguments[1] != "help") {
       return ParseCommandLine({arguments[1], "--help"}, commands, notes);
@@ -198,7 +231,7 @@ absl::StatusOr<Invocation> ParseCommandLine(const std::vector<std::string>& argu
     return Invocation{.text = ProgramHelp(commands, notes)};
   }
   for (const auto& command : commands) {
-    const CommandSyntax syntax = command->Syntax();
+    const CommandSyntax syntax = SyntaxOf(*command);
     if (syntax.name != name) continue;
     absl::StatusOr<Invocation> invocation = ParseCommand(*command, syntax, arguments);
     if (invocation.ok() || absl::IsUnimplemented(invocation.status())) return invocation;

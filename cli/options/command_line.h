@@ -10,7 +10,7 @@
 
 namespace atl::cli {
 
-// What the arguments ask for: to run a command, or else to print the help or the version.
+// What the arguments ask for: to run a command, or else to print a text, such as the help.
 struct Invocation {
   Command* command = nullptr;
   std::string text;

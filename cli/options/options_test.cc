@@ -111,7 +111,8 @@ TEST(CommandLine, ValuesReachTheirOptionsAsTyped) {
 
 TEST(CommandLine, HelpAndVersionNeedNoOtherOption) {
   EXPECT_THAT(Parse({"--help"}).value(), HasSubstr("master   Record"));
-  EXPECT_THAT(Parse({"--version"}).value(), ::testing::MatchesRegex("atoll [0-9.]+\n"));
+  EXPECT_THAT(Parse({"--version"}).value(),
+              ::testing::MatchesRegex("atoll [0-9.]+\nprotocol [0-9]+\n"));
   EXPECT_THAT(Parse({"master", "-h"}).value(), HasSubstr("master --data DIR [OPTIONS] FILE ...\n"));
   EXPECT_EQ(Parse({"help", "master"}).value(), Parse({"master", "--help"}).value());
 }
