@@ -84,7 +84,8 @@ def test_the_metrics_count_requests_and_pass_promtool(client, web):
     assert buckets == sorted(buckets)
     assert buckets[-1] == found['atoll_request_duration_seconds_count{kind="query"}'] == 4
 
-    promtool = run(ROOT / "tests" / "find-promtool", timeout=600).stdout.strip()
+    promtool = run(ROOT / "tests" / "find-program", "prometheus", "/usr/bin/promtool",
+                   timeout=600).stdout.strip()
     checked = run(promtool, "check", "metrics", stdin=web.get("/metrics").body)
     assert checked.stdout + checked.stderr == ""
 
