@@ -103,8 +103,17 @@ class Process:
             self.kill()
 
     def peak_memory_bytes(self) -> int:
-        fields = dict(line.split(":", 1) for line in self._read_proc("status").splitlines())
-        return int(fields["VmHWM"].split()[0]) * 1024
+        return self._status_figure("VmHWM") * 1024
+
+    def memory_bytes(self) -> int:
+        return self._status_figure("VmRSS") * 1024
+
+    def threads(self) -> int:
+        return self._status_figure("Threads")
+
+    def open_files(self) -> int:
+        self.check_running()
+        return len(os.listdir(f"/proc/{self.pid}/fd"))
 
     def cpu_seconds(self) -> float:
         self.check_running()
@@ -113,9 +122,10 @@ class Process:
             raise OSError(error, os.strerror(error))
         return time.clock_gettime(clock.value)
 
-    def _read_proc(self, entry: str) -> str:
+    def _status_figure(self, name: str) -> int:
         self.check_running()
-        return Path(f"/proc/{self.pid}/{entry}").read_text()
+        lines = Path(f"/proc/{self.pid}/status").read_text().splitlines()
+        return int(dict(line.split(":", 1) for line in lines)[name].split()[0])
 
 
 def wait_until_idle(processes: Sequence[Process]) -> None:

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from . import Failure
 from .answers import Answer, read_answers
@@ -60,13 +60,15 @@ def positive_number(text: str) -> int:
     return int(text)
 
 
-def make_parser(description: str, data: str = f"an RDF file{UNPACKED}") -> argparse.ArgumentParser:
+def make_parser(description: str, data: str = f"an RDF file{UNPACKED}",
+                optional: bool = False) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="It builds build/atoll, unless ATOLL_BINARY names a program. The stores are\n"
                "made under TMPDIR, and removed at the end.")
-    parser.add_argument("data", metavar="DATA", type=Path, help=data)
-    parser.add_argument("queries", metavar="QUERIES", type=Path,
+    count: dict[str, Any] = {"nargs": "?"} if optional else {}
+    parser.add_argument("data", metavar="DATA", type=Path, help=data, **count)
+    parser.add_argument("queries", metavar="QUERIES", type=Path, **count,
                         help="a folder of SELECT queries (*.rq), perhaps with an answers.tsv")
     parser.add_argument("--only", metavar="GLOB", action="append",
                         help="run only the queries so named, such as 'join-*' (repeatable)")
@@ -77,9 +79,9 @@ def make_parser(description: str, data: str = f"an RDF file{UNPACKED}") -> argpa
     return parser
 
 
-def add_layout_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--slaves", metavar="N", type=positive_number, default=2,
-                        help="the number of slave processes (default: 2)")
+def add_layout_options(parser: argparse.ArgumentParser, slaves: int = 2) -> None:
+    parser.add_argument("--slaves", metavar="N", type=positive_number, default=slaves,
+                        help=f"the number of slave processes (default: {slaves})")
     parser.add_argument("--cover", choices=COVERS, default="hash", help="(default: hash)")
 
 

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import json
 import socket
+import subprocess
 import threading
 from contextlib import closing
 
@@ -12,8 +13,13 @@ from harness import Failure, report
 from harness.answers import Answer, answer_of
 from harness.endpoint import Endpoint, QueryFailed
 from harness.results import QueryResult, Results, StoreResult, Timing
+from harness.soak.access import Access, Mistake, Session
+from harness.soak.questions import ask_once
+from harness.soak.roles import Editor, Reader
+from harness.soak.trends import MEMORY, Trend
 from harness.updates.measures import time_updates
 from harness.virtuoso import split_lines
+from harness.workload import Query
 from support import BINARY, COUNT, ROOT, TWO_STEPS, chain, run
 
 ONE, TWO, THREE = (Answer(rows, f"{rows:016x}") for rows in (1, 2, 3))
@@ -138,3 +144,44 @@ def test_the_client_takes_only_a_whole_reply(chunked):
     assert body_from_a_server_that_sends(reply) == piece * 3
     with pytest.raises(QueryFailed, match="closed"):
         body_from_a_server_that_sends(reply[:-1])
+
+
+def test_the_soak_runs_every_kind_of_client_and_counts_refusals_apart(workload, tmp_path):
+    command = [ROOT / "benchmarks" / "soak", *workload, "--json", tmp_path / "out.json"]
+    limits = ["--master-option", "max-queries=2", "--master-option", "max-queued=1"]
+    # So short a run may well be judged not flat, since it ends before the caches are full.
+    result = subprocess.run([*command, *limits, "--seconds", "6"], capture_output=True, text=True)
+    assert "median of each quarter" in result.stdout, result.stderr
+    outcome = json.loads((tmp_path / "out.json").read_text())
+    assert result.returncode == bool(outcome["faults"])
+    groups = outcome["groups"]
+    assert len(groups) == 9 and sum(group["clients"] for group in groups) == 64
+    assert [group["errors"] for group in groups] == [{}] * 9
+    assert sum(group["turns"] for group in groups) and sum(group["refusals"] for group in groups)
+    assert len(outcome["trends"]) == 12 and all(min(each["samples"]) for each in outcome["trends"])
+
+    write_answers(tmp_path, 2001)
+    assert "count gave" in run(*command, status=1).stderr
+
+
+def test_the_soak_notices_a_short_answer_and_a_lost_write(cluster, client):
+    access = Access(BINARY, cluster)
+    client.load_text(chain(0, 10))
+    with closing(Session(access)) as session:
+        question = ask_once(session, Query("steps", TWO_STEPS, None))
+    reader, editor = Reader(0, access, [question]), Editor(1, access, [question])
+    for _ in range(Editor.ITEMS + 2):
+        reader.take_turn()
+        editor.take_turn()
+    client.run("update", f"DELETE DATA {{ {chain(0, 1)} }}; CLEAR NAMED")
+    for each, message in ((reader, "gave 8 rows"), (editor, "does not hold what was acknowledged")):
+        with pytest.raises(Mistake, match=message):
+            each.take_turn()
+
+
+@pytest.mark.parametrize("samples, flat", [
+    ([50] * 10 + [300] * 30, True), ([300, 340] * 19 + [900, 300], True),
+    (list(range(300, 380, 2)), False), (list(range(400, 0, -10)), True),
+], ids=["warming-up", "a-spike", "a-leak", "falling"])
+def test_only_a_lasting_rise_is_not_flat(samples, flat):
+    assert Trend("master", MEMORY, samples).is_flat() == flat
