@@ -1,0 +1,45 @@
+"""Which slaves hold the data. Only `atoll repartition` changes their number, or the replicas."""
+
+from dataclasses import dataclass
+
+from .plan import Plan
+
+
+@dataclass(frozen=True)
+class Layout:
+    slaves: tuple[str, ...]
+    replicas: int
+
+
+def planned_layout(plan: Plan) -> Layout:
+    return Layout(tuple(slave.address for slave in plan.slaves), plan.replicas)
+
+
+def layout_to_configure(planned: Layout, current: Layout | None) -> Layout:
+    """The nearest to `planned` with which a master that has `current` still starts.
+
+    A slave that stays keeps its place, and a new one takes the place of one that has gone.
+    """
+    if not current:
+        return planned
+    if len(planned.slaves) != len(current.slaves):
+        return current
+    arrivals = (address for address in planned.slaves if address not in current.slaves)
+    return Layout(tuple(address if address in planned.slaves else next(arrivals)
+                        for address in current.slaves), current.replicas)
+
+
+def advice(planned: Layout, current: Layout) -> str:
+    """What the operator must do for the master to use the planned layout. Empty if it does."""
+    is_as_large = len(planned.slaves) == len(current.slaves)
+    # In the order of the master's configuration, since another would count as a move.
+    slaves = layout_to_configure(planned, current).slaves if is_as_large else planned.slaves
+    if Layout(slaves, planned.replicas) == current:
+        return ""
+    text = ("The data is not yet laid out as the hosts file says. With every node started, move "
+            f"it, and then install again:\n  atoll repartition --slaves {','.join(slaves)} "
+            f"--replicas {planned.replicas}")
+    if is_as_large and (gone := [each for each in current.slaves if each not in slaves]):
+        text += (f"\nIf {' or '.join(gone)} is lost and has replicas, or its directory has moved, "
+                 "it is enough to restart the master.")
+    return text
