@@ -1,5 +1,7 @@
 add_subdirectory(api/grpc)
+add_subdirectory(api/guard)
 add_subdirectory(api/http)
+add_subdirectory(api/port)
 add_subdirectory(cluster)
 add_subdirectory(console)
 add_subdirectory(dictionary)

@@ -62,7 +62,7 @@ class BackupCommand final : public Command {
   }
 
  private:
-  Target target_{Target::Use::kInspect};
+  Target target_{Target::Use::kBackup};
   std::string file_;
 };
 

@@ -32,6 +32,7 @@ class MasterCommand final : public Command {
     options.insert(std::ranges::find(options, "slaves", &Option::name) + 1,
                    {"replicas", "R", "How many slaves hold each shard (new stores: 1)",
                     Into(frontend_.master().replicas, ParseSlaveCount)});
+    node_security_.AddOptions(options);
     return {.name = "master",
             .summary = "Run a cluster's master, which plans queries and serves clients",
             .options = std::move(options),
@@ -39,16 +40,21 @@ class MasterCommand final : public Command {
             .takes_config = true};
   }
 
-  absl::Status Check() override { return frontend_.Check(); }
+  absl::Status Check() override {
+    RETURN_IF_ERROR(node_security_.Check());
+    return frontend_.Check();
+  }
 
   absl::Status Run(Interrupts& interrupts) override {
-    BecomeServer(frontend_.log(), interrupts);
-    ASSIGN_OR_RETURN(const auto store, StartMaster(frontend_.master()));
+    RETURN_IF_ERROR(frontend_.Prepare(interrupts));
+    ASSIGN_OR_RETURN(const TlsCredentials node, node_security_.Read(/*listens=*/false));
+    ASSIGN_OR_RETURN(const auto store, StartMaster(frontend_.master(), node));
     return frontend_.Serve(*store, interrupts);
   }
 
  private:
   Frontend frontend_;
+  NodeSecurity node_security_;
 };
 
 }  // namespace

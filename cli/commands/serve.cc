@@ -9,11 +9,14 @@ namespace {
 
 constexpr const char* kNotes =
     R"(Port 0 takes any free port. Once the server listens, it writes its addresses to
-standard error, after "http: " and "grpc: ". Ctrl-C or SIGTERM stops it.
+standard error, after "http: " and "grpc: ". Ctrl-C stops it at once. SIGTERM
+first lets running requests finish.
 
 Examples:
   atoll serve --data store
   atoll serve --data store --slaves 4 --memory 8G --timeout 60
+  atoll serve --data store --http 0.0.0.0:7480 --tokens tokens \
+    --tls-cert server.crt --tls-key server.key
   atoll serve --config atoll.conf
 )";
 
@@ -30,7 +33,7 @@ class ServeCommand final : public Command {
   absl::Status Check() override { return frontend_.Check(); }
 
   absl::Status Run(Interrupts& interrupts) override {
-    BecomeServer(frontend_.log(), interrupts);
+    RETURN_IF_ERROR(frontend_.Prepare(interrupts));
     ASSIGN_OR_RETURN(const auto store, StartEmbedded(frontend_.master(), slave_count_));
     return frontend_.Serve(*store, interrupts);
   }

@@ -2,9 +2,11 @@
 
 #include <utility>
 
+#include "absl/strings/numbers.h"
 #include "cli/options/memory.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
+#include "cli/terminal/text.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
@@ -12,6 +14,38 @@
 
 namespace atl::cli {
 namespace {
+
+constexpr absl::Duration kTimeToStop = absl::Minutes(1);
+
+// Each connection, and each query that runs or waits, has a thread.
+constexpr size_t kMostThreads = 100'000;
+
+auto CountFrom(size_t least) {
+  return [least](const std::string& text) -> absl::StatusOr<size_t> {
+    size_t count = 0;
+    if (absl::SimpleAtoi(text, &count) && count >= least && count <= kMostThreads) return count;
+    return absl::InvalidArgumentError(
+        Cat(QuoteForMessage(text), " is not a number from ", least, " to ", kMostThreads));
+  };
+}
+
+auto SecondsFrom(int least) {
+  return [least](const std::string& text) -> absl::StatusOr<absl::Duration> {
+    constexpr int kMost = 24 * 60 * 60;
+    ASSIGN_OR_RETURN(absl::Duration time, ParseTimeout(text));
+    if (time == absl::InfiniteDuration() && text.find_first_of("123456789") == text.npos)
+      time = absl::ZeroDuration();
+    if (time >= absl::Seconds(least) && time <= absl::Seconds(kMost)) return time;
+    return absl::InvalidArgumentError(
+        Cat(QuoteForMessage(text), " is not a number of seconds from ", least, " to ", kMost));
+  };
+}
+
+absl::StatusOr<size_t> ParseRequestSize(const std::string& text) {
+  ASSIGN_OR_RETURN(const size_t bytes, ParseSize(text));
+  if (bytes >= 1024 && bytes <= GrpcOptions().max_request_bytes) return bytes;
+  return absl::InvalidArgumentError(Cat(QuoteForMessage(text), " is not a size from 1K to 256M"));
+}
 
 absl::StatusOr<std::string> ParseUrlPrefix(const std::string& text) {
   if (IsUrlPrefix(text)) return text;
@@ -65,7 +99,7 @@ Option SlaveCountOption(std::optional<size_t>& count) {
 }
 
 Option InsecureOption(bool& insecure) {
-  return {"insecure", "", "Allow listening beyond loopback, open to all",
+  return {"insecure", "", "Listen beyond loopback with no credentials",
           Into(insecure, ParseSwitch)};
 }
 
@@ -94,18 +128,20 @@ void AddQueryOptions(MasterOptions& master, std::vector<Option>& options) {
                      Into(master.service_timeout, ParseTimeout)});
 }
 
-absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure) {
+absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure,
+                           std::string_view remedy) {
   if (insecure || IsLoopback(address.host)) return absl::OkStatus();
-  return absl::InvalidArgumentError(
-      Cat(option, " ", address.ToString(),
-          " is not a loopback address, and anyone who can reach it could read and change the data. "
-          "On a network that you trust, add --insecure"));
+  return absl::InvalidArgumentError(Cat(option, " ", address.ToString(),
+                                        " is not a loopback address, and anyone who can reach it "
+                                        "could read and change the data. Give ",
+                                        remedy,
+                                        ", or on a network that you trust, add --insecure"));
 }
 
 void BecomeServer(const LogOptions& log, Interrupts& interrupts) {
   SetLogLevel(log.level);
   SetLogFormat(log.format);
-  interrupts.SetGrace(absl::Minutes(1));
+  interrupts.SetGrace(kTimeToStop);
 }
 
 void Announce(const LogOptions& log, std::string_view line) {
@@ -146,28 +182,83 @@ std::vector<Option> Frontend::Options(Option slaves) {
                      Into(master_.request_log.slow_after, ParseTimeout)});
   options.push_back({"slow-query-log", "FILE", "Add those to this file (default: to the log)",
                      Into(master_.request_log.slow_file, ParseText)});
+  AddLimitOptions(options);
+  security_.AddOptions(options);
   options.push_back(InsecureOption(insecure_));
   return options;
 }
 
+void Frontend::AddLimitOptions(std::vector<Option>& options) {
+  options.insert(options.end(),
+                 {{"max-queries", "N", "Queries that run at once (default: 64)",
+                   Into(admission_.running, CountFrom(1))},
+                  {"max-queued", "N", "Queries that may wait for a turn (default: 256)",
+                   Into(admission_.queued, CountFrom(0))},
+                  {"queue-timeout", "SECONDS", "Limit on that wait (default: 30; 0 for none)",
+                   Into(admission_.wait, ParseTimeout)},
+                  {"max-connections", "N", "On each port (default: 1024)",
+                   Into(http_.max_connections, CountFrom(1))},
+                  {"max-request-size", "SIZE", "Of a query or an update (default: 256M)",
+                   Into(http_.max_body_bytes, ParseRequestSize)},
+                  {"idle-timeout", "SECONDS", "Close a silent connection (default: 60)",
+                   Into(http_.idle_timeout, SecondsFrom(1))},
+                  {"drain-timeout", "SECONDS", "Wait for requests after SIGTERM (default: 30)",
+                   Into(drain_timeout_, SecondsFrom(0))}});
+}
+
 absl::Status Frontend::Check() const {
-  RETURN_IF_ERROR(CheckExposure("--http", http_address_, insecure_));
-  return CheckExposure("--grpc", grpc_address_, insecure_);
+  RETURN_IF_ERROR(security_.Check());
+  if (security_.has_tokens()) return absl::OkStatus();
+  const std::string_view remedy =
+      security_.has_tls() ? "--tokens" : "--tokens, --tls-cert and --tls-key";
+  RETURN_IF_ERROR(CheckExposure("--http", http_address_, insecure_, remedy));
+  return CheckExposure("--grpc", grpc_address_, insecure_, remedy);
+}
+
+absl::Status Frontend::Prepare(Interrupts& interrupts) {
+  BecomeServer(log_, interrupts);
+  interrupts.SetGrace(drain_timeout_ + kTimeToStop);
+  ASSIGN_OR_RETURN(http_.tls, security_.ReadTls());
+  ASSIGN_OR_RETURN(tokens_, security_.ReadTokens());
+  const bool on_loopback = IsLoopback(http_address_.host) && IsLoopback(grpc_address_.host);
+  if (security_.has_tokens() && !security_.has_tls() && !on_loopback) {
+    Log(LogLevel::kWarning,
+        "without --tls-cert and --tls-key, tokens and data cross the network in the clear");
+  }
+  return absl::OkStatus();
 }
 
 absl::Status Frontend::Serve(Service& store, Interrupts& interrupts) {
+  Guard guard(store, std::move(tokens_), admission_);
   http_.address = http_address_.ToString();
-  const auto http = HttpServer::Start(http_, store);
+  const auto http = HttpServer::Start(http_, guard);
   RETURN_IF_ERROR(At("--http", http.status()));
-  const auto grpc = GrpcServer::Start(grpc_address_, store);
+  const auto grpc = GrpcServer::Start({.address = grpc_address_,
+                                       .max_connections = http_.max_connections,
+                                       .max_request_bytes = http_.max_body_bytes,
+                                       .idle_timeout = http_.idle_timeout,
+                                       .load_patience = http_.idle_timeout,
+                                       .tls = http_.tls},
+                                      guard);
   RETURN_IF_ERROR(At("--grpc", grpc.status()));
   http_address_.port = (*http)->port();
   grpc_address_.port = (*grpc)->port();
-  Announce(log_, Cat("http: http://", http_address_.ToString(), "/"));
+  Announce(log_, Cat("http: ", security_.has_tls() ? "https://" : "http://",
+                     http_address_.ToString(), "/"));
   Announce(log_, Cat("grpc: ", grpc_address_.ToString()));
   interrupts.WaitForSignal();
   Log(LogLevel::kInfo, "stopping");
+  if (interrupts.terminating()) Drain(guard);
   return absl::OkStatus();
+}
+
+// The ports stay open meanwhile, so that clients and health checks are told what is happening.
+void Frontend::Drain(Guard& guard) const {
+  if (const size_t left = guard.Drain(drain_timeout_); left > 0) {
+    Log(LogLevel::kWarning,
+        Cat("cancelling ", Plural(left, "request"), " after the --drain-timeout of ",
+            absl::FormatDuration(drain_timeout_)));
+  }
 }
 
 }  // namespace atl::cli

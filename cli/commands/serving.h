@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "cli/commands/security.h"
 #include "cli/options/command.h"
 #include "common/base/address.h"
 #include "common/base/log.h"
@@ -37,8 +38,10 @@ Option AllowLoadOption(MasterOptions& master);
 // The options that decide what a master's queries see.
 void AddQueryOptions(MasterOptions& master, std::vector<Option>& options);
 
-// Refuses an address that other machines could reach, unless `insecure`.
-absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure);
+// For a server without credentials: refuses an address that other machines could reach, unless
+// `insecure`. `remedy` names the options that give credentials.
+absl::Status CheckExposure(std::string_view option, const Address& address, bool insecure,
+                           std::string_view remedy);
 
 // Sets up the log, and the time that a server has to stop.
 void BecomeServer(const LogOptions& log, Interrupts& interrupts);
@@ -55,18 +58,27 @@ class Frontend {
   std::vector<Option> Options(Option slaves);
   absl::Status Check() const;
 
-  // Serves `store` until a signal comes.
+  // Becomes a server, and reads the certificates and tokens. Call it before the store starts.
+  absl::Status Prepare(Interrupts& interrupts);
+
+  // Serves `store` until a signal comes. Unless that is Ctrl-C, running requests may then finish.
   absl::Status Serve(Service& store, Interrupts& interrupts);
 
   MasterOptions& master() { return master_; }
-  const LogOptions& log() const { return log_; }
 
  private:
+  void AddLimitOptions(std::vector<Option>& options);
+  void Drain(Guard& guard) const;
+
   MasterOptions master_;
   LogOptions log_;
   HttpOptions http_;
   Address http_address_{"127.0.0.1", kDefaultHttpPort};
   Address grpc_address_{"127.0.0.1", kDefaultGrpcPort};
+  ServerSecurity security_;
+  Tokens tokens_;
+  AdmissionLimits admission_;
+  absl::Duration drain_timeout_ = absl::Seconds(30);
   bool insecure_ = false;
 };
 

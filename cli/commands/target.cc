@@ -30,6 +30,7 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
   options.push_back({"server", "HOST:PORT",
                      Cat("Default: $ATOLL_SERVER, or 127.0.0.1:", kDefaultGrpcPort),
                      Into(server_, ParseAddress)});
+  security_.AddOptions(options);
   if (use_ == Use::kWatch) return options;
   options.push_back({"data", "DIR", "Open a store in this process, with no server",
                      Into(master_.directory, ParseText)});
@@ -52,7 +53,8 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
 
 std::vector<Option> Target::InProcessOptions() {
   std::vector<Option> options = {MemoryOption(master_.memory_bytes)};
-  if (use_ != Use::kInspect) options.push_back(SlaveCountOption(slave_count_));
+  if (use_ != Use::kInspect && use_ != Use::kBackup)
+    options.push_back(SlaveCountOption(slave_count_));
   if (takes_files() || use_ == Use::kUpdate) AddQueryOptions(master_, options);
   if (use_ == Use::kShell || use_ == Use::kUpdate) options.push_back(AllowLoadOption(master_));
   return options;
@@ -64,7 +66,12 @@ absl::Status Target::Check() {
   if (std::ranges::count(chosen, true) > 1) {
     return absl::InvalidArgumentError(Cat("name one store: either --server or ", in_process));
   }
-  if (!master_.directory.empty() || !from_.empty()) return absl::OkStatus();
+  if (!master_.directory.empty() || !from_.empty()) {
+    if (!security_.given()) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        Cat("a token and TLS go with a server, not with ", in_process));
+  }
+  RETURN_IF_ERROR(security_.Check());
   if (!in_process_option_.empty()) {
     return absl::InvalidArgumentError(
         Cat("--", in_process_option_, " goes with ", in_process, "; a server has its own"));
@@ -94,7 +101,9 @@ std::string Target::Describe() const {
 }
 
 absl::Status Target::OpenServer(const Address& address, Interrupts& interrupts) {
-  auto client = ConnectToMaster(address, interrupts.cancellation());
+  ASSIGN_OR_RETURN(ClientCredentials credentials, security_.Read(interrupts.cancellation()));
+  credentials.for_backup = use_ == Use::kBackup;
+  auto client = ConnectToMaster(address, interrupts.cancellation(), credentials);
   if (absl::IsUnavailable(client.status()) && use_ != Use::kWatch) {
     return absl::UnavailableError(
         Cat(client.status().message(),

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "cli/commands/security.h"
 #include "cli/input/load_plan.h"
 #include "cli/options/command.h"
 #include "common/base/address.h"
@@ -22,6 +23,7 @@ class Target {
   enum class Use {
     kWatch,  // Only a server will do.
     kInspect,
+    kBackup,  // Like kInspect, but a server asks for an admin.
     kLoad,    // Makes the store if the directory has none.
     kUpdate,  // Does so too, and takes the options of SPARQL.
     kQuery,   // Takes --from, and the options of SPARQL.
@@ -55,6 +57,7 @@ class Target {
 
   Use use_;
   std::optional<Address> server_;
+  ClientSecurity security_;
   std::vector<std::string> from_;
   MasterOptions master_;
   std::optional<size_t> slave_count_;

@@ -115,8 +115,9 @@ class RemoteSlave final : public SlaveServer {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Service>> StartMaster(const MasterOptions& options) {
-  return Master::Start(options, MakeGrpcTransport());
+absl::StatusOr<std::unique_ptr<Service>> StartMaster(const MasterOptions& options,
+                                                     const TlsCredentials& tls) {
+  return Master::Start(options, MakeGrpcTransport(tls));
 }
 
 absl::StatusOr<std::unique_ptr<Service>> StartEmbedded(const MasterOptions& options,
@@ -140,9 +141,10 @@ bool HoldsEmbeddedStore(const std::filesystem::path& directory) {
 
 absl::StatusOr<std::unique_ptr<SlaveServer>> StartSlave(const std::filesystem::path& directory,
                                                         const std::string& listen_address,
-                                                        size_t memory_bytes) {
+                                                        size_t memory_bytes,
+                                                        const TlsCredentials& tls) {
   ASSIGN_OR_RETURN(std::unique_ptr<Slave> slave,
-                   Slave::Start(directory, memory_bytes, MakeGrpcTransport(), listen_address));
+                   Slave::Start(directory, memory_bytes, MakeGrpcTransport(tls), listen_address));
   return std::make_unique<RemoteSlave>(std::move(slave));
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "common/net/tls/credentials.h"
 #include "master/master_options.h"
 #include "master/service/service.h"
 
@@ -14,7 +15,8 @@
 namespace atl {
 
 // A master that reaches options.slaves over gRPC. It returns at once; they may start later.
-absl::StatusOr<std::unique_ptr<Service>> StartMaster(const MasterOptions& options);
+absl::StatusOr<std::unique_ptr<Service>> StartMaster(const MasterOptions& options,
+                                                     const TlsCredentials& tls = {});
 
 // A master and its slaves in this process, all under options.directory and within
 // options.memory_bytes. It returns when they can answer. Without `slave_count`, a store keeps the
@@ -38,6 +40,7 @@ class SlaveServer {
 
 absl::StatusOr<std::unique_ptr<SlaveServer>> StartSlave(const std::filesystem::path& directory,
                                                         const std::string& listen_address,
-                                                        size_t memory_bytes);
+                                                        size_t memory_bytes,
+                                                        const TlsCredentials& tls = {});
 
 }  // namespace atl

@@ -1,1 +1,3 @@
-atoll_library(net DEPS base node_protos)
+add_subdirectory(tls)
+
+atoll_library(net DEPS base node_protos tls)

@@ -6,7 +6,9 @@
 #include "atoll/node/node.grpc.pb.h"
 #include "common/base/mutex_checks.h"
 #include "common/base/status.h"
+#include "common/net/grpc_security.h"
 #include "common/net/poller.h"
+#include "common/net/tls/diagnosis_cache.h"
 #include "common/net/transport.h"
 
 namespace atl {
@@ -31,6 +33,7 @@ constexpr std::pair<const char*, int> kChannelSettings[] = {
     // Each link has a connection of its own, so that no reconnect backoff carries over.
     {GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1},
     {GRPC_ARG_MIN_RECONNECT_BACKOFF_MS, kConnectMilliseconds},
+    {GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, 10'000},
 };
 
 using Event = Poller::Event;
@@ -75,8 +78,7 @@ class StreamLink : public Link {
   virtual void Cancel() = 0;
   virtual bool CanCancelBeforeOpen() const = 0;
 
-  void Opened(bool ok) {
-    if (!ok) return End("cannot connect");
+  void Opened() {
     std::unique_lock lock(mutex_);
     open_ = true;
     const bool closing = closing_;
@@ -84,6 +86,17 @@ class StreamLink : public Link {
     Read(incoming_, read_);
     if (closing) return Cancel();
     Flush();
+  }
+
+  void End(std::string_view reason) {
+    std::unique_lock lock(mutex_);
+    ended_ = true;
+    queue_.clear();
+    const bool writing = writing_;
+    lock.unlock();
+    Cancel();
+    Finish(absl::UnavailableError(ToAbsl(reason)));
+    if (!writing) Conclude(concluded_);
   }
 
   void Forget() { forget_(this); }
@@ -140,17 +153,6 @@ class StreamLink : public Link {
     });
   }
 
-  void End(const char* reason) {
-    std::unique_lock lock(mutex_);
-    ended_ = true;
-    queue_.clear();
-    const bool writing = writing_;
-    lock.unlock();
-    Cancel();
-    Finish(absl::UnavailableError(reason));
-    if (!writing) Conclude(concluded_);
-  }
-
   Poller& poller_;
   std::function<void(StreamLink*)> forget_;
   node::Packet incoming_;
@@ -171,12 +173,22 @@ class DialledLink final : public StreamLink {
  public:
   using StreamLink::StreamLink;
 
-  void Start(const std::string& address, grpc::CompletionQueue& events) {
+  void Start(const std::string& address,
+             const std::shared_ptr<grpc::ChannelCredentials>& credentials,
+             TlsDiagnosisCache& diagnoses, grpc::CompletionQueue& events) {
+    started_ = [this, address, &diagnoses](bool ok) {
+      if (ok) {
+        diagnoses.Forget(address);
+        return Opened();
+      }
+      const std::string cause = diagnoses.Recall(address);
+      End(Cat("cannot connect", cause.empty() ? "" : ": ", cause));
+    };
     grpc::ChannelArguments arguments;
     for (const auto& [name, value] : kChannelSettings) arguments.SetInt(name, value);
     // With its scheme spelled out, a host that is named like one ("unix:80") stays a host.
-    stub_ = node::Node::NewStub(grpc::CreateCustomChannel(
-        "dns:///" + address, grpc::InsecureChannelCredentials(), arguments));
+    stub_ =
+        node::Node::NewStub(grpc::CreateCustomChannel("dns:///" + address, credentials, arguments));
     stream_ = stub_->PrepareAsyncConnect(&context_, &events);
     stream_->StartCall(&started_);
   }
@@ -192,7 +204,7 @@ class DialledLink final : public StreamLink {
   grpc::ClientContext context_;
   std::unique_ptr<grpc::ClientAsyncReaderWriter<node::Packet, node::Packet>> stream_;
   grpc::Status status_;
-  Event started_ = [this](bool ok) { Opened(ok); };
+  Event started_;
 };
 
 class AcceptedLink final : public StreamLink {
@@ -204,7 +216,7 @@ class AcceptedLink final : public StreamLink {
     accepted_ = [this, await_next = std::move(await_next)](bool ok) {
       if (!ok) return Forget();
       await_next();
-      Opened(true);
+      Opened();
     };
     service.RequestConnect(&context_, &stream_, &events, &events, &accepted_);
   }
@@ -233,6 +245,8 @@ class DeadLink final : public Link {
 // One completion queue serves the links that it accepts and those that it dials.
 class GrpcTransport final : public Transport {
  public:
+  explicit GrpcTransport(TlsCredentials credentials) : credentials_(std::move(credentials)) {}
+
   ~GrpcTransport() override {
     Stop();
     server_.reset();
@@ -242,7 +256,7 @@ class GrpcTransport final : public Transport {
     grpc::ServerBuilder builder;
     for (const auto& [name, value] : kChannelSettings) builder.AddChannelArgument(name, value);
     int port = 0;
-    builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &port);
+    builder.AddListeningPort(address, GrpcServerCredentials(credentials_), &port);
     builder.RegisterService(&service_);
     std::unique_ptr<grpc::ServerCompletionQueue> events = builder.AddCompletionQueue();
     server_ = builder.BuildAndStart();
@@ -259,7 +273,7 @@ class GrpcTransport final : public Transport {
 
   std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) override {
     if (const auto link = Adopt<DialledLink>(handler)) {
-      link->Start(address, poller_->queue());
+      link->Start(address, dialling_, diagnoses_, poller_->queue());
       return link;
     }
     auto link = std::make_shared<DeadLink>(handler);
@@ -314,6 +328,9 @@ class GrpcTransport final : public Transport {
     link_gone_.notify_all();
   }
 
+  const TlsCredentials credentials_;
+  const std::shared_ptr<grpc::ChannelCredentials> dialling_ = GrpcClientCredentials(credentials_);
+  TlsDiagnosisCache diagnoses_{credentials_};
   node::Node::AsyncService service_;
   std::unique_ptr<Poller> poller_;
   std::unique_ptr<grpc::Server> server_;
@@ -327,9 +344,9 @@ class GrpcTransport final : public Transport {
 
 }  // namespace
 
-std::unique_ptr<Transport> MakeGrpcTransport() {
+std::unique_ptr<Transport> MakeGrpcTransport(TlsCredentials credentials) {
   TurnOffMutexChecks();
-  return std::make_unique<GrpcTransport>();
+  return std::make_unique<GrpcTransport>(std::move(credentials));
 }
 
 }  // namespace atl

@@ -6,6 +6,7 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "common/net/link.h"
+#include "common/net/tls/credentials.h"
 
 namespace atl {
 
@@ -35,7 +36,9 @@ class Transport {
 };
 
 // Bidirectional gRPC streams. A peer that stops answering is dropped within four seconds.
-std::unique_ptr<Transport> MakeGrpcTransport();
+// With `credentials`, both ends of a link must have a certificate from their authorities, and that
+// of the dialled end must be for the dialled name.
+std::unique_ptr<Transport> MakeGrpcTransport(TlsCredentials credentials = {});
 
 // Joins the nodes of one process. A frame is handed over on the sender's thread.
 class LocalNetwork {

@@ -12,17 +12,19 @@ import { QueryPage } from "./query/page";
 import { ResourcePage } from "./resource/page";
 import { showFrame } from "./shell/frame";
 import { startRouter } from "./shell/router";
+import { signIn } from "./shell/sign_in";
 import { watchStatus } from "./store/status";
 
-const pages = [
-  new ClusterPage(),
-  new QueryPage(),
-  new ProfilePage(),
-  new DataPage(),
-  new ActivityPage(),
-  new ResourcePage(),
-];
-
-showFrame(pages);
-startRouter(pages);
-watchStatus();
+void signIn().then(() => {
+  const pages = [
+    new ClusterPage(),
+    new QueryPage(),
+    new ProfilePage(),
+    new DataPage(),
+    new ActivityPage(),
+    new ResourcePage(),
+  ];
+  showFrame(pages);
+  startRouter(pages);
+  watchStatus();
+});

@@ -79,6 +79,12 @@ std::string ActivityAsJson(const Activity& activity) {
   return Spell({{"running", ToJson(activity.running)}, {"recent", ToJson(activity.recent)}});
 }
 
+std::string SessionAsJson(std::string_view name, std::string_view role) {
+  Json session = {{"role", role}};
+  if (!name.empty()) session["name"] = name;
+  return Spell(session);
+}
+
 std::string LoadAsJson(const LoadSummary& summary) {
   const LoadReport& report = summary.report;
   Json phases = Json::array();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "master/service/service.h"
 
@@ -9,6 +10,7 @@ namespace atl {
 
 std::string StatusAsJson(const StoreStatus& status);
 std::string ActivityAsJson(const Activity& activity);
+std::string SessionAsJson(std::string_view name, std::string_view role);
 std::string LoadAsJson(const LoadSummary& summary);
 std::string PrefixesAsJson(const Prefixes& prefixes);
 

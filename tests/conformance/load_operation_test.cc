@@ -20,8 +20,8 @@ class LoadOperation : public ::testing::Test {
     const Upload served{
         .documents = {TriG(":quay :berth [ :length 80 ] . :log { :quay :ships 3 }")}};
     ASSERT_OK_AND_ASSIGN(source_, TestCluster::Start({.slaves = 1}, {served}));
-    ASSERT_OK_AND_ASSIGN(server_,
-                         HttpServer::Start({.address = "127.0.0.1:0"}, source_->service()));
+    guard_ = std::make_unique<Guard>(source_->service());
+    ASSERT_OK_AND_ASSIGN(server_, HttpServer::Start({.address = "127.0.0.1:0"}, *guard_));
     origin_ = Cat("http://127.0.0.1:", server_->port(), "/");
     ASSERT_OK_AND_ASSIGN(cluster_,
                          TestCluster::Start({.master = {.load_sources = {origin_ + "store"}}}));
@@ -41,6 +41,7 @@ class LoadOperation : public ::testing::Test {
 
  private:
   std::unique_ptr<TestCluster> source_;
+  std::unique_ptr<Guard> guard_;
   std::unique_ptr<HttpServer> server_;
   std::string origin_;
   std::unique_ptr<TestCluster> cluster_;

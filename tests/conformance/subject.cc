@@ -45,8 +45,9 @@ class ClusterSubject : public Subject {
     for (auto entry = world.endpoints.rbegin(); entry != world.endpoints.rend(); ++entry) {
       Endpoint& endpoint = endpoints_.emplace_back();
       ASSIGN_OR_RETURN(endpoint.cluster, TestCluster::Start(options, entry->second));
+      endpoint.guard = std::make_unique<Guard>(endpoint.cluster->service());
       ASSIGN_OR_RETURN(endpoint.server,
-                       HttpServer::Start({.address = "127.0.0.1:0"}, endpoint.cluster->service()));
+                       HttpServer::Start({.address = "127.0.0.1:0"}, *endpoint.guard));
       options.master.service_endpoints[entry->first] =
           Cat("http://127.0.0.1:", endpoint.server->port(), "/sparql");
     }
@@ -68,6 +69,7 @@ class ClusterSubject : public Subject {
  private:
   struct Endpoint {
     std::unique_ptr<TestCluster> cluster;
+    std::unique_ptr<Guard> guard;
     std::unique_ptr<HttpServer> server;
   };
 

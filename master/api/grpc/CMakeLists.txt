@@ -1,1 +1,1 @@
-atoll_library(api_grpc DEPS service api_protos ${GRPC_REFLECTION})
+atoll_library(api_grpc DEPS api_guard api_port api_protos net ${GRPC_REFLECTION})

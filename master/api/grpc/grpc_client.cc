@@ -14,6 +14,8 @@
 
 #include "absl/synchronization/notification.h"
 #include "common/base/status.h"
+#include "common/net/grpc_security.h"
+#include "common/net/tls/diagnosis.h"
 #include "master/api/grpc/admin_messages.h"
 #include "master/api/grpc/fields.h"
 #include "master/api/grpc/messages.h"
@@ -33,6 +35,15 @@ constexpr auto kConnectSlice = std::chrono::milliseconds(50);
 constexpr auto kBriefTimeout = std::chrono::seconds(20);
 constexpr auto kNever = Clock::time_point::max();
 
+// A server closes idle connections, and a channel with no call takes seconds to notice.
+constexpr auto kChannelTrustedFor = std::chrono::milliseconds(500);
+
+constexpr TlsAdvice kTlsAdvice = {
+    .to_turn_on = "add --tls-ca FILE, or --tls if this system trusts its certificate",
+    .to_turn_off = "leave out --tls, --tls-ca and ATOLL_TLS_CA",
+    .authorities = "a trusted authority; name its own with --tls-ca FILE",
+    .shows_certificate = false};
+
 constexpr std::string_view kWriteInDoubt =
     "the write may or may not have been committed: the store holds all of it or none";
 
@@ -41,6 +52,7 @@ constexpr std::string_view kWriteInDoubt =
 constexpr size_t kChunkBytes = 1 << 20;
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& address,
+                                                           const TlsCredentials& tls,
                                                            const Cancellation& cancellation) {
   grpc::ChannelArguments arguments;
   for (const auto& [name, value] : api::kChannelSettings) arguments.SetInt(name, value);
@@ -49,12 +61,19 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& addres
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);  // Inherit no earlier channel's backoff.
   arguments.SetMaxReceiveMessageSize(-1);
   auto channel = grpc::CreateCustomChannel(Cat("dns:///", address.ToString()),
-                                           grpc::InsecureChannelCredentials(), arguments);
+                                           GrpcClientCredentials(tls), arguments);
   const auto deadline = Clock::now() + kConnectTimeout;
   while (true) {
     const grpc_connectivity_state state = channel->GetState(/*try_to_connect=*/true);
     if (state == GRPC_CHANNEL_READY) return channel;
     RETURN_IF_ERROR(cancellation.status());
+    if (state == GRPC_CHANNEL_TRANSIENT_FAILURE) {
+      if (const std::string cause = DiagnoseTls(address, tls, kTlsAdvice, cancellation);
+          !cause.empty()) {
+        return absl::FailedPreconditionError(
+            Cat("cannot connect to ", address.ToString(), ": ", cause));
+      }
+    }
     if (state == GRPC_CHANNEL_TRANSIENT_FAILURE || Clock::now() > deadline) {
       return absl::UnavailableError(Cat("no server answers gRPC at ", address.ToString()));
     }
@@ -71,6 +90,9 @@ absl::Status Outcome(const grpc::Status& status, const grpc::ClientContext& cont
                      const Address& address) {
   if (status.ok()) return absl::OkStatus();
   const auto code = static_cast<absl::StatusCode>(status.error_code());
+  if (code == absl::StatusCode::kUnauthenticated) {
+    return {code, Cat(status.error_message(), "; give one with --token-file FILE or ATOLL_TOKEN")};
+  }
   if (Answered(context)) return {code, status.error_message()};
   if (code == absl::StatusCode::kUnimplemented) {
     return {code, Cat("the server at ", address.ToString(),
@@ -83,14 +105,24 @@ absl::Status Outcome(const grpc::Status& status, const grpc::ClientContext& cont
   return {code, Cat("the connection to ", address.ToString(), " failed: ", status.error_message())};
 }
 
+// The way to a master, and what each call shows there.
+struct Line {
+  std::shared_ptr<grpc::Channel> channel;
+  const ClientCredentials& credentials;
+};
+
 // A streaming call whose messages are bytes, and which ends when its caller is cancelled.
 class RawCall {
  public:
   // `path` must outlive the call.
-  RawCall(std::shared_ptr<grpc::Channel> channel, const char* path, Cancellation& cancellation,
+  RawCall(Line line, const char* path, Cancellation& cancellation,
           Clock::time_point deadline = kNever)
-      : channel_(std::move(channel)), cancellation_(cancellation) {
+      : channel_(std::move(line.channel)), cancellation_(cancellation) {
     context_.set_deadline(deadline);
+    if (const std::string& token = line.credentials.token; !token.empty()) {
+      context_.AddMetadata(api::kAuthorizationKey, "Bearer " + token);
+    }
+    if (line.credentials.for_backup) context_.AddMetadata(api::kPurposeKey, "backup");
     cancellation_.SetListener([this](const absl::Status&) { context_.TryCancel(); });
     stream_.reset(
         grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(
@@ -231,14 +263,18 @@ bool SendLoad(const LoadRequest& request, RawCall& call, LoadReceiver& receiver)
 
 class GrpcClient final : public Service {
  public:
-  explicit GrpcClient(Address address) : address_(std::move(address)) {}
+  GrpcClient(Address address, ClientCredentials credentials)
+      : address_(std::move(address)), credentials_(std::move(credentials)) {}
 
-  absl::StatusOr<std::shared_ptr<grpc::Channel>> Connect(const Cancellation& cancellation) {
+  absl::StatusOr<Line> Connect(const Cancellation& cancellation) {
     const std::lock_guard lock(mutex_);
-    if (!channel_ || channel_->GetState(/*try_to_connect=*/false) != GRPC_CHANNEL_READY) {
-      ASSIGN_OR_RETURN(channel_, OpenChannel(address_, cancellation));
+    if (!channel_ || Clock::now() - last_used_ > kChannelTrustedFor ||
+        channel_->GetState(/*try_to_connect=*/false) != GRPC_CHANNEL_READY) {
+      channel_.reset();
+      ASSIGN_OR_RETURN(channel_, OpenChannel(address_, credentials_.tls, cancellation));
     }
-    return channel_;
+    last_used_ = Clock::now();
+    return Line{channel_, credentials_};
   }
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
@@ -253,8 +289,8 @@ class GrpcClient final : public Service {
   absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
                                        Cancellation& cancellation) override {
     ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(api::ToMessage(request)));
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), "/atoll.v1.Atoll/Update", cancellation);
+    ASSIGN_OR_RETURN(Line line, Connect(cancellation));
+    RawCall call(std::move(line), "/atoll.v1.Atoll/Update", cancellation);
     call.stream().WriteLast(question, {});
     grpc::ByteBuffer buffer;
     v1::UpdateResponse response;
@@ -266,8 +302,8 @@ class GrpcClient final : public Service {
 
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request,
                                    Cancellation& cancellation) override {
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), "/atoll.v1.Atoll/Load", cancellation);
+    ASSIGN_OR_RETURN(Line line, Connect(cancellation));
+    RawCall call(std::move(line), "/atoll.v1.Atoll/Load", cancellation);
     LoadReceiver receiver(request, call);
     const bool asked_to_commit = SendLoad(request, call, receiver);
     const std::optional<LoadSummary> summary = receiver.Join();
@@ -288,8 +324,8 @@ class GrpcClient final : public Service {
 
   absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
                                           Cancellation& cancellation) override {
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), "/atoll.v1.Admin/Repartition", cancellation);
+    ASSIGN_OR_RETURN(Line line, Connect(cancellation));
+    RawCall call(std::move(line), "/atoll.v1.Admin/Repartition", cancellation);
     call.stream().WriteLast(api::Serialize(api::ToMessage(request)), {});
     v1::RepartitionResponse response;
     for (grpc::ByteBuffer buffer; call.stream().Read(&buffer);) {
@@ -336,8 +372,8 @@ class GrpcClient final : public Service {
   absl::Status Ask(const char* path, const Message& request, Message& response,
                    Cancellation& cancellation, Clock::time_point deadline) {
     ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), path, cancellation, deadline);
+    ASSIGN_OR_RETURN(Line line, Connect(cancellation));
+    RawCall call(std::move(line), path, cancellation, deadline);
     call.stream().WriteLast(question, {});
     grpc::ByteBuffer buffer;
     const bool answered = call.stream().Read(&buffer) && api::Parse(buffer, response);
@@ -353,8 +389,8 @@ class GrpcClient final : public Service {
   absl::Status ReceiveResult(const char* path, const Message& request, Cancellation& cancellation,
                              ResultSink& sink) {
     ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));
-    ASSIGN_OR_RETURN(auto channel, Connect(cancellation));
-    RawCall call(std::move(channel), path, cancellation);
+    ASSIGN_OR_RETURN(Line line, Connect(cancellation));
+    RawCall call(std::move(line), path, cancellation);
     call.stream().WriteLast(question, {});
     api::ResultDecoder decoder(sink);
     std::string message;
@@ -371,15 +407,18 @@ class GrpcClient final : public Service {
   }
 
   const Address address_;
-  std::mutex mutex_;
-  std::shared_ptr<grpc::Channel> channel_;  // Guarded by mutex_.
+  const ClientCredentials credentials_;
+  std::mutex mutex_;  // Guards the rest.
+  std::shared_ptr<grpc::Channel> channel_;
+  Clock::time_point last_used_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Service>> ConnectToMaster(const Address& address,
-                                                         const Cancellation& cancellation) {
-  auto client = std::make_unique<GrpcClient>(address);
+                                                         const Cancellation& cancellation,
+                                                         const ClientCredentials& credentials) {
+  auto client = std::make_unique<GrpcClient>(address, credentials);
   RETURN_IF_ERROR(client->Connect(cancellation).status());
   return client;
 }

@@ -1,17 +1,27 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "common/base/address.h"
 #include "common/base/cancellation.h"
+#include "common/net/tls/credentials.h"
 #include "master/service/service.h"
 
 namespace atl {
 
-// A store that a master serves at `address`. Fails with Unavailable, within a few seconds, if
-// nothing there speaks gRPC. A call that finds the connection lost makes a new one.
+struct ClientCredentials {
+  std::string token;  // Empty for none.
+  TlsCredentials tls;
+  bool for_backup = false;  // Its dumps then need the role that a backup does.
+};
+
+// A store that a master serves at `address`. Fails within a few seconds: with FailedPrecondition if
+// the server keeps this client out, as TLS may, or with Unavailable if nothing there speaks gRPC. A
+// call that finds the connection lost makes a new one.
 absl::StatusOr<std::unique_ptr<Service>> ConnectToMaster(const Address& address,
-                                                         const Cancellation& cancellation);
+                                                         const Cancellation& cancellation,
+                                                         const ClientCredentials& credentials = {});
 
 }  // namespace atl

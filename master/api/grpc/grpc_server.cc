@@ -1,36 +1,42 @@
 #include "master/api/grpc/grpc_server.h"
 
+#include <google/protobuf/descriptor.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/impl/service_type.h>
 #include <grpcpp/resource_quota.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
+#include <grpcpp/support/method_handler.h>
+#include <grpcpp/support/server_interceptor.h>
 
 #include <algorithm>
 #include <chrono>
+#include <climits>
+#include <map>
 #include <thread>
 
+#include "absl/strings/str_replace.h"
 #include "absl/synchronization/notification.h"
-#include "atoll/v1/admin.grpc.pb.h"
-#include "atoll/v1/atoll.grpc.pb.h"
-#include "atoll/v1/monitor.grpc.pb.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
-#include "master/api/grpc/admin_messages.h"
-#include "master/api/grpc/call_watcher.h"
-#include "master/api/grpc/load_stream.h"
-#include "master/api/grpc/messages.h"
-#include "master/api/grpc/monitor_messages.h"
-#include "master/api/grpc/port_check.h"
-#include "master/api/grpc/result_stream.h"
+#include "common/net/grpc_security.h"
+#include "master/api/grpc/acceptor.h"
+#include "master/api/grpc/methods.h"
 #include "master/api/grpc/transport.h"
+#include "master/api/guard/rules.h"
 
 namespace atl {
 namespace {
 
-using RawStream = grpc::ServerReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
+namespace experimental = grpc::experimental;
 
-constexpr int kMaxThreads = 1024;
+// Beside those of the queries that run or wait.
+constexpr size_t kOtherThreads = 768;
+
+// A load's messages must pass, however short a query has to be.
+constexpr size_t kLeastMessageLimit = size_t{4} << 20;
+
 constexpr absl::Duration kHealthInterval = absl::Milliseconds(250);
 
 // How long a cancelled call may take to tell its client why.
@@ -41,6 +47,8 @@ constexpr size_t kMaxErrorBytes = 2400;
 
 grpc::Status EndCall(grpc::ServerContext& context, const absl::Status& status) {
   context.AddTrailingMetadata(api::kReleaseKey, std::string(ReleaseVersion()));
+  // What Retry-After is to HTTP.
+  if (absl::IsUnavailable(status)) context.AddTrailingMetadata("grpc-retry-pushback-ms", "1000");
   std::string message(status.message());
   if (message.size() > kMaxErrorBytes) {
     size_t size = kMaxErrorBytes;
@@ -50,266 +58,174 @@ grpc::Status EndCall(grpc::ServerContext& context, const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), message};
 }
 
-// Runs `work` with a cancellation that follows the call, and ends the call.
-grpc::Status RunWatched(grpc::ServerContext& context, api::CallWatcher& watcher,
-                        absl::FunctionRef<absl::Status(api::WatchedCall&)> work) {
-  return EndCall(context, watcher.Run({[&context] { return context.IsCancelled(); },
-                                       [&context] { context.TryCancel(); }},
-                                      work));
+Proof ProofOf(const grpc::ServerContextBase& context) {
+  const auto entry = context.client_metadata().find(api::kAuthorizationKey);
+  if (entry == context.client_metadata().end()) return {};
+  return {.authorization = {entry->second.data(), entry->second.size()}};
 }
 
-// The ID leaves with the call's first message, or its failure.
-void TellId(grpc::ServerContext& context, Tracking& tracking) {
-  tracking.on_start = [&context](RequestId id) {
-    context.AddInitialMetadata(api::kQueryIdKey, Cat(id));
-  };
-}
+// From "/package.Service/Method".
+std::string_view ServiceOf(std::string_view path) { return path.substr(1, path.rfind('/') - 1); }
 
-template <typename Message>
-absl::StatusOr<Message> ReadRequest(RawStream& stream) {
-  Message message;
-  if (grpc::ByteBuffer buffer; stream.Read(&buffer) && api::Parse(buffer, message)) return message;
-  return absl::InvalidArgumentError("the request is missing, malformed or not UTF-8");
-}
-
-absl::StatusOr<std::unique_ptr<ResultSink>> ResultSender(v1::ResultFormat wanted, RawStream& stream,
-                                                         const Cancellation& cancellation) {
-  ASSIGN_OR_RETURN(const auto format, api::FromMessage(wanted));
-  return api::MakeResultEncoder(format, [&](std::string_view head, std::string_view body) {
-    // One row may repeat without end, and then the query never gets to look at its timeout.
-    RETURN_IF_ERROR(cancellation.status());
-    const bool sent = stream.Write(api::JoinSlices(api::CopyToSlice(head), api::CopyToSlice(body)));
-    return sent ? absl::OkStatus() : api::ClientLeft();
-  });
-}
-
-class Handlers final : public v1::Atoll::Service {
+// Its methods are all served as streams of bytes, whatever their kind. Generated code would read
+// and parse a stranger's request before the guard could refuse it.
+class RawService final : public grpc::Service {
  public:
-  Handlers(atl::Service& service, api::CallWatcher& watcher)
-      : service_(service), watcher_(watcher) {
-    HandleRaw("Query", &Handlers::RunQuery);
-    HandleRaw("Load", &Handlers::RunLoad);
-    HandleRaw("Update", &Handlers::RunUpdate);
-    HandleRaw("Dump", &Handlers::RunDump);
+  using Handler =
+      std::function<grpc::Status(RawService*, grpc::ServerContext*, api::ServerStream*)>;
+
+  void Add(const char* path, Handler handler) {
+    AddMethod(new grpc::internal::RpcServiceMethod(
+        path, grpc::internal::RpcMethod::BIDI_STREAMING,
+        new grpc::internal::BidiStreamingHandler<RawService, grpc::ByteBuffer, grpc::ByteBuffer>(
+            std::move(handler), this)));
   }
-
-  grpc::Status Status(grpc::ServerContext* context, const v1::StatusRequest* /*request*/,
-                      v1::StatusResponse* response) override {
-    const absl::StatusOr<StoreStatus> status = service_.GetStatus();
-    if (status.ok()) *response = api::ToMessage(*status);
-    return EndCall(*context, status.status());
-  }
-
- private:
-  using RawMethod = absl::Status (Handlers::*)(grpc::ServerContext&, RawStream&, api::WatchedCall&);
-
-  // Gives a method its messages as bytes. Generated code offers that only to asynchronous servers.
-  void HandleRaw(const std::string& name, RawMethod method) {
-    const auto handle = [method](Handlers* self, grpc::ServerContext* context, RawStream* stream) {
-      return RunWatched(*context, self->watcher_, [&](api::WatchedCall& call) {
-        return (self->*method)(*context, *stream, call);
-      });
-    };
-    const auto* service = v1::QueryRequest::descriptor()->file()->FindServiceByName("Atoll");
-    MarkMethodStreamed(
-        service->FindMethodByName(name)->index(),
-        new grpc::internal::BidiStreamingHandler<Handlers, grpc::ByteBuffer, grpc::ByteBuffer>(
-            handle, this));
-  }
-
-  absl::Status RunQuery(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
-    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::QueryRequest>(stream));
-    ASSIGN_OR_RETURN(QueryRequest request, api::FromMessage(message));
-    TellId(context, request.tracking);
-    ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
-    return service_.Query(request, call.cancellation(), *sink);
-  }
-
-  absl::Status RunDump(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
-    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(stream));
-    DumpRequest request;
-    ASSIGN_OR_RETURN(request.graphs, api::FromMessage(message));
-    TellId(context, request.tracking);
-    ASSIGN_OR_RETURN(const auto sink, ResultSender(message.format(), stream, call.cancellation()));
-    return service_.DumpTracked(request, call.cancellation(), *sink);
-  }
-
-  absl::Status RunUpdate(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
-    ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::UpdateRequest>(stream));
-    ASSIGN_OR_RETURN(UpdateRequest request, api::FromMessage(message));
-    TellId(context, request.tracking);
-    ASSIGN_OR_RETURN(const UpdateSummary summary, service_.Update(request, call.cancellation()));
-    stream.WriteLast(api::Serialize(api::ToMessage(summary)), {});  // It leaves with the status.
-    return absl::OkStatus();
-  }
-
-  absl::Status RunLoad(grpc::ServerContext& context, RawStream& stream, api::WatchedCall& call) {
-    api::LoadResponses responses([&](const v1::LoadResponse& response) {
-      return call.AwaitWrite([&] { return stream.Write(api::Serialize(response)); });
-    });
-    bool loading = false;
-    std::vector<grpc::Slice> slices;
-    const auto receive = [&](std::vector<std::string_view>& pieces) {
-      pieces.clear();
-      slices.clear();
-      grpc::ByteBuffer buffer;
-      const auto read = [&] { return stream.Read(&buffer); };
-      if (!(loading ? call.AwaitRead(read) : read()) || !buffer.Dump(&slices).ok()) return false;
-      for (const grpc::Slice& slice : slices) pieces.push_back(api::View(slice));
-      return true;
-    };
-    api::LoadStream documents(receive, responses);
-    ASSIGN_OR_RETURN(LoadRequest request, documents.Open());
-    request.on_delaying = [&call] { call.NoteDelaying(); };
-    TellId(context, request.tracking);
-    loading = true;
-    return responses.Finish(service_.Load(request, call.cancellation()));
-  }
-
-  atl::Service& service_;
-  api::CallWatcher& watcher_;
 };
 
-class MonitorHandlers final : public v1::Monitor::Service {
+// Puts a call before the guard although its handler is not ours, as with reflection.
+class Checkpoint final : public experimental::Interceptor {
  public:
-  MonitorHandlers(atl::Service& service, api::CallWatcher& watcher)
-      : service_(service), watcher_(watcher) {}
+  Checkpoint(Guard& guard, experimental::ServerRpcInfo& call) : guard_(guard), call_(call) {}
 
-  grpc::Status Explain(grpc::ServerContext* context, const v1::QueryRequest* request,
-                       v1::QueryProfile* response) override {
-    return Describe(*context, *request, Insight::kPlan, *response);
-  }
-
-  grpc::Status Profile(grpc::ServerContext* context, const v1::QueryRequest* request,
-                       v1::QueryProfile* response) override {
-    return Describe(*context, *request, Insight::kProfile, *response);
-  }
-
-  grpc::Status Activity(grpc::ServerContext* context, const v1::ActivityRequest* /*request*/,
-                        v1::ActivityResponse* response) override {
-    const absl::StatusOr<atl::Activity> activity = service_.GetActivity();
-    if (activity.ok()) *response = api::ToMessage(*activity);
-    return EndCall(*context, activity.status());
-  }
-
-  grpc::Status Cancel(grpc::ServerContext* context, const v1::CancelRequest* request,
-                      v1::CancelResponse* /*response*/) override {
-    return EndCall(*context, service_.Cancel(request->id()));
-  }
-
-  grpc::Status Usage(grpc::ServerContext* context, const v1::UsageRequest* /*request*/,
-                     v1::UsageResponse* response) override {
-    const absl::StatusOr<StoreStatus> status = service_.GetStatusWithUsage();
-    if (status.ok()) *response = api::ToUsageMessage(*status);
-    return EndCall(*context, status.status());
+  void Intercept(experimental::InterceptorBatchMethods* batch) override {
+    if (batch->QueryInterceptionHookPoint(
+            experimental::InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
+      grpc::ServerContextBase& context = *call_.server_context();
+      if (const absl::Status entry = guard_.Enter(call_.method(), ProofOf(context)).status();
+          !entry.ok()) {
+        grpc_call_cancel_with_status(context.c_call(), static_cast<grpc_status_code>(entry.code()),
+                                     std::string(entry.message()).c_str(), nullptr);
+      }
+    }
+    batch->Proceed();
   }
 
  private:
-  grpc::Status Describe(grpc::ServerContext& context, const v1::QueryRequest& message,
-                        Insight insight, v1::QueryProfile& response) {
-    return RunWatched(context, watcher_, [&](api::WatchedCall& call) {
-      ASSIGN_OR_RETURN(QueryRequest request, api::FromMessage(message));
-      TellId(context, request.tracking);
-      ASSIGN_OR_RETURN(const QueryProfile profile,
-                       service_.Explain(request, insight, call.cancellation()));
-      response = api::ToMessage(profile);
-      return absl::OkStatus();
-    });
-  }
-
-  atl::Service& service_;
-  api::CallWatcher& watcher_;
+  Guard& guard_;
+  experimental::ServerRpcInfo& call_;
 };
 
-class AdminHandlers final : public v1::Admin::Service {
+class Checkpoints final : public experimental::ServerInterceptorFactoryInterface {
  public:
-  AdminHandlers(atl::Service& service, api::CallWatcher& watcher)
-      : service_(service), watcher_(watcher) {}
+  explicit Checkpoints(Guard& guard) : guard_(guard) {}
 
-  grpc::Status Repartition(grpc::ServerContext* context, const v1::RepartitionRequest* message,
-                           grpc::ServerWriter<v1::RepartitionResponse>* stream) override {
-    return RunWatched(*context, watcher_, [&](api::WatchedCall& call) {
-      ASSIGN_OR_RETURN(RepartitionRequest request, api::FromMessage(*message));
-      TellId(*context, request.tracking);
-      v1::RepartitionResponse response;
-      request.progress = [&](const RepartitionProgress& progress) {
-        *response.mutable_progress() = api::ToMessage(progress);
-        call.NoteDelaying();  // It may hold the turn to write.
-        call.AwaitWrite([&] { return stream->Write(response); });
-      };
-      ASSIGN_OR_RETURN(const StoreStatus status,
-                       service_.Repartition(request, call.cancellation()));
-      *response.mutable_done() = api::ToMessage(status);
-      stream->WriteLast(response, {});
-      return absl::OkStatus();
-    });
+  experimental::Interceptor* CreateServerInterceptor(experimental::ServerRpcInfo* call) override {
+    const std::string_view path = call->method();
+    const bool enters_by_itself = std::ranges::any_of(
+        api::PublicMethods(), [&](const api::Method& method) { return path == method.path; });
+    if (enters_by_itself || RoleFor(path) == Role::kNone || !IsDefined(path)) return nullptr;
+    return new Checkpoint(guard_, *call);
   }
 
  private:
-  atl::Service& service_;
-  api::CallWatcher& watcher_;
+  // Any other has no handler, and gRPC answers Unimplemented.
+  static bool IsDefined(std::string_view path) {
+    return path.starts_with('/') &&
+           google::protobuf::DescriptorPool::generated_pool()->FindMethodByName(
+               absl::StrReplaceAll(ToAbsl(path.substr(1)), {{"/", "."}})) != nullptr;
+  }
+
+  Guard& guard_;
 };
 
 class RunningGrpcServer final : public GrpcServer {
  public:
-  RunningGrpcServer(Service& service, absl::Duration load_patience)
-      : service_(service),
-        watcher_(load_patience),
-        handlers_(service, watcher_),
-        monitor_(service, watcher_),
-        admin_(service, watcher_) {}
+  RunningGrpcServer(const GrpcOptions& options, Guard& guard)
+      : options_(options), guard_(guard), watcher_(options.load_patience) {}
 
   ~RunningGrpcServer() override {
     if (!server_) return;
+    acceptor_.reset();
     stopping_.Notify();
     health_thread_.join();
     watcher_.CancelAll();
     server_->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
   }
 
-  absl::Status Listen(const Address& address) {
-    RETURN_IF_ERROR(api::CheckPortIsFree(address));
+  absl::Status Start(ListeningSocket socket) {
     grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
-    for (const auto& [name, value] : api::kChannelSettings) builder.AddChannelArgument(name, value);
-    builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
-    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);  // Clients may ping at will.
-    builder.SetMaxReceiveMessageSize(api::kMaxRequestBytes);
-    builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(kMaxThreads));
-    builder.AddListeningPort(address.ToString(), grpc::InsecureServerCredentials(), &port_);
-    builder.RegisterService(&handlers_);
-    builder.RegisterService(&monitor_);
-    builder.RegisterService(&admin_);
+    SetLimits(builder);
+    AddServices(builder);
+    entrance_ = builder.experimental().AddExternalConnectionAcceptor(
+        grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+        GrpcServerCredentials(options_.tls));
     server_ = builder.BuildAndStart();
-    if (!server_) return absl::UnavailableError(Cat("cannot listen on ", address.ToString()));
+    if (!server_) return absl::InternalError("gRPC cannot start its server");
 
     ReportHealth();
     health_thread_ = std::thread([this] {
       while (!stopping_.WaitForNotificationWithTimeout(kHealthInterval)) ReportHealth();
     });
+    port_ = socket.address.port;
+    acceptor_.emplace(
+        std::move(socket.descriptor), options_.max_connections, guard_.grpc_connections(),
+        [this](int descriptor) {
+          experimental::ExternalConnectionAcceptor::NewConnectionParameters connection{
+              .fd = descriptor};
+          entrance_->HandleNewConnection(&connection);
+        });
     return absl::OkStatus();
   }
 
-  uint16_t port() const override { return static_cast<uint16_t>(port_); }
+  uint16_t port() const override { return port_; }
 
  private:
+  void SetLimits(grpc::ServerBuilder& builder) const {
+    for (const auto& [name, value] : api::kChannelSettings) builder.AddChannelArgument(name, value);
+    builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PING_STRIKES, 0);  // Clients may ping at will.
+    const int idle = static_cast<int>(
+        std::clamp<int64_t>(absl::ToInt64Milliseconds(options_.idle_timeout), 1, INT_MAX));
+    builder.AddChannelArgument(GRPC_ARG_MAX_CONNECTION_IDLE_MS, idle);
+    builder.AddChannelArgument(GRPC_ARG_SERVER_HANDSHAKE_TIMEOUT_MS, idle);
+    builder.SetMaxReceiveMessageSize(
+        static_cast<int>(std::max(options_.max_request_bytes, kLeastMessageLimit)));
+    const AdmissionLimits& queries = guard_.admission().limits();
+    builder.SetResourceQuota(grpc::ResourceQuota().SetMaxThreads(
+        static_cast<int>(queries.running + queries.queued + kOtherThreads)));
+  }
+
+  void AddServices(grpc::ServerBuilder& builder) {
+    for (const api::Method& method : api::PublicMethods()) {
+      services_[ServiceOf(method.path)].Add(
+          method.path, [this, &method](RawService* /*service*/, grpc::ServerContext* context,
+                                       api::ServerStream* stream) {
+            return EndCall(*context, Serve(method, *context, *stream));
+          });
+    }
+    for (auto& [name, service] : services_) builder.RegisterService(&service);
+    std::vector<std::unique_ptr<experimental::ServerInterceptorFactoryInterface>> interceptors;
+    interceptors.push_back(std::make_unique<Checkpoints>(guard_));
+    builder.experimental().SetInterceptorCreators(std::move(interceptors));
+  }
+
+  absl::Status Serve(const api::Method& method, grpc::ServerContext& context,
+                     api::ServerStream& stream) {
+    ASSIGN_OR_RETURN(const auto caller, guard_.Enter(method.path, ProofOf(context)));
+    return watcher_.Run(
+        {[&context] { return context.IsCancelled(); }, [&context] { context.TryCancel(); }},
+        [&](api::WatchedCall& watched) {
+          return method.serve({context, stream, watched, *caller, options_.max_request_bytes});
+        });
+  }
+
   void ReportHealth() {
-    const absl::StatusOr<StoreStatus> status = service_.GetStatus();
-    const bool serving = status.ok() && std::ranges::all_of(status->slaves, &SlaveStatus::harmless);
+    const bool serving = guard_.Health().ok();
     if (serving == serving_) return;
     serving_ = serving;
     server_->GetHealthCheckService()->SetServingStatus("", serving);
-    server_->GetHealthCheckService()->SetServingStatus(v1::Atoll::service_full_name(), serving);
+    server_->GetHealthCheckService()->SetServingStatus("atoll.v1.Atoll", serving);
   }
 
-  Service& service_;
+  const GrpcOptions options_;
+  Guard& guard_;
   api::CallWatcher watcher_;
-  Handlers handlers_;
-  MonitorHandlers monitor_;
-  AdminHandlers admin_;
+  std::map<std::string_view, RawService> services_;
   std::unique_ptr<grpc::Server> server_;
-  int port_ = 0;
+  std::unique_ptr<experimental::ExternalConnectionAcceptor> entrance_;
+  std::optional<api::Acceptor> acceptor_;
+  uint16_t port_ = 0;
   std::optional<bool> serving_;
   absl::Notification stopping_;
   std::thread health_thread_;
@@ -317,11 +233,12 @@ class RunningGrpcServer final : public GrpcServer {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const Address& address,
-                                                              Service& service,
-                                                              absl::Duration load_patience) {
-  auto server = std::make_unique<RunningGrpcServer>(service, load_patience);
-  RETURN_IF_ERROR(server->Listen(address));
+absl::StatusOr<std::unique_ptr<GrpcServer>> GrpcServer::Start(const GrpcOptions& options,
+                                                              Guard& guard) {
+  absl::StatusOr<ListeningSocket> socket = Listen(options.address);
+  RETURN_IF_ERROR(At(Cat("cannot listen on ", options.address.ToString()), socket.status()));
+  auto server = std::make_unique<RunningGrpcServer>(options, guard);
+  RETURN_IF_ERROR(server->Start(*std::move(socket)));
   return server;
 }
 

@@ -172,7 +172,8 @@ absl::Status SendRandomResult(uint32_t seed, ResultSink& sink) {
 class Grpc : public ::testing::Test {
  protected:
   void SetUp() override {
-    ASSERT_OK_AND_ASSIGN(server_, GrpcServer::Start(address_, store_, load_patience_));
+    ASSERT_OK_AND_ASSIGN(
+        server_, GrpcServer::Start({.address = address_, .load_patience = load_patience_}, guard_));
     address_.port = server_->port();
     ASSERT_OK_AND_ASSIGN(client_, ConnectToMaster(address_, cancellation_));
     grpc::ChannelArguments arguments;
@@ -224,6 +225,7 @@ class Grpc : public ::testing::Test {
   Address address_{"127.0.0.1", 0};
   Cancellation cancellation_;
   Transcript transcript_;
+  Guard guard_{store_};
   std::unique_ptr<GrpcServer> server_;
   std::unique_ptr<Service> client_;
   std::shared_ptr<grpc::Channel> plain_channel_;
@@ -358,12 +360,12 @@ TEST_F(Grpc, StoppingTheServerEndsItsQueriesAndTheClientFindsItsSuccessor) {
   stopper.join();
   EXPECT_THAT(client_->GetStatus(), FailsWith(Code::kUnavailable, address_.ToString()));
   EXPECT_THAT(ConnectToMaster(address_, cancellation_), FailsWith(Code::kUnavailable, "no server"));
-  ASSERT_OK_AND_ASSIGN(server_, GrpcServer::Start(address_, store_));
+  ASSERT_OK_AND_ASSIGN(server_, GrpcServer::Start({address_}, guard_));
   EXPECT_OK(client_->GetStatus());
 }
 
 TEST_F(Grpc, ASecondServerCannotShareThePort) {
-  EXPECT_THAT(GrpcServer::Start(address_, store_), FailsWith(Code::kUnavailable, "in use"));
+  EXPECT_THAT(GrpcServer::Start({address_}, guard_), FailsWith(Code::kUnavailable, "in use"));
 }
 
 TEST_F(Grpc, ALoadCarriesItsDocumentsAndBringsBackProgressAndASummary) {

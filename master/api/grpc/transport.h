@@ -20,6 +20,10 @@ inline constexpr const char* kReleaseKey = "atoll-release";
 // The initial metadata that has a request's ID.
 inline constexpr const char* kQueryIdKey = "atoll-query-id";
 
+// A client's metadata: "Bearer TOKEN" or Basic, and "backup" for the dump that a backup is made of.
+inline constexpr const char* kAuthorizationKey = "authorization";
+inline constexpr const char* kPurposeKey = "atoll-purpose";
+
 struct ChannelSetting {
   const char* name;
   int value;

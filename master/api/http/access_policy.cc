@@ -60,12 +60,23 @@ std::string_view PageOrigin(const HttpRequest& request) {
   return site == "cross-site" || site == "same-site" ? "null" : "";
 }
 
+// As an image or a script, a URL goes with no Origin, but with a password that the browser has
+// kept. The page could not read the answer, yet it could time it.
+absl::Status RefuseEmbedding(const HttpRequest& request) {
+  const std::string_view site = request.Header("sec-fetch-site");
+  if (site != "cross-site" && site != "same-site") return absl::OkStatus();
+  const std::string_view use = request.Header("sec-fetch-dest");
+  if (use.empty() || use == "document") return absl::OkStatus();
+  return absl::PermissionDeniedError("a page of another origin may not embed this server's URLs");
+}
+
 }  // namespace
 
 absl::StatusOr<AccessPolicy> AccessPolicy::Make(const HttpOptions& options, const Address& named,
-                                                const Address& bound) {
+                                                const Address& bound, bool has_tokens) {
   AccessPolicy policy;
   policy.on_loopback_ = IsLoopback(bound.host);
+  policy.has_tokens_ = has_tokens;
   policy.hosts_.push_back(named.host);
   for (const std::string& host : options.allowed_hosts) {
     const absl::StatusOr<Address> address = ParseAuthority(host);
@@ -102,11 +113,11 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
   RETURN_IF_ERROR(CheckHost(request));
   if (!origins_.empty()) exchange.AddHeader("Vary", "Origin");
   const std::string_view origin = request.Header("origin");
-  if (origin.empty()) return absl::OkStatus();
+  if (origin.empty()) return RefuseEmbedding(request);
   if (Lists(origins_, origin)) {
     exchange.AddHeader("Access-Control-Allow-Origin", origin);
     exchange.AddHeader("Access-Control-Expose-Headers",
-                       "Location, Atoll-Added, Atoll-Removed, Atoll-Query-Id");
+                       "Location, Atoll-Added, Atoll-Removed, Atoll-Query-Id, Retry-After");
   } else if (Lists(origins_, "*")) {
     exchange.AddHeader("Access-Control-Allow-Origin", "*");
   } else if (!IsOwnOrigin(origin, request.Header("host"))) {
@@ -134,6 +145,7 @@ absl::Status AccessPolicy::AdmitWrite(const HttpRequest& request) const {
         "pages from ", QuoteForMessage(origin),
         " may not write; name that origin with --cors-origin, where \"*\" allows only reading"));
   }
+  if (has_tokens_) return absl::OkStatus();
   // Beyond loopback, CheckHost lets any name pass.
   ASSIGN_OR_RETURN(const Address address, ParseAuthority(request.Header("host")));
   if (IsLoopback(address.host) || IsIpAddress(address.host) || Lists(hosts_, address.host)) {

@@ -16,13 +16,14 @@ class AccessPolicy {
  public:
   // `named` is the address as the user gave it, and `bound` what it came to.
   static absl::StatusOr<AccessPolicy> Make(const HttpOptions& options, const Address& named,
-                                           const Address& bound);
+                                           const Address& bound, bool has_tokens);
 
   // Checks Host and Origin, and adds the CORS headers. Once this passes, Host is safe in an IRI.
   absl::Status Admit(Exchange& exchange) const;
 
   // For a request that Admit has passed. A page may write if its origin is named, not by "*", or if
-  // it is this server's own under a name that no stranger can hold.
+  // it is this server's own under a name that no stranger can hold. With tokens any name will
+  // do, since a browser sends none to a stranger's.
   absl::Status AdmitWrite(const HttpRequest& request) const;
 
   // Likewise, for what shows the cluster or other clients' requests. "*" does not open that.
@@ -32,6 +33,7 @@ class AccessPolicy {
   absl::Status CheckHost(const HttpRequest& request) const;
 
   bool on_loopback_ = false;
+  bool has_tokens_ = false;
   std::vector<std::string> hosts_;
   std::vector<std::string> origins_;
 };

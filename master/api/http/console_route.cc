@@ -27,7 +27,8 @@ std::string_view MediaTypeOf(std::string_view name) {
 
 bool IsConsolePath(std::string_view path) { return path == "/" || path.starts_with(kAssetsPath); }
 
-absl::Status ServeConsole(Exchange& exchange, std::string_view path) {
+absl::Status ServeConsole(Exchange& exchange, const RouteContext& /*context*/) {
+  const std::string_view path = exchange.request().path;
   const std::string_view name = path == "/" ? "index.html" : path.substr(kAssetsPath.size());
   for (const ConsoleAsset& asset : ConsoleAssets()) {
     if (asset.name != name) continue;

@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
-#include "master/api/http/transport/exchange.h"
+#include "master/api/http/route.h"
 
 namespace atl {
 
@@ -11,6 +11,6 @@ namespace atl {
 bool IsConsolePath(std::string_view path);
 
 // Answers a GET or HEAD for such a path.
-absl::Status ServeConsole(Exchange& exchange, std::string_view path);
+absl::Status ServeConsole(Exchange& exchange, const RouteContext& context);
 
 }  // namespace atl

@@ -25,17 +25,22 @@ class RunningServer final : public HttpServer {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const HttpOptions& options,
-                                                              Service& service) {
+                                                              Guard& guard) {
+  TransportOptions transport = {options.max_connections, options.max_header_bytes,
+                                options.idle_timeout, options.stall_timeout,
+                                guard.http_connections()};
+  if (!options.tls.empty()) {
+    ASSIGN_OR_RETURN(transport.tls, TlsServer::Make(options.tls));
+  }
   ASSIGN_OR_RETURN(const Address address, ParseAddress(options.address));
   absl::StatusOr<ListeningSocket> socket = Listen(address);
   RETURN_IF_ERROR(At(Cat("cannot serve HTTP on ", options.address), socket.status()));
-  ASSIGN_OR_RETURN(AccessPolicy policy, AccessPolicy::Make(options, address, socket->address));
+  ASSIGN_OR_RETURN(AccessPolicy policy,
+                   AccessPolicy::Make(options, address, socket->address, guard.has_tokens()));
 
-  const Router router(service, std::move(policy), socket->address,
-                      {options.max_body_bytes, options.idle_timeout});
-  const TransportLimits limits = {options.max_connections, options.max_header_bytes,
-                                  options.idle_timeout, options.stall_timeout};
-  ASSIGN_OR_RETURN(auto listener, Listener::Start(std::move(socket->descriptor), limits,
+  const Router router(guard, std::move(policy), options.tls.empty() ? "http" : "https",
+                      socket->address, {options.max_body_bytes, options.idle_timeout});
+  ASSIGN_OR_RETURN(auto listener, Listener::Start(std::move(socket->descriptor), transport,
                                                   [router](Exchange& exchange) {
                                                     return router.Handle(exchange);
                                                   }));

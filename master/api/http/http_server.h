@@ -8,7 +8,8 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "master/service/service.h"
+#include "common/net/tls/credentials.h"
+#include "master/api/guard/guard.h"
 
 namespace atl {
 
@@ -32,14 +33,16 @@ struct HttpOptions {
 
   // How long a client may leave a response unread.
   absl::Duration stall_timeout = absl::Minutes(10);
+
+  TlsCredentials tls;
 };
 
 // Serves the routes of docs/api.md on threads of its own.
 class HttpServer {
  public:
-  // Returns once the port takes connections. `service` must outlive the server.
+  // Returns once the port takes connections. `guard` must outlive the server.
   static absl::StatusOr<std::unique_ptr<HttpServer>> Start(const HttpOptions& options,
-                                                           Service& service);
+                                                           Guard& guard);
 
   // Stops accepting, cancels the running requests and joins every thread.
   virtual ~HttpServer() = default;

@@ -107,6 +107,35 @@ void AddRequests(const TotalsByKind& by_kind, Exposition& out) {
   });
 }
 
+void AddGuard(const Guard& guard, Exposition& out) {
+  const auto add = [&](std::string_view name, auto value, std::string_view help) {
+    out.Family(Cat("admission_", name), help);
+    out.Sample("", value);
+  };
+  const AdmissionCounts counts = guard.admission().counts();
+  const AdmissionLimits& limits = guard.admission().limits();
+  add("running_queries", counts.running, "Queries and dumps that have their turn.");
+  add("running_limit", uint64_t{limits.running}, "--max-queries.");
+  add("queued_queries", counts.queued, "Queries and dumps that wait for their turn.");
+  add("queued_limit", uint64_t{limits.queued}, "--max-queued.");
+  add("refusals_total", counts.refused, "Those that found the queue full, or waited too long.");
+  add("wait_seconds_total", counts.waited_seconds, "The time that they spent in the queue.");
+  out.Family("denied_requests_total", "Requests that were refused for their token or its role.");
+  out.Sample(Label("cause", "token"), guard.unauthenticated());
+  out.Sample(Label("cause", "role"), guard.forbidden());
+}
+
+void AddConnections(const Guard& guard, Exposition& out) {
+  const auto add = [&](std::string_view name, auto field, std::string_view help) {
+    out.Family(name, help);
+    out.Sample(Label("port", "http"), (guard.http_connections().*field).load());
+    out.Sample(Label("port", "grpc"), (guard.grpc_connections().*field).load());
+  };
+  add("connections", &ConnectionCounts::open, "Clients' connections that are open.");
+  add("connections_limit", &ConnectionCounts::limit, "--max-connections.");
+  add("connections_refused_total", &ConnectionCounts::refused, "Those that came past the limit.");
+}
+
 void AddNodes(const StoreStatus& status, Exposition& out) {
   const auto add = [&](std::string_view name, auto NodeUsage::*field, std::string_view help) {
     out.Family(Cat("node_", name), help);
@@ -131,10 +160,12 @@ void AddNodes(const StoreStatus& status, Exposition& out) {
 
 }  // namespace
 
-std::string MetricsText(const StoreStatus& status, const TotalsByKind& totals) {
+std::string MetricsText(const StoreStatus& status, const TotalsByKind& totals, const Guard& guard) {
   Exposition out;
   AddStore(status, out);
   AddRequests(totals, out);
+  AddGuard(guard, out);
+  AddConnections(guard, out);
   AddNodes(status, out);
   return out.Take();
 }

@@ -47,18 +47,36 @@ class Download final : public ByteSink {
 
 }  // namespace
 
-absl::Status ServeStatus(Exchange& exchange, Service& service) {
-  ASSIGN_OR_RETURN(const StoreStatus status, service.GetStatusWithUsage());
+absl::Status ServeHealth(Exchange& exchange, const RouteContext& context) {
+  exchange.AddHeader("Cache-Control", "no-store");
+  absl::Status health = context.guard.Health();
+  if (health.ok()) {
+    exchange.SetContentType("text/plain");
+    return exchange.Finish("ok\n");
+  }
+  if (context.service.identity().role != Role::kNone || context.guard.draining()) return health;
+  return absl::UnavailableError("part of the store cannot answer; ask with a token to learn why");
+}
+
+absl::Status ServeSession(Exchange& exchange, const RouteContext& context) {
+  const Identity& identity = context.service.identity();
+  return AnswerWithJson(exchange, SessionAsJson(identity.name, NameOf(identity.role)));
+}
+
+absl::Status ServeStatus(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const StoreStatus status, context.service.GetStatusWithUsage());
   return AnswerWithJson(exchange, StatusAsJson(status));
 }
 
-absl::Status ServeActivity(Exchange& exchange, Service& service) {
-  ASSIGN_OR_RETURN(const Activity activity, service.GetActivity());
+absl::Status ServeActivity(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const Activity activity, context.service.GetActivity());
   return AnswerWithJson(exchange, ActivityAsJson(activity));
 }
 
-absl::Status ServeCancel(Exchange& exchange, std::string_view id, const RouteContext& context) {
+absl::Status ServeCancel(Exchange& exchange, const RouteContext& context) {
   RETURN_IF_ERROR(context.write_permission);
+  std::string_view id = std::string_view(exchange.request().path).substr(kRequestsPath.size());
+  if (id.ends_with('/')) id.remove_suffix(1);
   const absl::StatusOr<RequestId> request = ParseRequestId(id);
   if (!request.ok()) return absl::NotFoundError(request.status().message());
   RETURN_IF_ERROR(context.service.Cancel(*request));
@@ -66,24 +84,30 @@ absl::Status ServeCancel(Exchange& exchange, std::string_view id, const RouteCon
   return exchange.Finish("");
 }
 
-absl::Status ServePrefixes(Exchange& exchange, Service& service) {
-  ASSIGN_OR_RETURN(const Prefixes prefixes, service.GetPrefixes());
+absl::Status ServePrefixes(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const Prefixes prefixes, context.service.GetPrefixes());
   return AnswerWithJson(exchange, PrefixesAsJson(prefixes));
 }
 
-absl::Status ServeBackup(Exchange& exchange, Service& service) {
-  ASSIGN_OR_RETURN(const StoreStatus status, service.GetStatus());
+absl::Status ServeBackup(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const StoreStatus status, context.service.GetStatus());
   Download download(exchange);
-  return service.DumpTracked({.tracking = TrackingFor(exchange)}, exchange.cancellation(),
-                             *MakeBackupWriter(CoverName(status.cover), download));
+  return context.service.DumpTracked({.tracking = TrackingFor(exchange)}, exchange.cancellation(),
+                                     *MakeBackupWriter(CoverName(status.cover), download));
 }
 
-absl::Status ServeMetrics(Exchange& exchange, Service& service) {
-  ASSIGN_OR_RETURN(const StoreStatus status, service.GetStatusWithUsage());
-  ASSIGN_OR_RETURN(const TotalsByKind totals, service.GetTotals());
+absl::Status ServeBackupTicket(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const std::string ticket,
+                   context.guard.tickets().Issue(context.service.identity(), "GET /api/backup"));
+  return AnswerWithJson(exchange, Cat(R"({"ticket": ")", ticket, "\"}\n"));
+}
+
+absl::Status ServeMetrics(Exchange& exchange, const RouteContext& context) {
+  ASSIGN_OR_RETURN(const StoreStatus status, context.service.GetStatusWithUsage());
+  ASSIGN_OR_RETURN(const TotalsByKind totals, context.service.GetTotals());
   exchange.SetContentType("text/plain; version=0.0.4");
   exchange.AddHeader("Cache-Control", "no-store");
-  return exchange.Finish(MetricsText(status, totals));
+  return exchange.Finish(MetricsText(status, totals, context.guard));
 }
 
 }  // namespace atl

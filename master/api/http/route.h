@@ -8,8 +8,8 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "common/base/status.h"
+#include "master/api/guard/caller.h"
 #include "master/api/http/transport/exchange.h"
-#include "master/service/service.h"
 
 namespace atl {
 
@@ -20,10 +20,14 @@ struct BodyLimits {
 
 // What the router hands to a route with each request.
 struct RouteContext {
-  Service& service;
+  Guard& guard;
+  Caller& service;
   std::string url;  // As the client addressed it, without the parameters.
   BodyLimits limits;
-  absl::Status write_permission;  // A route returns its failure in place of any write.
+
+  // Whether the page behind the request may write. A route returns its failure in place of any
+  // write.
+  absl::Status write_permission;
 };
 
 // Tells the client the ID of the request that it is given to.

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <initializer_list>
+#include <memory>
 #include <string>
 
-#include "absl/functional/function_ref.h"
+#include "absl/strings/str_split.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/http/console_route.h"
@@ -16,48 +16,56 @@
 namespace atl {
 namespace {
 
-absl::Status ServeHealth(Exchange& exchange, Service& service) {
-  exchange.AddHeader("Cache-Control", "no-store");
-  const absl::StatusOr<StoreStatus> store = service.GetStatus();
-  if (!store.ok()) return absl::UnavailableError(store.status().message());
-  std::string problems;
-  for (const SlaveStatus& slave : store->slaves) {
-    if (!slave.harmless())
-      problems += Cat("slave ", slave.address, " is down: ", slave.problem, "\n");
-  }
-  if (!problems.empty()) return absl::UnavailableError(problems);
-  exchange.SetContentType("text/plain");
-  return exchange.Finish("ok\n");
-}
-
-// The routes that only read, and take no parameters.
-struct PlainRoute {
-  std::string_view path;
-  absl::Status (*serve)(Exchange&, Service&);
+struct Route {
+  std::string_view name;  // With a method, it is an action of master/api/guard/rules.cc.
+  std::string_view methods;
+  absl::Status (*serve)(Exchange&, const RouteContext&);
+  bool for_operators = false;  // See AccessPolicy::AdmitOperator.
 };
 
-constexpr auto kPlainRoutes = std::to_array<PlainRoute>({{"/health", ServeHealth},
-                                                         {"/metrics", ServeMetrics},
-                                                         {"/api/status", ServeStatus},
-                                                         {"/api/activity", ServeActivity},
-                                                         {"/api/prefixes", ServePrefixes},
-                                                         {"/api/backup", ServeBackup}});
+constexpr auto kRoutes = std::to_array<Route>({
+    {"/sparql", "GET, HEAD, POST", ServeSparql},
+    {"/store", "GET, HEAD, PUT, POST, DELETE", ServeStore},
+    {"/health", "GET, HEAD", ServeHealth},
+    {"/metrics", "GET, HEAD", ServeMetrics, true},
+    {"/api/session", "GET, HEAD", ServeSession, true},
+    {"/api/status", "GET, HEAD", ServeStatus, true},
+    {"/api/activity", "GET, HEAD", ServeActivity, true},
+    {"/api/activity/ID", "DELETE", ServeCancel},
+    {"/api/prefixes", "GET, HEAD", ServePrefixes, true},
+    {"/api/backup", "GET, HEAD", ServeBackup, true},
+    {"/api/backup/ticket", "POST", ServeBackupTicket, true},
+    {"/", "GET, HEAD", ServeConsole},
+});
 
-constexpr std::string_view kRequestsPath = "/api/activity/";
+absl::StatusOr<const Route*> FindRoute(std::string_view path) {
+  if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
+  std::string_view name = path;
+  if (path.starts_with(kGraphsPath)) name = "/store";
+  if (path.starts_with(kRequestsPath)) name = "/api/activity/ID";
+  if (IsConsolePath(path)) name = "/";
+  const auto route = std::ranges::find(kRoutes, name, &Route::name);
+  if (route != kRoutes.end()) return &*route;
+  return absl::NotFoundError(Cat("there is nothing at ", QuoteForMessage(path),
+                                 "; queries and updates go to /sparql, and graphs to /store"));
+}
 
-// Calls `serve` for one of `methods`, and answers any other method itself.
-absl::Status ServeMethods(Exchange& exchange, std::initializer_list<std::string_view> methods,
-                          absl::FunctionRef<absl::Status()> serve) {
+bool Takes(const Route& route, std::string_view method) {
+  for (const absl::string_view taken : absl::StrSplit(ToAbsl(route.methods), ", ")) {
+    if (ToStd(taken) == method) return true;
+  }
+  return false;
+}
+
+// It needs no token, which a browser's preflight never has.
+absl::Status AnswerOtherMethod(Exchange& exchange, const Route& route) {
   const HttpRequest& request = exchange.request();
-  if (std::find(methods.begin(), methods.end(), request.method) != methods.end()) return serve();
-  std::string allowed;
-  for (const std::string_view method : methods) allowed += Cat(method, ", ");
-  allowed += "OPTIONS";
+  const std::string allowed = Cat(route.methods, ", OPTIONS");
   exchange.AddHeader("Allow", allowed);
   if (request.method != "OPTIONS") {
     return HttpError(HttpStatus::kMethodNotAllowed, Cat(request.path, " takes only ", allowed));
   }
-  // A browser's preflight, from an origin that the access policy has admitted.
+  // A preflight, from an origin that the access policy has admitted.
   if (!request.Header("origin").empty()) {
     exchange.AddHeader("Access-Control-Allow-Methods", allowed);
     exchange.AddHeader("Access-Control-Allow-Headers", "Authorization, *");
@@ -67,46 +75,47 @@ absl::Status ServeMethods(Exchange& exchange, std::initializer_list<std::string_
   return exchange.Finish("");
 }
 
+Proof ProofOf(const HttpRequest& request) {
+  constexpr std::string_view kTicket = "ticket=";
+  const std::string_view parameters = request.query_string;
+  const bool has_ticket = request.path == "/api/backup" && parameters.starts_with(kTicket);
+  return {request.Header("authorization"), has_ticket ? parameters.substr(kTicket.size()) : ""};
+}
+
+// Older clients send a password only when Basic is offered, and some read only the first offer. To
+// a page's script it is not, or the browser would open a dialog over the page's own sign-in.
+void AskForToken(Exchange& exchange) {
+  if (exchange.request().Header("x-requested-with").empty()) {
+    exchange.AddHeader("WWW-Authenticate", R"(Basic realm="Atoll")");
+  }
+  exchange.AddHeader("WWW-Authenticate", R"(Bearer realm="Atoll")");
+}
+
 }  // namespace
 
 absl::Status Router::Handle(Exchange& exchange) const {
+  const HttpRequest& request = exchange.request();
   RETURN_IF_ERROR(policy_.Admit(exchange));
-  std::string_view path = exchange.request().path;
-  if (path.size() > 1 && path.ends_with('/')) path.remove_suffix(1);
-  if (path == "/sparql") {
-    return ServeMethods(exchange, {"GET", "HEAD", "POST"},
-                        [&] { return ServeSparql(exchange, ContextOf(exchange.request())); });
-  }
-  if (path == "/store" || path.starts_with(kGraphsPath)) {
-    return ServeMethods(exchange, {"GET", "HEAD", "PUT", "POST", "DELETE"},
-                        [&] { return ServeStore(exchange, ContextOf(exchange.request())); });
-  }
-  if (const auto route = std::ranges::find(kPlainRoutes, path, &PlainRoute::path);
-      route != kPlainRoutes.end()) {
-    if (route->serve != ServeHealth) RETURN_IF_ERROR(policy_.AdmitOperator(exchange.request()));
-    return ServeMethods(exchange, {"GET", "HEAD"},
-                        [&] { return route->serve(exchange, service_); });
-  }
-  if (path.starts_with(kRequestsPath)) {
-    return ServeMethods(exchange, {"DELETE"}, [&] {
-      return ServeCancel(exchange, path.substr(kRequestsPath.size()),
-                         ContextOf(exchange.request()));
-    });
-  }
-  if (IsConsolePath(path)) {
-    return ServeMethods(exchange, {"GET", "HEAD"}, [&] { return ServeConsole(exchange, path); });
-  }
-  return absl::NotFoundError(Cat("there is nothing at ", QuoteForMessage(path),
-                                 "; queries and updates go to /sparql, and graphs to /store"));
+  ASSIGN_OR_RETURN(const Route* route, FindRoute(request.path));
+  if (route->for_operators) RETURN_IF_ERROR(policy_.AdmitOperator(request));
+  if (!Takes(*route, request.method)) return AnswerOtherMethod(exchange, *route);
+
+  const std::string_view method = request.method;
+  const absl::StatusOr<std::unique_ptr<Caller>> caller =
+      guard_.Enter(Cat(method == "HEAD" ? "GET" : method, " ", route->name), ProofOf(request));
+  if (absl::IsUnauthenticated(caller.status())) AskForToken(exchange);
+  RETURN_IF_ERROR(caller.status());
+  return route->serve(exchange, ContextOf(request, **caller));
 }
 
-RouteContext Router::ContextOf(const HttpRequest& request) const {
+RouteContext Router::ContextOf(const HttpRequest& request, Caller& caller) const {
   const std::string_view host = request.Header("host");
-  return {
-      .service = service_,
-      .url = Cat("http://", host.empty() ? address_.ToString() : std::string(host), request.path),
-      .limits = limits_,
-      .write_permission = policy_.AdmitWrite(request)};
+  return {.guard = guard_,
+          .service = caller,
+          .url = Cat(scheme_, "://", host.empty() ? address_.ToString() : std::string(host),
+                     request.path),
+          .limits = limits_,
+          .write_permission = policy_.AdmitWrite(request)};
 }
 
 }  // namespace atl

@@ -1,32 +1,38 @@
 #pragma once
 
+#include <string>
+#include <string_view>
 #include <utility>
 
 #include "absl/status/status.h"
 #include "common/base/address.h"
+#include "master/api/guard/guard.h"
 #include "master/api/http/access_policy.h"
 #include "master/api/http/route.h"
 #include "master/api/http/transport/exchange.h"
-#include "master/service/service.h"
 
 namespace atl {
 
-// Every request passes through here: first the access policy, then its route. Thread-safe.
+// Every request passes through here: first the access policy, then the guard, then its route.
+// Thread-safe.
 class Router {
  public:
-  Router(Service& service, AccessPolicy policy, Address address, BodyLimits limits)
-      : service_(service),
+  Router(Guard& guard, AccessPolicy policy, std::string_view scheme, Address address,
+         BodyLimits limits)
+      : guard_(guard),
         policy_(std::move(policy)),
+        scheme_(scheme),
         address_(std::move(address)),
         limits_(limits) {}
 
   absl::Status Handle(Exchange& exchange) const;
 
  private:
-  RouteContext ContextOf(const HttpRequest& request) const;
+  RouteContext ContextOf(const HttpRequest& request, Caller& caller) const;
 
-  Service& service_;
+  Guard& guard_;
   const AccessPolicy policy_;
+  const std::string scheme_;
   const Address address_;
   const BodyLimits limits_;
 };

@@ -25,7 +25,9 @@ class HttpFixture : public testing::Test, private Service {
 
   // Applies `options_`.
   void Restart() { ASSERT_OK_AND_ASSIGN(server_, Start()); }
-  absl::StatusOr<std::unique_ptr<HttpServer>> Start() { return HttpServer::Start(options_, *this); }
+  absl::StatusOr<std::unique_ptr<HttpServer>> Start() {
+    return HttpServer::Start(options_, guard_);
+  }
 
   static std::string Request(std::string_view method_and_url, std::string_view headers = "") {
     return Cat(method_and_url, " HTTP/1.1\r\nHost: localhost\r\n", headers, "\r\n");
@@ -74,6 +76,7 @@ class HttpFixture : public testing::Test, private Service {
   std::vector<std::vector<Term>> dumped_;
   StoreStatus store_;
   HttpOptions options_ = {.address = "127.0.0.1:0"};
+  Guard guard_{*this};
   std::unique_ptr<HttpServer> server_;
 
  private:

@@ -1,5 +1,6 @@
 import * as api from "../api/client";
 import { ActivityEntry, CUT_MARK } from "../api/documents";
+import { may } from "../api/session";
 import { summarize } from "../rdf/sparql";
 import { handOver } from "../shell/router";
 import { confirmDestruction } from "../ui/dialog";
@@ -45,6 +46,7 @@ function details(entry: ActivityEntry): Child {
       html(
         "span.muted",
         `ID ${entry.id} · started ${new Date(entry.started).toLocaleString("en-GB")}`,
+        entry.caller !== undefined && [" by ", html("bdi", entry.caller)],
       ),
     ),
   ];
@@ -67,6 +69,7 @@ export class EntryRow {
       { class: entry.state },
       html("details", { ontoggle: () => fill(body, details(this.entry)) }, this.summary, body),
       entry.state === "running" &&
+        may("admin") &&
         button("Cancel", undefined, { class: "caution", onclick: () => this.cancel() }),
     );
   }

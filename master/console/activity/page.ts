@@ -2,6 +2,7 @@ import "./activity.css";
 
 import * as api from "../api/client";
 import type { Activity, ActivityEntry } from "../api/documents";
+import { may } from "../api/session";
 import type { Page } from "../shell/router";
 import { Poller } from "../store/poller";
 import { choice } from "../ui/choice";
@@ -28,7 +29,10 @@ export class ActivityPage implements Page {
 
   readonly element = html(
     "div.page",
-    pageHeader(this.title, html("span.muted", "Requests from every client")),
+    pageHeader(
+      this.title,
+      html("span.muted", may("admin") ? "Requests from every client" : "Your requests"),
+    ),
     this.problem,
     card("Running", undefined, this.running.element),
     card(
@@ -72,8 +76,8 @@ export class ActivityPage implements Page {
   private selected(entries: ActivityEntry[]): ActivityEntry[] {
     const wanted = this.filter.value.trim().toLowerCase();
     const matches = entries.filter(
-      ({ id, kind, text, error }) =>
-        id === wanted || `${kind} ${text} ${error ?? ""}`.toLowerCase().includes(wanted),
+      ({ id, kind, text, error, caller }) =>
+        id === wanted || [kind, text, error, caller].join(" ").toLowerCase().includes(wanted),
     );
     if (this.selection === "failed") return matches.filter(({ state }) => state === "failed");
     if (this.selection === "slowest")

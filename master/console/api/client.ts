@@ -1,6 +1,7 @@
 // Every request that the console makes. URLs are relative, so that it works under a proxy's path.
 
-import type { Activity, Profile, Status } from "./documents";
+import type { Activity, Profile, Session, Status } from "./documents";
+import { credentials, signOut } from "./session";
 
 /** `status` is that of the HTTP response, or 0 if none came. */
 export class ApiError extends Error {
@@ -21,8 +22,6 @@ export interface Changes {
 /** The whole dataset, the default graph, or a named graph. */
 export type GraphChoice = "all" | "default" | { iri: string };
 
-export const BACKUP_URL = "api/backup";
-
 const UNREACHABLE = "The master does not answer. Check that it is running, and within reach.";
 const PATIENCE_MS = 15_000;
 
@@ -35,13 +34,15 @@ export function messageOf(failure: unknown): string {
 }
 
 function refusal(text: string, status: number): ApiError {
+  if (status === 401) signOut();
   return new ApiError(text.trimEnd() || `The master answered with status ${status}.`, status);
 }
 
 async function send(url: string, request: RequestInit): Promise<Response> {
+  const headers = { ...request.headers, ...credentials() };
   let response: Response;
   try {
-    response = await fetch(url, { cache: "no-store", ...request });
+    response = await fetch(url, { cache: "no-store", ...request, headers });
   } catch (failure) {
     throw wasCancelled(failure) ? failure : new ApiError(UNREACHABLE);
   }
@@ -74,9 +75,16 @@ function storeUrl(graph: GraphChoice, base = ""): string {
   return parameters.length === 0 ? "store" : `store?${parameters.join("&")}`;
 }
 
+export const getSession = () => getJson<Session>("api/session");
 export const getStatus = () => getJson<Status>("api/status");
 export const getActivity = () => getJson<Activity>("api/activity");
 export const getPrefixes = () => getJson<Record<string, string>>("api/prefixes");
+
+/** A link carries no token, so this one has a ticket that is good for one download. */
+export async function backupUrl(): Promise<string> {
+  const { ticket } = await (await send("api/backup/ticket", { method: "POST" })).json();
+  return `api/backup?${new URLSearchParams({ ticket })}`;
+}
 
 export async function cancelActivity(id: string): Promise<void> {
   await send(`api/activity/${encodeURIComponent(id)}`, { method: "DELETE" });
@@ -151,6 +159,7 @@ export function upload(files: File[], options: UploadOptions): Promise<Changes> 
     };
     options.signal.addEventListener("abort", () => request.abort());
     request.open("POST", storeUrl(options.graph, options.base));
+    for (const [name, value] of Object.entries(credentials())) request.setRequestHeader(name, value);
     request.send(form);
   });
 }

@@ -1,5 +1,13 @@
 // The JSON that the master sends: under /api, and for a plan or a profile.
 
+export type Role = "read" | "write" | "admin";
+
+export interface Session {
+  role: Role;
+  /** That of the token. A server without tokens gives none. */
+  name?: string;
+}
+
 export interface Usage {
   disk_bytes: number;
   disk_free_bytes: number;
@@ -14,9 +22,17 @@ export interface Usage {
   shared_process: boolean;
 }
 
+/** One that is `covered` is down, and other replicas answer for each of its shards. */
 export type Slave = { address: string; triples: number } & (
-  ({ up: true } & Usage) | { up: false; problem: string }
+  ({ up: true } & Usage) | { up: false; problem: string; covered: boolean }
 );
+
+export interface Repartition {
+  phase: "placing" | "moving" | "indexing" | "catching up";
+  statements: number;
+  /** Of the phase, while moving or indexing. */
+  fraction: number;
+}
 
 export interface Status {
   release: string;
@@ -24,6 +40,8 @@ export interface Status {
   terms: number;
   version: number;
   cover: string;
+  replicas: number;
+  repartition?: Repartition;
   imbalance: number;
   master: Usage;
   slaves: Slave[];
@@ -38,6 +56,7 @@ export interface ActivityEntry {
   rows: number;
   state: "running" | "done" | "failed" | "cancelled";
   error?: string;
+  caller?: string;
 }
 
 /** The master keeps only the start of a long text, and marks where it cut. */

@@ -1,6 +1,7 @@
 // How the triples are divided: a ring with an arc for each slave, and bars against an even share.
 
 import type { Slave, Status } from "../api/documents";
+import { toneOfSlaves } from "../store/status";
 import { pageUrl } from "../shell/router";
 import { html, svg } from "../ui/dom";
 import * as format from "../ui/format";
@@ -14,7 +15,7 @@ function ring(slaves: Slave[], total: number): SVGElement {
   const arcs = slaves.map((slave, index) => {
     const share = slave.triples / total;
     const arc = svg("circle", svg("title", `Slave ${index + 1}: ${format.percent(share)}`), {
-      class: slave.up ? "up" : "down",
+      class: slave.up ? "up" : `down ${toneOfSlaves([slave])}`,
       r: RING_RADIUS,
       pathLength: 1,
       "stroke-dasharray": `${Math.max(0, share - gap)} 1`,
@@ -47,7 +48,7 @@ function bars(slaves: Slave[], total: number): HTMLElement {
       html(
         "span.track",
         { style: `--even: ${format.cssPercent(even / scale)}` },
-        meter(slave.triples / scale, slave.up ? "plain" : "bad"),
+        meter(slave.triples / scale, toneOfSlaves([slave])),
       ),
       html("span.number", format.count(slave.triples)),
       html("span.number.muted", slave.up ? deviation(slave.triples, even) : "down"),

@@ -5,6 +5,7 @@ import { Tone, badge, meter, serverMessage } from "../ui/parts";
 import { HISTORY_LENGTH, NodeLoad } from "./load";
 
 const CHART_HEIGHT = 40;
+const TONE_OF_OUTAGE = { covered: "warning", down: "bad" } as const;
 
 function toneOfShare(share: number): Tone {
   if (share >= 0.95) return "bad";
@@ -83,13 +84,14 @@ function usageView(usage: Usage, load: NodeLoad, ownsProcess: boolean, firstFact
   ];
 }
 
-function nodeCard(name: string, place: string, usage: Usage | undefined, content: Child) {
-  const state = usage
+function nodeCard(name: string, place: string, usage: Usage | "covered" | "down", content: Child) {
+  const up = typeof usage === "object";
+  const state = up
     ? badge(`Up ${format.longDuration(usage.uptime_seconds)}`, "good")
-    : badge("Down", "bad");
+    : badge(usage === "covered" ? "Down, covered" : "Down", TONE_OF_OUTAGE[usage]);
   return html(
     "section.card.node",
-    { class: usage ? "up" : "down", "aria-label": name },
+    { class: up ? "up" : `down ${TONE_OF_OUTAGE[usage]}`, "aria-label": name },
     html("header", html("div", html("h2", name), html("code.muted", place)), state),
     content,
   );
@@ -115,7 +117,7 @@ export function slaveCard(slave: Slave, index: number, load: NodeLoad): HTMLElem
     return nodeCard(
       name,
       slave.address,
-      undefined,
+      slave.covered ? "covered" : "down",
       html(
         "div.card-body",
         serverMessage(slave.problem),

@@ -1,11 +1,11 @@
 import "./cluster.css";
 
-import type { Status } from "../api/documents";
+import type { Repartition, Status } from "../api/documents";
 import type { Page } from "../shell/router";
-import { contact } from "../store/status";
+import { contact, toneOfSlaves } from "../store/status";
 import { Child, html, patch } from "../ui/dom";
 import * as format from "../ui/format";
-import { emptyState, figure, notice, pageHeader, waiting } from "../ui/parts";
+import { badge, emptyState, figure, meter, notice, pageHeader, waiting } from "../ui/parts";
 import { balanceCard } from "./balance";
 import { ClusterLoad } from "./load";
 import { masterCard, slaveCard } from "./node_card";
@@ -24,7 +24,22 @@ function outage({ slaves }: Status): Child {
   if (numbers.length === 0) return undefined;
   const title =
     numbers.length === 1 ? `Slave ${numbers[0]} is down` : `Slaves ${numbers.join(", ")} are down`;
-  return notice("bad", title, html("p", "A request fails while a slave that it needs is down."));
+  const tone = toneOfSlaves(slaves);
+  const consequence =
+    tone === "bad"
+      ? "A request fails while a slave that it needs is down."
+      : "Other replicas stand in, so queries and writes go on.";
+  return notice(tone, title, html("p", consequence));
+}
+
+function repartitionNotice({ phase, statements, fraction }: Repartition): HTMLElement {
+  const measured = phase === "moving" || phase === "indexing";
+  return notice(
+    "plain",
+    `Repartitioning: ${phase}${measured ? `, ${format.percent(fraction)}` : ""}`,
+    html("p", `${format.plural(statements, "triple")} moved. Until it ends, this page shows the old layout.`),
+    measured && meter(fraction),
+  );
 }
 
 function figures(status: Status, load: ClusterLoad): HTMLElement {
@@ -41,7 +56,7 @@ function figures(status: Status, load: ClusterLoad): HTMLElement {
       "Slaves up",
       `${up} of ${status.slaves.length}`,
       allUp ? "all answer" : `${status.slaves.length - up} down`,
-      allUp ? "plain" : "bad",
+      toneOfSlaves(status.slaves),
     ),
     figure(
       "Triples",
@@ -70,9 +85,10 @@ export class ClusterPage implements Page {
   readonly icon = "cluster";
 
   private readonly load = new ClusterLoad();
+  private readonly replicas = html("span.replicas");
   private readonly release = html("span.muted");
   private readonly content = html("div.stack");
-  readonly element = html("div.page", pageHeader(this.title, this.release), this.content);
+  readonly element = html("div.page", pageHeader(this.title, this.replicas, this.release), this.content);
 
   constructor() {
     // The load is followed from any page, so that its charts are full on arrival.
@@ -102,10 +118,11 @@ export class ClusterPage implements Page {
       );
       return;
     }
+    patch(this.replicas, badge(`${format.plural(status.replicas, "replica")} of each shard`, "plain"));
     patch(this.release, `Atoll ${status.release}`);
     patch(
       this.content,
-      html("div.stack", outage(status)),
+      html("div.stack", outage(status), status.repartition && repartitionNotice(status.repartition)),
       figures(status, this.load),
       html("div.overview", balanceCard(status), masterCard(status, this.load.master)),
       html(

@@ -38,6 +38,15 @@ export async function dropGraph(graph: api.GraphChoice, triples: number): Promis
   storeChanged();
 }
 
+/** The browser itself fetches a backup, straight to disk, since it may be as large as the store. */
+export async function backUp(): Promise<void> {
+  try {
+    html("a", { href: await api.backupUrl(), download: true }).click();
+  } catch (failure) {
+    showFailure("The backup could not start", api.messageOf(failure));
+  }
+}
+
 export function exportGraph(graph: "default" | { iri: string }): Promise<void> {
   const name = graph === "default" ? graph : localName(graph.iri).replace(/[^\w-]/g, "") || "graph";
   return download(`${name}.ttl`, async function* (signal) {

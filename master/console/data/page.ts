@@ -1,6 +1,6 @@
 import "./data.css";
 
-import { BACKUP_URL } from "../api/client";
+import { may } from "../api/session";
 import { instancesOf, triplesOfGraph, usesOf } from "../query/examples";
 import { Page, handOver } from "../shell/router";
 import {
@@ -13,7 +13,6 @@ import {
 } from "../store/catalog";
 import { contact } from "../store/status";
 import { Child, html, patch } from "../ui/dom";
-import { icon } from "../ui/icons";
 import {
   button,
   emptyState,
@@ -25,7 +24,7 @@ import {
 } from "../ui/parts";
 import { termView } from "../ui/term_view";
 import { CountList, CountRow } from "./count_list";
-import { dropGraph, exportGraph } from "./graph_actions";
+import { backUp, dropGraph, exportGraph } from "./graph_actions";
 import { UploadCard } from "./upload";
 
 function queryButton(label: string, text: () => string): HTMLElement {
@@ -38,7 +37,7 @@ function graphActions(iri: string | undefined, triples: number): Child {
   return [
     queryButton(`Query ${name}`, () => triplesOfGraph(iri)),
     iconButton(`Download ${name}`, "download", () => exportGraph(graph)),
-    iconButton(`Drop ${name}`, "trash", () => dropGraph(graph, triples)),
+    may("write") && iconButton(`Drop ${name}`, "trash", () => dropGraph(graph, triples)),
   ];
 }
 
@@ -100,29 +99,27 @@ export class DataPage implements Page {
     title: "The store has changed since these counts were taken",
     onclick: recount,
   });
-  // The browser itself fetches a backup, straight to disk, since it may be as large as the store.
-  private readonly backupLink = html(
-    "a.button",
-    { href: BACKUP_URL, download: true },
-    icon("download"),
-    "Back up",
-  );
+  private readonly backupButton = button("Back up", "download", {
+    hidden: !may("admin"),
+    onclick: backUp,
+  });
   private readonly dropButton = button("Drop all", "trash", {
     class: "caution",
+    hidden: !may("write"),
     onclick: () => dropGraph("all", contact.value.status?.triples ?? 0),
   });
   private listed?: Catalog;
 
   readonly element = html(
     "div.page",
-    pageHeader(this.title, this.recountButton, this.backupLink, this.dropButton),
-    this.upload.element,
+    pageHeader(this.title, this.recountButton, this.backupButton, this.dropButton),
+    may("write") && this.upload.element,
     this.state,
     this.lists,
   );
 
   constructor() {
-    this.upload.acceptDrops(this.element);
+    if (may("write")) this.upload.acceptDrops(this.element);
     catalogState.watch(() => this.render());
     contact.watch(() => {
       if (!this.element.hidden) keepCatalogFresh();

@@ -2,7 +2,8 @@
 
 import "./frame.css";
 
-import { Contact, contact } from "../store/status";
+import { currentSession, signOut } from "../api/session";
+import { Contact, contact, toneOfSlaves } from "../store/status";
 import { fill, html, patch } from "../ui/dom";
 import * as format from "../ui/format";
 import { icon } from "../ui/icons";
@@ -16,7 +17,8 @@ function healthOf({ status, problem }: Contact): [Tone, string] {
   if (problem !== undefined) return ["bad", "No connection"];
   if (status === undefined) return ["plain", "Connecting"];
   const down = status.slaves.filter((slave) => !slave.up).length;
-  return down === 0 ? ["good", "Healthy"] : ["bad", `${format.plural(down, "slave")} down`];
+  if (down === 0) return ["good", "Healthy"];
+  return [toneOfSlaves(status.slaves), `${format.plural(down, "slave")} down`];
 }
 
 function healthLight(): HTMLElement {
@@ -52,6 +54,21 @@ function navigation(pages: Page[]): HTMLElement {
   return html("nav", { "aria-label": "Pages" }, links);
 }
 
+function account(): HTMLElement | undefined {
+  const session = currentSession();
+  if (session?.name === undefined) return undefined;
+  return html(
+    "div.account",
+    html("span", { title: session.name }, html("bdi", session.name), " ", html("span.muted", session.role)),
+    iconButton("Sign out", "leave", signOut),
+  );
+}
+
+export function brand(): HTMLElement {
+  const logo = document.querySelector("link[rel=icon]")?.getAttribute("href") ?? "";
+  return html("div.brand", html("img", { src: logo, alt: "" }), "Atoll");
+}
+
 export function showFrame(pages: Page[]): void {
   const main = html(
     "main",
@@ -59,15 +76,15 @@ export function showFrame(pages: Page[]): void {
     connectionBanner(),
     pages.map((page) => page.element),
   );
-  const logo = document.querySelector("link[rel=icon]")?.getAttribute("href") ?? "";
   const help = iconButton("Keyboard shortcuts", "keyboard", () => showShortcuts(pages));
   fill(
     document.body,
     html("button.button.skip", { type: "button", onclick: () => main.focus() }, "Skip to the page"),
     html(
       "header.rail",
-      html("div.brand", html("img", { src: logo, alt: "" }), "Atoll"),
+      brand(),
       navigation(pages),
+      account(),
       html("div.rail-end", healthLight(), themeButton(), help),
     ),
     main,

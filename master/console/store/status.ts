@@ -1,7 +1,8 @@
 // The cluster's state, asked for again and again while the console is open.
 
 import * as api from "../api/client";
-import type { Status } from "../api/documents";
+import type { Slave, Status } from "../api/documents";
+import type { Tone } from "../ui/parts";
 import { Poller } from "./poller";
 import { Watched } from "./watched";
 
@@ -23,6 +24,12 @@ const poller = new Poller(async () => {
   );
   contact.set(next);
 }, INTERVAL_MS);
+
+/** Bad if a shard cannot answer, and a warning if other replicas stand in for all that are down. */
+export function toneOfSlaves(slaves: Slave[]): Tone {
+  if (slaves.every((slave) => slave.up)) return "plain";
+  return slaves.every((slave) => slave.up || slave.covered) ? "warning" : "bad";
+}
 
 export function watchStatus(): void {
   poller.start();

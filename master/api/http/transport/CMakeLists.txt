@@ -1,2 +1,2 @@
-atoll_library(http_transport DEPS base Boost::headers ZLIB::ZLIB)
+atoll_library(http_transport DEPS api_port tls Boost::headers ZLIB::ZLIB)
 target_compile_definitions(http_transport PUBLIC ZLIB_CONST)

@@ -1,15 +1,40 @@
 #include "master/api/http/transport/connection.h"
 
+#include <array>
 #include <new>
+#include <string>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "common/base/status.h"
 
 namespace atl {
+namespace {
 
-Connection::Connection(Descriptor descriptor, const TransportLimits& limits)
-    : socket_(std::move(descriptor), limits.idle_timeout, limits.stall_timeout),
-      reader_(socket_, limits.max_header_bytes, limits.idle_timeout) {}
+constexpr absl::Duration kPatienceWhenFull = absl::Milliseconds(250);
+
+}  // namespace
+
+Connection::Connection(Descriptor descriptor, const TransportOptions& options)
+    : socket_(std::move(descriptor), options.tls.get(), options.idle_timeout,
+              options.stall_timeout),
+      reader_(socket_, options.max_header_bytes, options.idle_timeout) {}
+
+// It waits for no request, so that a crowd of silent clients holds no thread. Only a handshake
+// gets a moment, since there can be no answer without one.
+void Connection::TurnAway(size_t max_connections) {
+  if (socket_.awaits_handshake()) {
+    socket_.SetReceiveTimeout(kPatienceWhenFull);
+    if (std::array<char, 4096> request{}; !socket_.Receive(request).ok()) return;
+  }
+  const std::string text =
+      Cat("the server is at its limit of ", max_connections, " connections; try again shortly\n");
+  const std::string head =
+      Cat("HTTP/1.1 503 Service Unavailable\r\nRetry-After: 1\r\nConnection: close\r\n",
+          "Content-Type: text/plain\r\nContent-Length: ", text.size(), "\r\n\r\n");
+  socket_.Send({head, text}, [] { return absl::CancelledError(); }).IgnoreError();
+  socket_.EndOutput();
+}
 
 void Connection::Serve(const HttpHandler& handler) {
   while (reader_.AwaitRequest() && ServeRequest(handler)) {

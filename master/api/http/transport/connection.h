@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/status.h"
@@ -11,15 +12,18 @@
 #include "master/api/http/transport/exchange.h"
 #include "master/api/http/transport/request_reader.h"
 #include "master/api/http/transport/socket.h"
+#include "master/api/port/connection_counts.h"
 
 namespace atl {
 
 // See HttpOptions.
-struct TransportLimits {
+struct TransportOptions {
   size_t max_connections = 0;
   size_t max_header_bytes = 0;
   absl::Duration idle_timeout;
   absl::Duration stall_timeout;
+  ConnectionCounts& counts;
+  std::shared_ptr<const TlsServer> tls;  // Null for plain HTTP.
 };
 
 // Answers one request. Called on many threads at once.
@@ -28,12 +32,15 @@ using HttpHandler = std::function<absl::Status(Exchange&)>;
 // The requests of one client, served on one thread.
 class Connection {
  public:
-  Connection(Descriptor descriptor, const TransportLimits& limits);
+  Connection(Descriptor descriptor, const TransportOptions& options);
 
   int descriptor() const { return socket_.descriptor(); }
 
   // Returns when the connection should be closed.
   void Serve(const HttpHandler& handler);
+
+  // In place of Serve, where there are too many connections.
+  void TurnAway(size_t max_connections);
 
   // From any thread: cancels the running request and every later one.
   void Cancel(const absl::Status& reason);

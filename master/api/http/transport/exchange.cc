@@ -114,6 +114,7 @@ bool Exchange::Conclude(const absl::Status& outcome) {
   if (state_ == State::kUnanswered && !outcome.ok()) {
     status_ = HttpStatusOf(outcome);
     media_type_ = "text/plain";
+    if (absl::IsUnavailable(outcome)) AddHeader("Retry-After", "1");
     const std::string text = FailureText(outcome);
     if (status_ == HttpStatus::kInternalError) Log(LogLevel::kError, ToStd(outcome.message()));
     SendWhole(text).IgnoreError();  // It leaves the state broken.

@@ -4,7 +4,6 @@
 
 #include <cerrno>
 #include <optional>
-#include <string>
 #include <system_error>
 #include <utility>
 
@@ -17,34 +16,24 @@ namespace {
 constexpr size_t kMaxIdleThreads = 16;
 constexpr absl::Duration kAcceptRetryDelay = absl::Milliseconds(100);
 
-// Answers without reading the request, so that a crowd of silent clients holds no thread.
-void TurnAway(int descriptor, size_t max_connections) {
-  const std::string text =
-      Cat("the server is at its limit of ", max_connections, " connections; try again shortly\n");
-  const std::string response =
-      Cat("HTTP/1.1 503 Service Unavailable\r\nRetry-After: 1\r\nConnection: close\r\n",
-          "Content-Type: text/plain\r\nContent-Length: ", text.size(), "\r\n\r\n", text);
-  send(descriptor, response.data(), response.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
-  shutdown(descriptor, SHUT_WR);
-}
-
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Listener>> Listener::Start(Descriptor socket,
-                                                          const TransportLimits& limits,
+                                                          const TransportOptions& options,
                                                           HttpHandler handler) {
-  ASSIGN_OR_RETURN(auto watcher, ConnectionWatcher::Start(limits.max_connections));
-  auto listener =
-      std::make_unique<Listener>(std::move(socket), limits, std::move(handler), std::move(watcher));
+  options.counts.limit = options.max_connections;
+  ASSIGN_OR_RETURN(auto watcher, ConnectionWatcher::Start(options.max_connections));
+  auto listener = std::make_unique<Listener>(std::move(socket), options, std::move(handler),
+                                             std::move(watcher));
   const absl::MutexLock lock(&listener->mutex_);
   if (!listener->AddThread()) return absl::ResourceExhaustedError("cannot start a thread");
   return listener;
 }
 
-Listener::Listener(Descriptor socket, const TransportLimits& limits, HttpHandler handler,
+Listener::Listener(Descriptor socket, const TransportOptions& options, HttpHandler handler,
                    std::unique_ptr<ConnectionWatcher> watcher)
     : socket_(std::move(socket)),
-      limits_(limits),
+      options_(options),
       handler_(std::move(handler)),
       watcher_(std::move(watcher)) {}
 
@@ -100,18 +89,21 @@ Descriptor Listener::Accept() {
 }
 
 void Listener::Serve(Descriptor descriptor) {
-  Connection connection(std::move(descriptor), limits_);
+  Connection connection(std::move(descriptor), options_);
   const std::optional<ConnectionWatcher::Ticket> ticket = watcher_->Add(connection);
   if (!ticket) {
-    TurnAway(connection.descriptor(), limits_.max_connections);
+    ++options_.counts.refused;
+    connection.TurnAway(options_.max_connections);
     return;
   }
   {
     const absl::MutexLock lock(&mutex_);
     if (--idle_threads_ == 0 && !stopping_) AddThread();
   }
+  ++options_.counts.open;
   connection.Serve(handler_);
   watcher_->Remove(*ticket);
+  --options_.counts.open;
   const absl::MutexLock lock(&mutex_);
   ++idle_threads_;
 }

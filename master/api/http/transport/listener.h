@@ -19,10 +19,10 @@ namespace atl {
 class Listener {
  public:
   static absl::StatusOr<std::unique_ptr<Listener>> Start(Descriptor socket,
-                                                         const TransportLimits& limits,
+                                                         const TransportOptions& options,
                                                          HttpHandler handler);
 
-  Listener(Descriptor socket, const TransportLimits& limits, HttpHandler handler,
+  Listener(Descriptor socket, const TransportOptions& options, HttpHandler handler,
            std::unique_ptr<ConnectionWatcher> watcher);
 
   // Stops accepting, cancels the running requests and joins every thread.
@@ -37,7 +37,7 @@ class Listener {
   void Serve(Descriptor descriptor);
 
   const Descriptor socket_;
-  const TransportLimits limits_;
+  const TransportOptions options_;
   const HttpHandler handler_;
   const std::unique_ptr<ConnectionWatcher> watcher_;
 

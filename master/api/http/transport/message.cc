@@ -21,6 +21,8 @@ std::string_view ReasonPhrase(HttpStatus status) {
       return "No Content";
     case HttpStatus::kBadRequest:
       return "Bad Request";
+    case HttpStatus::kUnauthorized:
+      return "Unauthorized";
     case HttpStatus::kForbidden:
       return "Forbidden";
     case HttpStatus::kNotFound:
@@ -76,6 +78,8 @@ HttpStatus HttpStatusOf(const absl::Status& failure) {
     case absl::StatusCode::kInvalidArgument:
     case absl::StatusCode::kOutOfRange:
       return HttpStatus::kBadRequest;
+    case absl::StatusCode::kUnauthenticated:
+      return HttpStatus::kUnauthorized;
     case absl::StatusCode::kPermissionDenied:
       return HttpStatus::kForbidden;
     case absl::StatusCode::kNotFound:

@@ -15,6 +15,7 @@ enum class HttpStatus : uint16_t {
   kCreated = 201,
   kNoContent = 204,
   kBadRequest = 400,
+  kUnauthorized = 401,
   kForbidden = 403,
   kNotFound = 404,
   kMethodNotAllowed = 405,

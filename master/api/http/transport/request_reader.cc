@@ -168,6 +168,9 @@ bool RequestReader::AwaitRequest() {
 }
 
 absl::Status RequestReader::ReadHead() {
+  if (socket_.lacks_tls()) {
+    return HttpError(HttpStatus::kBadRequest, "this port speaks https, not http");
+  }
   if (!absl::ascii_isalpha(unread().front())) {
     return Malformed("it does not start with a method; this port speaks http, not https");
   }

@@ -1,6 +1,5 @@
 #include "master/api/http/transport/socket.h"
 
-#include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
@@ -10,6 +9,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <memory>
+#include <optional>
 #include <string>
 #include <system_error>
 
@@ -21,6 +21,11 @@ namespace {
 
 constexpr int kPollMilliseconds = 50;
 constexpr absl::Duration kLongestDiscardPause = absl::Seconds(5);
+constexpr size_t kRecordBytes = size_t{16} << 10;  // The most text in a record of TLS.
+constexpr size_t kEncryptedAtOnce = 8 * kRecordBytes;
+
+absl::Status Silence() { return absl::DeadlineExceededError("the client stayed silent too long"); }
+absl::Status ShuttingDown() { return absl::UnavailableError("the server is shutting down"); }
 
 std::string LastError() { return std::generic_category().message(errno); }
 
@@ -32,34 +37,6 @@ void SetOption(int descriptor, int level, int name, const Value& value) {
 bool IsReady(int descriptor, short events) {
   pollfd wanted{descriptor, events, 0};
   return poll(&wanted, 1, kPollMilliseconds) > 0;
-}
-
-absl::StatusOr<Address> BoundAddress(int descriptor) {
-  sockaddr_storage storage{};
-  auto* address = reinterpret_cast<sockaddr*>(&storage);
-  socklen_t size = sizeof storage;
-  std::array<char, NI_MAXHOST> host{};
-  std::array<char, NI_MAXSERV> port{};
-  if (getsockname(descriptor, address, &size) != 0 ||
-      getnameinfo(address, size, host.data(), host.size(), port.data(), port.size(),
-                  NI_NUMERICHOST | NI_NUMERICSERV) != 0) {
-    return absl::InternalError("the bound address is unknown");
-  }
-  return Address{host.data(), static_cast<uint16_t>(std::stoi(port.data()))};
-}
-
-absl::StatusOr<ListeningSocket> ListenAt(const addrinfo& place) {
-  Descriptor descriptor(socket(place.ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
-  if (descriptor.get() < 0) return absl::UnavailableError(LastError());
-  SetOption(descriptor.get(), SOL_SOCKET, SO_REUSEADDR, 1);
-  if (bind(descriptor.get(), place.ai_addr, place.ai_addrlen) != 0 ||
-      listen(descriptor.get(), SOMAXCONN) != 0) {
-    return absl::UnavailableError(
-        errno == EADDRINUSE ? "the port is in use; stop the program that has it, or choose another"
-                            : LastError());
-  }
-  ASSIGN_OR_RETURN(Address bound, BoundAddress(descriptor.get()));
-  return ListeningSocket{std::move(descriptor), std::move(bound)};
 }
 
 // Drops `bytes` from the front of `vectors`, and the vectors that are then empty.
@@ -74,48 +51,103 @@ void Advance(size_t bytes, std::span<iovec>& vectors) {
 
 }  // namespace
 
-Descriptor::~Descriptor() {
-  if (value_ >= 0) close(value_);
-}
-
-absl::StatusOr<ListeningSocket> Listen(const Address& address) {
-  addrinfo hints{};
-  hints.ai_socktype = SOCK_STREAM;
-  hints.ai_flags = AI_NUMERICSERV;
-  addrinfo* found = nullptr;
-  if (const int error =
-          getaddrinfo(address.host.c_str(), Cat(address.port).c_str(), &hints, &found);
-      error != 0) {
-    return absl::InvalidArgumentError(gai_strerror(error));
-  }
-  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> places(found, freeaddrinfo);
-  // Where a name has both kinds of address, as "localhost" does, more clients reach IPv4.
-  for (const addrinfo* place = found; place != nullptr; place = place->ai_next) {
-    if (place->ai_family == AF_INET) return ListenAt(*place);
-  }
-  return ListenAt(*found);
-}
-
-Socket::Socket(Descriptor descriptor, absl::Duration receive_timeout, absl::Duration send_timeout)
-    : descriptor_(std::move(descriptor)), send_timeout_(send_timeout) {
+Socket::Socket(Descriptor descriptor, const TlsServer* tls, absl::Duration receive_timeout,
+               absl::Duration send_timeout)
+    : descriptor_(std::move(descriptor)), tls_server_(tls), send_timeout_(send_timeout) {
   SetOption(descriptor_.get(), IPPROTO_TCP, TCP_NODELAY, 1);
-  SetOption(descriptor_.get(), SOL_SOCKET, SO_RCVTIMEO, absl::ToTimeval(receive_timeout));
+  SetReceiveTimeout(receive_timeout);
+}
+
+void Socket::SetReceiveTimeout(absl::Duration timeout) {
+  receive_timeout_ = timeout;
+  SetOption(descriptor(), SOL_SOCKET, SO_RCVTIMEO, absl::ToTimeval(timeout));
 }
 
 absl::StatusOr<size_t> Socket::Receive(std::span<char> buffer) {
+  if (awaits_handshake()) return ReceiveFirst(buffer);
+  return tls_ == nullptr ? ReceiveRaw(buffer) : ReceiveDecrypted(buffer);
+}
+
+absl::StatusOr<size_t> Socket::ReceiveRaw(std::span<char> buffer) {
   while (!interrupted_) {
     const ssize_t size = recv(descriptor(), buffer.data(), buffer.size(), 0);
     if (size > 0 || (size == 0 && !interrupted_)) return static_cast<size_t>(size);
     if (size == 0 || errno == EINTR) continue;
-    if (errno == EAGAIN) return absl::DeadlineExceededError("the client stayed silent too long");
+    if (errno == EAGAIN) return Silence();
     return absl::CancelledError(Cat("the client left: ", LastError()));
   }
-  return absl::UnavailableError("the server is shutting down");
+  return ShuttingDown();
 }
 
-absl::Status Socket::Send(const std::array<std::string_view, kMaxPieces>& pieces,
-                          absl::FunctionRef<absl::Status()> may_wait) {
-  std::array<iovec, kMaxPieces> vectors{};
+absl::StatusOr<size_t> Socket::ReceiveFirst(std::span<char> buffer) {
+  heard_ = true;
+  ASSIGN_OR_RETURN(const size_t size, ReceiveRaw(buffer));
+  if (size == 0 || !StartsTlsHandshake(buffer.front())) return size;
+  tls_ = tls_server_->NewSession();
+  if (tls_ == nullptr) return absl::ResourceExhaustedError("the server ran out of memory");
+  tls_->Feed({buffer.data(), size});
+  return ReceiveDecrypted(buffer);
+}
+
+// The timeout is for all of it, or a client could drip a handshake for ever.
+absl::StatusOr<size_t> Socket::ReceiveDecrypted(std::span<char> buffer) {
+  const absl::Time deadline = absl::Now() + receive_timeout_;
+  const auto may_wait = [&] {
+    if (interrupted_) return ShuttingDown();
+    return absl::Now() < deadline ? absl::OkStatus() : Silence();
+  };
+  while (true) {
+    const absl::StatusOr<std::optional<size_t>> text = tls_->Decrypt(buffer);
+    if (const std::string_view reply = tls_->TakeOutput(); !reply.empty()) {
+      RETURN_IF_ERROR(SendRaw({reply}, may_wait));
+    }
+    RETURN_IF_ERROR(text.status());
+    if (text->has_value()) return **text;
+    RETURN_IF_ERROR(may_wait());
+    std::array<char, 2 * kRecordBytes> encrypted;
+    ASSIGN_OR_RETURN(const size_t size, ReceiveRaw(encrypted));
+    if (size == 0) return 0;  // HTTP's own framing tells whether a request is whole.
+    tls_->Feed({encrypted.data(), size});
+  }
+}
+
+absl::Status Socket::Send(const Pieces& pieces, absl::FunctionRef<absl::Status()> may_wait) {
+  return tls_ == nullptr ? SendRaw(pieces, may_wait) : SendEncrypted(pieces, may_wait);
+}
+
+absl::Status Socket::SendEncrypted(const Pieces& pieces,
+                                   absl::FunctionRef<absl::Status()> may_wait) {
+  owes_goodbye_ = false;
+  std::string text;  // Joined, so that a short response is one record.
+  const auto flush = [&] {
+    RETURN_IF_ERROR(tls_->Encrypt(text));
+    text.clear();
+    return SendRaw({tls_->TakeOutput()}, may_wait);
+  };
+  for (std::string_view piece : pieces) {
+    while (!piece.empty()) {
+      if (text.size() == kEncryptedAtOnce) RETURN_IF_ERROR(flush());
+      const std::string_view part = piece.substr(0, kEncryptedAtOnce - text.size());
+      text += part;
+      piece.remove_prefix(part.size());
+    }
+  }
+  RETURN_IF_ERROR(flush());
+  owes_goodbye_ = true;
+  return absl::OkStatus();
+}
+
+void Socket::SayGoodbye() {
+  if (!std::exchange(owes_goodbye_, false) || resets_) return;
+  tls_->SayGoodbye();
+  const absl::Time deadline = absl::Now() + kLongestDiscardPause;
+  SendRaw({tls_->TakeOutput()}, [&] {
+    return !interrupted_ && absl::Now() < deadline ? absl::OkStatus() : Silence();
+  }).IgnoreError();
+}
+
+absl::Status Socket::SendRaw(const Pieces& pieces, absl::FunctionRef<absl::Status()> may_wait) {
+  std::array<iovec, std::tuple_size_v<Pieces>> vectors{};
   std::transform(pieces.begin(), pieces.end(), vectors.begin(), [](std::string_view piece) {
     return iovec{const_cast<char*>(piece.data()), piece.size()};
   });
@@ -147,17 +179,23 @@ void Socket::Interrupt() {
 }
 
 void Socket::SetResetOnClose(bool reset) {
+  resets_ = reset;
   SetOption(descriptor(), SOL_SOCKET, SO_LINGER, linger{reset ? 1 : 0, 0});
 }
 
-void Socket::DiscardInput() {
+void Socket::EndOutput() {
+  SayGoodbye();
   shutdown(descriptor(), SHUT_WR);
+}
+
+void Socket::DiscardInput() {
+  EndOutput();
   std::array<char, size_t{64} << 10> discarded{};
   const absl::Time deadline = absl::Now() + send_timeout_;
   for (absl::Time heard = absl::Now();
        absl::Now() < std::min(deadline, heard + kLongestDiscardPause);) {
     if (!IsReady(descriptor(), POLLIN)) continue;
-    if (Receive(discarded).value_or(0) == 0) return;
+    if (ReceiveRaw(discarded).value_or(0) == 0) return;
     heard = absl::Now();
   }
 }

@@ -1,0 +1,1 @@
+atoll_library(tls DEPS base OpenSSL::SSL)

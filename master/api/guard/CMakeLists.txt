@@ -1,0 +1,1 @@
+atoll_library(api_guard DEPS service OpenSSL::Crypto)

@@ -1,0 +1,1 @@
+atoll_library(api_port DEPS base)
