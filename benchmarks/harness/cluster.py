@@ -63,7 +63,7 @@ class Node:
 
 
 def logged_address(process: Process, label: str) -> str:
-    pattern = re.compile(rf"\b{label}: (?:http://)?(127\.0\.0\.1:\d+)\D")
+    pattern = re.compile(rf"\b{label}: (?:https?://)?(127\.0\.0\.1:\d+)\D")
     return process.wait_for(lambda: pattern.search(process.log()), f"{process.name} to listen")[1]
 
 

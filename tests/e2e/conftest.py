@@ -8,13 +8,15 @@ pytest.register_assert_rewrite("support", "web")
 from support import BINARY, NODE_OPTIONS, SAMPLE, Client, supervised  # noqa: E402
 from web import W3C_HOST, Endpoint  # noqa: E402
 
+CLIENT_VARIABLES = ("ATOLL_SERVER", "ATOLL_TOKEN", "ATOLL_TLS_CA")
+
 
 def pytest_configure():
     if not BINARY.is_file():
         raise pytest.UsageError(f"{BINARY} is missing; tests/run builds it")
     # Neither the user's own server nor a proxy may receive what the tests send.
     for name in list(os.environ):
-        if name == "ATOLL_SERVER" or name.lower().endswith("_proxy"):
+        if name in CLIENT_VARIABLES or name.lower().endswith("_proxy"):
             del os.environ[name]
 
 
