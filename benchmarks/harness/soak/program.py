@@ -2,7 +2,7 @@
 
 The clients read, update, upload, load, hang up and monitor, over HTTPS and gRPC,
 and check each answer. With no DATA, it generates 500,000 triples of universities.
-Each node has 512M of memory, unless --memory says otherwise.
+A node has 256M of memory unless --memory is given, so its caches fill early.
 
 The exit status is 1 if any request fails other than by an admission refusal, if
 a node does not end cleanly, or if a node's memory, open files or threads are not
@@ -163,7 +163,7 @@ def as_text(outcome: Outcome) -> str:
 def parse_arguments() -> argparse.Namespace:
     parser = make_parser(__doc__, optional=True)
     add_layout_options(parser, slaves=3)
-    parser.set_defaults(memory="512M")
+    parser.set_defaults(memory="256M")
     parser.add_argument("--replicas", metavar="R", type=positive_number,
                         help="(default: 2, or 1 with one slave)")
     parser.add_argument("--clients", metavar="N", type=positive_number, default=64,
