@@ -54,10 +54,10 @@ def status(plan: Plan, state: State, nodes: list[Node]) -> bool:
     states = set()
     for node, facts in outcomes.items():
         if isinstance(facts, Failure):
-            rows.append([str(node), "", "", "unreachable"])
+            rows.append([str(node), "-", "-", "unreachable"])
             continue
         states.add(text := state_of(node, facts, store))
-        rows.append([str(node), facts.release, facts.supervisor,
+        rows.append([str(node), facts.release or "-", facts.supervisor,
                      text + (", needs a restart" if facts.running and facts.stale else "")])
     print_table(rows)
     if store:

@@ -9,17 +9,18 @@ make_folder() {
     "Log in as root, or set prefix and data to folders of that user."
 }
 
-# Prints the entries of a package's Depends that no installed package bears the name of.
+# Prints the entries of a package's Depends that no installed package is named after, or provides.
 missing_packages() {
   local installed entry choice
   local -a entries choices
-  installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package}\n')
+  installed=$(dpkg-query --show --showformat '${db:Status-Status} ${Package} ${Provides}\n' |
+    sed -n 's/^installed //p' | tr ', ' '\n')
   IFS=, read -ra entries <<<"$1"
   for entry in "${entries[@]}"; do
     IFS='|' read -ra choices <<<"$entry"
     for choice in "${choices[@]}"; do
       read -r choice _ <<<"$choice"
-      if grep -qxF "installed $choice" <<<"$installed"; then continue 2; fi
+      if grep -qxF "$choice" <<<"$installed"; then continue 2; fi
     done
     echo "${entry# }"
   done
