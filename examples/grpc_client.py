@@ -9,10 +9,13 @@ From the top of the checkout, with a server running, generate the client's modul
         --plugin=protoc-gen-grpc=/usr/bin/grpc_python_plugin protos/atoll/v1/atoll.proto
     PYTHONPATH=build/python examples/grpc_client.py --load examples/atolls.ttl \\
         'SELECT * { ?s ?p ?o } LIMIT 5'
+
+For a server that has TLS and tokens, add --tls-ca FILE, and put the token in ATOLL_TOKEN.
 """
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -22,6 +25,9 @@ from atoll.v1 import atoll_pb2 as api
 from atoll.v1.atoll_pb2_grpc import AtollStub
 
 CHUNK_BYTES = 1 << 20
+
+TOKEN = os.environ.get("ATOLL_TOKEN", "").strip()
+METADATA = (("authorization", f"Bearer {TOKEN}"),) if TOKEN else ()
 
 
 def load_requests(files: list[Path]) -> Iterator[api.LoadRequest]:
@@ -36,7 +42,7 @@ def load_requests(files: list[Path]) -> Iterator[api.LoadRequest]:
 
 
 def load(store: AtollStub, files: list[Path]) -> None:
-    for response in store.Load(load_requests(files)):
+    for response in store.Load(load_requests(files), metadata=METADATA):
         if response.HasField("summary"):
             summary = response.summary
             print(f"added {summary.added} triples, for {summary.triples} in all", file=sys.stderr)
@@ -58,7 +64,7 @@ def written(term: api.Term) -> str:
 
 def query(store: AtollStub, text: str) -> None:
     """Prints rows as they arrive. The result is whole only if this raises no grpc.RpcError."""
-    for response in store.Query(api.QueryRequest(query=text)):
+    for response in store.Query(api.QueryRequest(query=text), metadata=METADATA):
         if response.header.variables:
             print(*(f"?{name}" for name in response.header.variables), sep="\t")
         if response.HasField("boolean"):
@@ -74,14 +80,21 @@ def main() -> None:
     parser.add_argument("--server", metavar="HOST:PORT", default="127.0.0.1:7470")
     parser.add_argument("--load", metavar="FILE", type=Path, action="append", default=[],
                         help="an RDF file to load first (repeatable)")
+    parser.add_argument("--tls-ca", metavar="FILE", type=Path,
+                        help="use TLS, and trust this authority")
     options = parser.parse_args()
-    for file in options.load:
-        if not file.is_file():
+    for file in [*options.load, options.tls_ca]:
+        if file and not file.is_file():
             parser.error(f"{file} is not a file")
 
     # One row may be larger than the 4 MiB that gRPC receives by default.
     settings = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
-    with grpc.insecure_channel(options.server, settings) as channel:
+    if options.tls_ca:
+        trust = grpc.ssl_channel_credentials(options.tls_ca.read_bytes())
+        channel = grpc.secure_channel(options.server, trust, settings)
+    else:
+        channel = grpc.insecure_channel(options.server, settings)
+    with channel:
         store = AtollStub(channel)
         try:
             if options.load:

@@ -32,7 +32,7 @@ def test_the_status_has_each_nodes_usage(cluster, client, web):
              "the slaves to count the query")
     for status in web.json("/api/status"), client.status():
         assert set(status) == {"triples", "terms", "version", "cover", "imbalance", "release",
-                               "master", "slaves"}
+                               "replicas", "master", "slaves"}
         first, second = (slave["triples"] for slave in status["slaves"])
         assert status["imbalance"] == pytest.approx(abs(first - second) / 1000)
         for usage, node in zip([status["master"], *status["slaves"]], cluster.nodes):
@@ -63,7 +63,8 @@ def test_the_status_does_not_wait_for_a_frozen_or_dead_slave(cluster, web):
     victim.process.kill()
     wait_for(lambda: not web.json("/api/status")["slaves"][0]["up"], "the slave to be missed")
     dead, alive = web.json("/api/status")["slaves"]
-    assert set(dead) == {"address", "up", "triples", "problem"} and USAGE <= set(alive)
+    assert set(dead) == {"address", "up", "triples", "covered", "problem"}
+    assert USAGE <= set(alive)
     assert samples(web)[f'atoll_slave_up{{node="{dead["address"]}"}}'] == 0
 
 

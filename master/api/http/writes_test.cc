@@ -222,8 +222,8 @@ TEST_F(WritesTest, LetsOnlyItsOwnAndNamedPagesWrite) {
 
 TEST(AccessPolicyTest, BeyondLoopbackAPageWritesOnlyUnderAKnownNameOrAnAddress) {
   const Address any = {"0.0.0.0", 80};
-  ASSERT_OK_AND_ASSIGN(const auto policy,
-                       AccessPolicy::Make({.allowed_hosts = {"db.example"}}, any, any));
+  ASSERT_OK_AND_ASSIGN(const auto policy, AccessPolicy::Make({.allowed_hosts = {"db.example"}}, any,
+                                                             any, /*has_tokens=*/false));
   for (const std::string host : {"db.example", "192.0.2.1:80", "[2001:db8::1]", "other.example"}) {
     EXPECT_EQ(policy.AdmitWrite({.headers = {{"host", host}, {"origin", "http://" + host}}}).ok(),
               host != "other.example");

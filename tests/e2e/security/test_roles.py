@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+import sys
 
 import pytest
 from calls import (SecureEndpoint, environment, field, open_channel, outcome, secure_client,
@@ -9,7 +11,7 @@ from calls import (SecureEndpoint, environment, field, open_channel, outcome, se
 from google.protobuf import descriptor_pb2, empty_pb2
 from keys import NAMES, ROLES, TOKENS, WRONG_TOKEN, basic, bearer, write_secret
 from SPARQLWrapper import JSON, SPARQLWrapper
-from support import EX, ROOT, chain
+from support import EX, ROOT, chain, run
 from web import N_QUADS, N_TRIPLES, graph_path
 
 TRIPLE = chain(0, 1)
@@ -205,6 +207,15 @@ def test_an_older_client_signs_in_by_basic(secure_server, authority, endpoint_of
     assert wrapper.queryAndConvert()["boolean"] is True
     assert endpoint_of(basic("", user=TOKENS["write"])).json("/api/session") == {
         "name": "importer", "role": "write"}
+
+
+def test_the_grpc_example_takes_an_authority_and_a_token(secure_server, authority, tmp_path):
+    run("protoc", f"--plugin=protoc-gen-grpc={shutil.which('grpc_python_plugin')}", "-I.",
+        f"--grpc_out={tmp_path}", f"--python_out={tmp_path}", "atoll/v1/atoll.proto",
+        cwd=ROOT / "protos")
+    assert run(sys.executable, ROOT / "examples/grpc_client.py", "ASK {}",
+               *secure_client(secure_server, authority).target,
+               env=environment("read", PYTHONPATH=str(tmp_path))).stdout == "true\n"
 
 
 def test_only_an_admin_sees_the_requests_of_others(endpoint_of, admin):
