@@ -237,7 +237,7 @@ absl::Status Frontend::Serve(Service& store, Interrupts& interrupts) {
                                        .max_connections = http_.max_connections,
                                        .max_request_bytes = http_.max_body_bytes,
                                        .idle_timeout = http_.idle_timeout,
-                                       .load_patience = http_.idle_timeout,
+                                       .patience = http_.idle_timeout,
                                        .tls = http_.tls},
                                       guard);
   RETURN_IF_ERROR(At("--grpc", grpc.status()));

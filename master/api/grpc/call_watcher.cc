@@ -25,17 +25,18 @@ bool WatchedCall::Await(absl::FunctionRef<bool()> transfer, std::atomic<Clock::t
   return done;
 }
 
-void WatchedCall::Check(absl::Duration patience) {
+void WatchedCall::Check(absl::Duration patience, bool turns_are_wanted) {
   const Clock::time_point waiting_since = std::min(reading_since_.load(), writing_since_.load());
   if (client_.has_left()) {
     cancellation_.Cancel(ClientLeft());
   } else if (cancellation_.cancelled()) {
     // The query timed out, and its thread may be waiting for a client that does not read.
     if (Clock::now() - last_seen_live_ > kStallGrace) client_.hang_up();
-  } else if (delaying_.exchange(false) &&
+  } else if ((delaying_.exchange(false) || (has_turn_ && turns_are_wanted)) &&
              absl::FromChrono(Clock::now() - waiting_since) > patience) {
-    const std::string cause = Cat("ended a load whose client stalled for ",
-                                  absl::FormatDuration(patience), " while another write waited");
+    const std::string cause = Cat("ended a ", has_turn_ ? "query" : "load",
+                                  " whose client stalled for ", absl::FormatDuration(patience),
+                                  " while another ", has_turn_ ? "query" : "write", " waited");
     Log(LogLevel::kWarning, cause);
     cancellation_.Cancel(absl::DeadlineExceededError(cause));
     client_.hang_up();
@@ -71,12 +72,15 @@ void CallWatcher::CancelAll() {
 
 void CallWatcher::Watch() {
   std::unique_lock lock(mutex_);
-  while (!stopping_) {
+  for (uint64_t refused = 0; !stopping_;) {
     idle_ = calls_.empty();
     changed_.wait(lock, [this] { return stopping_ || !calls_.empty(); });
     idle_ = false;
     changed_.wait_for(lock, kWatchInterval, [this] { return stopping_; });
-    for (WatchedCall& call : calls_) call.Check(patience_);
+    const AdmissionCounts queries = admission_.counts();
+    const bool turns_are_wanted =
+        std::exchange(refused, queries.refused) != queries.refused || queries.queued > 0;
+    for (WatchedCall& call : calls_) call.Check(patience_, turns_are_wanted);
   }
 }
 

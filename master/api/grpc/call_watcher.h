@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "common/base/cancellation.h"
+#include "master/api/guard/admission.h"
 
 namespace atl::api {
 
@@ -37,18 +38,22 @@ class WatchedCall {
   bool AwaitWrite(absl::FunctionRef<bool()> write) { return Await(write, writing_since_); }
   void NoteDelaying() { delaying_ = true; }
 
+  // The call has a query's turn, so it delays another whenever turns are wanted.
+  void NoteTurn() { has_turn_ = true; }
+
  private:
   friend class CallWatcher;
   using Clock = std::chrono::steady_clock;
 
   static bool Await(absl::FunctionRef<bool()> transfer, std::atomic<Clock::time_point>& since);
-  void Check(absl::Duration patience);
+  void Check(absl::Duration patience, bool turns_are_wanted);
 
   const Client client_;
   Cancellation cancellation_;
   std::atomic<Clock::time_point> reading_since_ = Clock::time_point::max();
   std::atomic<Clock::time_point> writing_since_ = Clock::time_point::max();
   std::atomic<bool> delaying_ = false;  // Since the last check.
+  std::atomic<bool> has_turn_ = false;
   Clock::time_point last_seen_live_ = Clock::now();
 };
 
@@ -56,7 +61,8 @@ class WatchedCall {
 // when asked, and a handler may be deep in a query that has nothing to send.
 class CallWatcher {
  public:
-  explicit CallWatcher(absl::Duration patience) : patience_(patience) {}
+  CallWatcher(absl::Duration patience, const Admission& admission)
+      : patience_(patience), admission_(admission) {}
   ~CallWatcher();
 
   // Runs `work` on this thread, with a cancellation that follows the call.
@@ -69,6 +75,7 @@ class CallWatcher {
   void Watch();
 
   const absl::Duration patience_;
+  const Admission& admission_;
   std::mutex mutex_;  // Guards all below but thread_.
   std::condition_variable changed_;
   std::list<WatchedCall> calls_;

@@ -131,7 +131,7 @@ class Checkpoints final : public experimental::ServerInterceptorFactoryInterface
 class RunningGrpcServer final : public GrpcServer {
  public:
   RunningGrpcServer(const GrpcOptions& options, Guard& guard)
-      : options_(options), guard_(guard), watcher_(options.load_patience) {}
+      : options_(options), guard_(guard), watcher_(options.patience, guard.admission()) {}
 
   ~RunningGrpcServer() override {
     if (!server_) return;

@@ -19,8 +19,8 @@ struct GrpcOptions {
 
   absl::Duration idle_timeout = absl::Seconds(60);  // For a connection that has no call.
 
-  // A load ends if its client stalls for this long while another write waits.
-  absl::Duration load_patience = absl::Seconds(60);
+  // A load or a query ends if its client stalls for this long while another waits for it.
+  absl::Duration patience = absl::Seconds(60);
 
   TlsCredentials tls;
 };

@@ -173,7 +173,7 @@ class Grpc : public ::testing::Test {
  protected:
   void SetUp() override {
     ASSERT_OK_AND_ASSIGN(
-        server_, GrpcServer::Start({.address = address_, .load_patience = load_patience_}, guard_));
+        server_, GrpcServer::Start({.address = address_, .patience = load_patience_}, guard_));
     address_.port = server_->port();
     ASSERT_OK_AND_ASSIGN(client_, ConnectToMaster(address_, cancellation_));
     grpc::ChannelArguments arguments;

@@ -55,7 +55,9 @@ absl::StatusOr<std::unique_ptr<ResultSink>> ResultSender(const ServerCall& call,
   return MakeResultEncoder(format, [&call](std::string_view head, std::string_view body) {
     // One row may repeat without end, and then the query never gets to look at its timeout.
     RETURN_IF_ERROR(call.watched.cancellation().status());
-    const bool sent = call.stream.Write(JoinSlices(CopyToSlice(head), CopyToSlice(body)));
+    call.watched.NoteTurn();
+    const bool sent = call.watched.AwaitWrite(
+        [&] { return call.stream.Write(JoinSlices(CopyToSlice(head), CopyToSlice(body))); });
     return sent ? absl::OkStatus() : ClientLeft();
   });
 }

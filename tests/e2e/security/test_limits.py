@@ -116,6 +116,17 @@ def test_a_query_waits_no_longer_than_the_queue_timeout(serve, gate, pool):
     assert ask(web).expect(503, "no turn within 100ms").headers["Retry-After"] == "1"
 
 
+def test_a_grpc_client_that_stops_reading_loses_its_turn_to_one_that_waits(serve):
+    server = serve("--max-queries", "1", "--idle-timeout", "1")
+    Client.of(server).load_text(chain(0, 1000))
+    with open_channel(server) as channel:
+        stalled = start_call(channel, QUERY_RPC, field(1, "SELECT * { ?a ?b ?c . ?d ?e ?f }"))
+        next(stalled)
+        ask(Endpoint(server)).expect(200)
+        assert outcome(stalled) == "CANCELLED"
+    assert "ended a query whose client stalled" in server.process.log()
+
+
 def test_a_long_request_is_refused_but_a_long_load_is_not(serve):
     server = serve("--max-request-size", "2K")
     web, client = Endpoint(server), Client.of(server)
