@@ -1,7 +1,5 @@
 #include "master/master.h"
 
-#include <set>
-
 #include "absl/synchronization/notification.h"
 #include "common/base/large_stack.h"
 #include "common/base/status.h"
@@ -10,6 +8,7 @@
 #include "master/monitor/watching.h"
 #include "master/query/coordinator.h"
 #include "master/write/commit/upkeep.h"
+#include "master/write/repartition/repartitions.h"
 #include "master/write/writes.h"
 
 namespace atl {
@@ -23,17 +22,6 @@ constexpr size_t kDatabaseShare = 10;
 
 constexpr std::chrono::milliseconds kTick(50);
 
-absl::Status CheckSlaves(const std::vector<std::string>& slaves) {
-  if (slaves.empty() || slaves.size() > kMaxShards)
-    return absl::InvalidArgumentError(Cat("a cluster has 1 to ", kMaxShards, " slaves"));
-  std::set<std::string_view> seen;
-  for (const std::string& slave : slaves) {
-    if (!seen.insert(slave).second)
-      return absl::InvalidArgumentError(Cat("--slaves lists ", slave, " twice"));
-  }
-  return absl::OkStatus();
-}
-
 template <typename Work>
 auto OnLargeStack(Work work) {
   decltype(work()) result;
@@ -41,15 +29,7 @@ auto OnLargeStack(Work work) {
   return result;
 }
 
-StoreStatus StatusOf(const StoreVersion& version, std::vector<SlaveStatus> slaves) {
-  return {.triples = version.triples(),
-          .terms = version.dictionary.terms,
-          .version = version.record.version(),
-          .cover = version.cover(),
-          .slaves = std::move(slaves)};
-}
-
-class MasterNode final : public Master, private ClusterListener {
+class MasterNode final : public Master {
  public:
   MasterNode(MasterOptions options, std::unique_ptr<DataDirectory> directory,
              std::unique_ptr<Catalog> catalog, std::unique_ptr<Transport> transport)
@@ -61,10 +41,11 @@ class MasterNode final : public Master, private ClusterListener {
         coordinator_(*catalog_, cluster_, workspace_, options_),
         queue_({*catalog_, cluster_, workspace_, options_.tuning}),
         writes_(queue_, coordinator_, options_),
+        repartitions_({*catalog_, cluster_, workspace_, options_.tuning}),
         upkeep_(*catalog_, cluster_, queue_, options_.tuning),
         monitor_(catalog_->current()->record.epoch(), options_.request_log),
         meter_(directory_->path(), options_.memory_bytes) {
-    cluster_.Start(*this);
+    cluster_.Start(coordinator_);
     clock_ = std::thread([this] { KeepTime(); });
   }
 
@@ -138,6 +119,18 @@ class MasterNode final : public Master, private ClusterListener {
     return summary;
   }
 
+  absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
+                                          Cancellation& cancellation) override {
+    const std::string text = DescribeRepartition(request);
+    Monitor::Request entry(monitor_, RequestKind::kRepartition, text, request.tracking,
+                           cancellation);
+    const absl::Status status =
+        repartitions_.Run(request, cancellation, [&](uint64_t moved) { entry.SetRows(moved); });
+    entry.End(status);
+    RETURN_IF_ERROR(status);
+    return GetStatus();
+  }
+
   absl::StatusOr<StoreStatus> GetStatus() override {
     const std::shared_ptr<const StoreVersion> version = catalog_->current();
     return StatusOf(*version, cluster_.Status(*version));
@@ -164,19 +157,23 @@ class MasterNode final : public Master, private ClusterListener {
   absl::StatusOr<TotalsByKind> GetTotals() override { return monitor_.Totals(); }
   absl::StatusOr<Prefixes> GetPrefixes() override { return *catalog_->current()->prefixes; }
 
-  absl::Status AwaitSlaves() override { return cluster_.ReachAll().status(); }
+  absl::Status AwaitSlaves() override {
+    cluster_.roster().AwaitStart();
+    return cluster_.roster().Assemble().status();
+  }
+
   void FinishUpkeep() override { upkeep_.FinishAll(); }
 
  private:
-  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
-    coordinator_.OnFrame(link, std::move(frame));
+  StoreStatus StatusOf(const StoreVersion& version, std::vector<SlaveStatus> slaves) const {
+    return {.triples = version.triples(),
+            .terms = version.dictionary.terms,
+            .version = version.record.version(),
+            .cover = version.cover(),
+            .slaves = std::move(slaves),
+            .replicas = version.layout->replicas,
+            .repartition = repartitions_.progress()};
   }
-
-  void OnShardLost(ShardId shard, const absl::Status& reason) override {
-    coordinator_.OnShardLost(shard, reason);
-  }
-
-  bool Expects(ShardId shard) override { return coordinator_.Expects(shard); }
 
   void KeepTime() {
     while (!stopping_.WaitForNotificationWithTimeout(absl::FromChrono(kTick))) {
@@ -194,6 +191,7 @@ class MasterNode final : public Master, private ClusterListener {
   Coordinator coordinator_;
   WriteQueue queue_;
   Writes writes_;
+  Repartitions repartitions_;
   Upkeep upkeep_;
   Monitor monitor_;
   UsageMeter meter_;
@@ -201,24 +199,32 @@ class MasterNode final : public Master, private ClusterListener {
   std::thread clock_;
 };
 
-}  // namespace
-
-absl::StatusOr<std::unique_ptr<Master>> Master::Start(const MasterOptions& options,
-                                                      std::unique_ptr<Transport> transport) {
-  RETURN_IF_ERROR(CheckSlaves(options.slaves));
+absl::StatusOr<std::unique_ptr<Master>> Open(const MasterOptions& options,
+                                             std::unique_ptr<Transport> transport,
+                                             bool keeps_slaves) {
+  RETURN_IF_ERROR(CheckLayout(options.slaves, options.replicas.value_or(1)));
   ASSIGN_OR_RETURN(std::unique_ptr<DataDirectory> directory,
                    DataDirectory::Claim(options.directory, "master"));
   RETURN_IF_ERROR(RequestLog::CheckWritable(options.request_log));
   const size_t percent = options.memory_bytes / 100;
-  ASSIGN_OR_RETURN(std::unique_ptr<Catalog> catalog,
-                   Catalog::Open(options.directory / "catalog", options.slaves,
-                                 percent * kDatabaseShare, percent * kTextCacheShare));
-  // The shards keep their order, however the slaves are listed now.
-  MasterOptions ordered = options;
-  const std::shared_ptr<const StoreVersion> version = catalog->current();
-  ordered.slaves.assign(version->record.slaves().begin(), version->record.slaves().end());
-  return std::make_unique<MasterNode>(std::move(ordered), std::move(directory), std::move(catalog),
+  ASSIGN_OR_RETURN(
+      std::unique_ptr<Catalog> catalog,
+      Catalog::Open(options.directory / "catalog", {options.slaves, options.replicas, keeps_slaves},
+                    percent * kDatabaseShare, percent * kTextCacheShare));
+  return std::make_unique<MasterNode>(options, std::move(directory), std::move(catalog),
                                       std::move(transport));
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Master>> Master::Start(const MasterOptions& options,
+                                                      std::unique_ptr<Transport> transport) {
+  return Open(options, std::move(transport), false);
+}
+
+absl::StatusOr<std::unique_ptr<Master>> Master::Resume(const MasterOptions& options,
+                                                       std::unique_ptr<Transport> transport) {
+  return Open(options, std::move(transport), true);
 }
 
 }  // namespace atl

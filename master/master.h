@@ -17,7 +17,11 @@ class Master : public Service {
   static absl::StatusOr<std::unique_ptr<Master>> Start(const MasterOptions& options,
                                                        std::unique_ptr<Transport> transport);
 
-  // Fails, naming a slave, unless all are up within a moment.
+  // The same, but options.slaves count only for a new store.
+  static absl::StatusOr<std::unique_ptr<Master>> Resume(const MasterOptions& options,
+                                                        std::unique_ptr<Transport> transport);
+
+  // Fails, naming a slave, unless every shard can answer within a moment.
   virtual absl::Status AwaitSlaves() = 0;
 
   // Does now what writes have left for a quiet moment, such as giving space back. It is for a

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,6 +31,11 @@ class Placement {
   ShardId ShardOfResource(uint64_t index) const {
     if (index >= table_size_) return ShardByHash(index);
     return static_cast<uint8_t>((*chunks_[index / kChunkSize])[index % kChunkSize]);
+  }
+
+  // `shards` must be as long as `ids`.
+  void FindShards(std::span<const TermId> ids, std::span<ShardId> shards) const {
+    for (size_t i = 0; i < ids.size(); ++i) shards[i] = ShardOf(ids[i]);
   }
 
   // Places the next resources, a byte each.

@@ -1,4 +1,5 @@
 add_subdirectory(store)
 add_subdirectory(scan)
+add_subdirectory(replica)
 
-atoll_library(slave DEPS rdf_text scan)
+atoll_library(slave DEPS replica)

@@ -9,7 +9,8 @@
 
 namespace atl {
 
-// Holds one shard, and runs its master's queries and writes on it, until it is destroyed.
+// Holds replicas of shards, and runs its master's queries and writes on them, until it is
+// destroyed.
 class Slave {
  public:
   static absl::StatusOr<std::unique_ptr<Slave>> Start(const std::filesystem::path& directory,
@@ -19,6 +20,10 @@ class Slave {
   virtual ~Slave() = default;
 
   virtual int port() const = 0;
+
+  // Has the master send new queries to other replicas, and waits a while for those that are
+  // running.
+  virtual void Drain() = 0;
 
   // Stops serving, and finishes giving back the space of what was deleted.
   virtual void Retire() = 0;

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <mutex>
 
 #include "common/base/status.h"
 #include "common/kv/data_directory.h"
 #include "master/master.h"
+#include "partition/placement.h"
 #include "slave/slave.h"
 
 namespace atl {
@@ -18,11 +20,10 @@ constexpr size_t kMostDefaultSlaves = 4;
 // Both its address and its folder.
 std::string EmbeddedName(size_t slave) { return Cat("slave-", slave); }
 
-// A store's slaves are counted by their folders, and the master checks the count.
-size_t StoredSlaveCount(const std::filesystem::path& directory) {
-  size_t count = 0;
-  while (DataDirectory::RoleOf(directory / EmbeddedName(count))) ++count;
-  return count;
+std::vector<std::string> EmbeddedNames(size_t count) {
+  std::vector<std::string> names;
+  for (size_t i = 0; i < count; ++i) names.push_back(EmbeddedName(i));
+  return names;
 }
 
 class Embedded final : public Service {
@@ -30,33 +31,26 @@ class Embedded final : public Service {
   ~Embedded() override {
     if (master_) master_->FinishUpkeep();
     master_.reset();
-    for (const auto& slave : slaves_) {
-      if (slave) slave->Retire();
-    }
+    for (const auto& slave : slaves_) slave->Retire();
   }
 
   absl::Status Start(MasterOptions options, std::optional<size_t> slave_count) {
-    const std::filesystem::path root = options.directory;
-    ASSIGN_OR_RETURN(directory_, DataDirectory::Claim(root, kEmbeddedRole));
-    const size_t stored = StoredSlaveCount(root);
-    const size_t count =
-        slave_count.value_or(stored > 0 ? stored : std::min(CoreCount(), kMostDefaultSlaves));
-    const size_t slave_bytes = options.memory_bytes / 3 * 2 / std::max<size_t>(count, 1);
+    ASSIGN_OR_RETURN(directory_, DataDirectory::Claim(options.directory, kEmbeddedRole));
+    slaves_bytes_ = options.memory_bytes / 3 * 2;
     options.memory_bytes /= 3;
-    options.directory = root / "master";
+    options.directory /= "master";
     options.shares_process = true;
-    options.slaves.clear();
-    for (size_t i = 0; i < count; ++i) options.slaves.push_back(EmbeddedName(i));
-    ASSIGN_OR_RETURN(master_, Master::Start(options, network_.MakeTransport()));
-    for (const std::string& name : options.slaves) {
-      ASSIGN_OR_RETURN(slaves_.emplace_back(),
-                       Slave::Start(root / name, slave_bytes, network_.MakeTransport(), name));
-    }
+    options.slaves = EmbeddedNames(slave_count.value_or(std::min(CoreCount(), kMostDefaultSlaves)));
+    ASSIGN_OR_RETURN(
+        master_, (slave_count ? Master::Start : Master::Resume)(options, network_.MakeTransport()));
+    ASSIGN_OR_RETURN(const StoreStatus status, master_->GetStatus());
+    RETURN_IF_ERROR(StartSlaves(status.slaves.size()));
     RETURN_IF_ERROR(master_->AwaitSlaves());
-    // The slaves are this master's, and it has accepted the count, so any slave past it is empty.
-    for (size_t i = count; i < stored; ++i) {
+    // The slaves are this master's, and they hold all of its store, so any past them is not in use.
+    for (size_t i = kMaxShards; i > slaves_.size(); --i) {
+      const std::filesystem::path unused = directory_->path() / EmbeddedName(i - 1);
       std::error_code ignored;
-      std::filesystem::remove_all(root / EmbeddedName(i), ignored);
+      if (DataDirectory::RoleOf(unused)) std::filesystem::remove_all(unused, ignored);
     }
     return absl::OkStatus();
   }
@@ -86,7 +80,17 @@ class Embedded final : public Service {
   }
   absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
                                           Cancellation& cancellation) override {
-    return master_->Repartition(request, cancellation);
+    if (!request.slaves.empty())
+      return absl::InvalidArgumentError(
+          "this store's slaves run in its own process; give --slaves a count");
+    RepartitionRequest named = request;
+    if (const std::optional<size_t> count = std::exchange(named.slave_count, std::nullopt)) {
+      if (*count == 0 || *count > kMaxShards)
+        return absl::InvalidArgumentError(Cat("a cluster has 1 to ", kMaxShards, " slaves"));
+      RETURN_IF_ERROR(StartSlaves(*count));
+      named.slaves = EmbeddedNames(*count);
+    }
+    return master_->Repartition(named, cancellation);
   }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
   absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
@@ -98,8 +102,23 @@ class Embedded final : public Service {
   absl::StatusOr<Prefixes> GetPrefixes() override { return master_->GetPrefixes(); }
 
  private:
+  // Up to `count`. Those that run already keep their share of the memory.
+  absl::Status StartSlaves(size_t count) {
+    const std::lock_guard lock(mutex_);
+    while (slaves_.size() < count) {
+      const std::string name = EmbeddedName(slaves_.size());
+      ASSIGN_OR_RETURN(std::unique_ptr<Slave> slave,
+                       Slave::Start(directory_->path() / name, slaves_bytes_ / count,
+                                    network_.MakeTransport(), name));
+      slaves_.push_back(std::move(slave));
+    }
+    return absl::OkStatus();
+  }
+
   std::unique_ptr<DataDirectory> directory_;
+  size_t slaves_bytes_ = 0;  // For them all.
   LocalNetwork network_;
+  std::mutex mutex_;  // Held to add a slave.
   std::vector<std::unique_ptr<Slave>> slaves_;
   std::unique_ptr<Master> master_;
 };
@@ -107,6 +126,8 @@ class Embedded final : public Service {
 class RemoteSlave final : public SlaveServer {
  public:
   explicit RemoteSlave(std::unique_ptr<Slave> slave) : slave_(std::move(slave)) {}
+  ~RemoteSlave() override { slave_->Drain(); }
+
   int port() const override { return slave_->port(); }
 
  private:

@@ -8,7 +8,7 @@
 namespace atl {
 
 // Nodes with different numbers refuse each other.
-inline constexpr uint32_t kProtocolVersion = 3;
+inline constexpr uint32_t kProtocolVersion = 4;
 
 // The bodies named here are messages of protos/atoll/node.
 enum class FrameKind : uint32_t {
@@ -16,10 +16,10 @@ enum class FrameKind : uint32_t {
   kReply = 1,
   kRefusal = 2,  // A status.
 
-  // Calls from the master to a slave.
+  // Calls from the master to a replica.
   kHello = 10,          // Hello. Its number never changes, so that releases can refuse each other.
   kAmend = 11,          // Amend, answered by Outcome.
-  kStage = 12,          // A batch of quads for the next Prepare to add.
+  kStage = 12,          // A batch of quads, perhaps with stamps, for the next Prepare to add.
   kStageRemovals = 13,  // Likewise, to remove.
   kPlace = 14,          // Likewise, more of the placement table.
   kPrepare = 15,        // Prepare, answered by Outcome.
@@ -32,6 +32,7 @@ enum class FrameKind : uint32_t {
   kFetchBlocks = 20,  // Numbers, answered by Texts.
   kIntern = 21,       // Texts, answered by Numbers.
   kFetchLocals = 22,  // Numbers, answered by Texts.
+  kLeaving = 23,  // The slave is about to stop. The answer is empty once no query uses the replica.
 
   // About one query. `id` is the query's, and `part` the sender's.
   kStart = 30,  // Start.
@@ -46,10 +47,20 @@ enum class FrameKind : uint32_t {
   // Notices.
   kRelease = 40,   // Nothing will use the view `id` again.
   kProgress = 41,  // Prepare has done `id` thousandths of its work.
-  kPeerLost = 42,  // The stream to shard `part` broke, with this status. Frames may be lost.
+  kPeerLost = 42,  // The stream to replica `part` broke, with this status. Frames may be lost.
 
-  // A call from the master to a slave, which waits for no write.
+  // More calls from the master. Only kFill waits for a write.
   kUsage = 50,  // Answered by Usage.
+  kFill = 51,   // Fill.
+  kDiff = 52,   // Diff, answered by Difference.
+  kProbe = 53,  // Numbers: a replica to send kPing to.
+  kTidy = 54,   // Tidy, on a link of its own.
+
+  // Between replicas.
+  kJoin = 60,  // A link's first frame: the Identity that is wanted. `part` is the sender's replica.
+  kOutline = 61,  // A call. Blocks, answered by ShardManifest.
+  kBlocks = 62,   // A call. Blocks, answered by Texts: the first few of them.
+  kPing = 63,     // A call.
 };
 
 struct Frame {

@@ -10,7 +10,7 @@
 
 namespace atl {
 
-// How one node reaches the others. All of its links report to one handler.
+// How one node reaches the others. A link's handler must outlive the transport's Stop.
 class Transport {
  public:
   virtual ~Transport() = default;

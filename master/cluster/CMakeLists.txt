@@ -1,1 +1,3 @@
-atoll_library(cluster DEPS dictionary net partition planner_cost service)
+add_subdirectory(replicas)
+
+atoll_library(cluster DEPS dictionary planner_cost replicas)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <memory>
 #include <mutex>
@@ -8,10 +9,12 @@
 #include <vector>
 
 #include "atoll/node/stored.pb.h"
+#include "master/cluster/starting_layout.h"
 #include "master/cluster/views.h"
 #include "master/dictionary/dictionary_writer.h"
 #include "master/planner/cost/statistics.h"
 #include "master/service/service.h"
+#include "partition/cluster_layout.h"
 #include "partition/cover_kind.h"
 #include "partition/placement.h"
 
@@ -22,8 +25,13 @@ struct StoreVersion {
   CoverKind cover() const { return static_cast<CoverKind>(record.cover()); }
   uint64_t triples() const;
 
+  // In all the replicas that each holds.
+  std::vector<uint64_t> TriplesBySlave() const;
+
   node::StoreRecord record;
-  std::vector<View> views;  // For each shard.
+  std::shared_ptr<const ClusterLayout> layout;  // The slaves keep it while any version has it.
+  std::vector<View> views;                      // For each shard.
+  std::vector<View> stored_views;               // Likewise, as of the last checkpoint.
   Placement placement;
   std::shared_ptr<const std::string> cover_memo;
   DictionaryVersion dictionary;
@@ -49,10 +57,8 @@ struct PreparedWrite {
 // prefixes and the dictionary. Thread-safe, with one writer at a time.
 class Catalog {
  public:
-  // A store that has data keeps its number of slaves. If `slaves` are its own in another order, it
-  // keeps the order too.
   static absl::StatusOr<std::unique_ptr<Catalog>> Open(const std::filesystem::path& folder,
-                                                       const std::vector<std::string>& slaves,
+                                                       const WantedLayout& wanted,
                                                        size_t database_bytes,
                                                        size_t text_cache_bytes);
 
@@ -64,19 +70,28 @@ class Catalog {
   // One synced batch is the commit point, and makes the version current. `terms` may be null.
   absl::Status Commit(const PreparedWrite& write, DictionaryWriter* terms);
 
-  // A shard's changes since the last checkpoint, in order.
-  absl::StatusOr<node::LogEntry> ReadLog(ShardId shard) const;
+  // A shard's changes up to `version`, in order: those after `known`, or if that is null, since the
+  // last checkpoint. No commit may come between reading the version and this.
+  absl::StatusOr<node::LogEntry> ReadLog(const StoreVersion& version, ShardId shard,
+                                         const StoreVersion* known) const;
+
+  // Gives the empty version of a new layout. Its number is never used again, even after a crash.
+  absl::StatusOr<std::shared_ptr<const StoreVersion>> BeginGeneration(
+      std::vector<std::string> slaves, size_t replicas);
+  uint64_t last_generation() const { return last_generation_; }
 
  private:
   explicit Catalog(std::unique_ptr<kv::Database> database) : database_(std::move(database)) {}
 
-  absl::StatusOr<node::StoreRecord> OpenRecord(const std::vector<std::string>& slaves);
-  absl::Status Recover(const std::vector<std::string>& slaves);
+  absl::StatusOr<node::StoreRecord> OpenRecord(const WantedLayout& wanted);
+  std::shared_ptr<StoreVersion> MakeVersion(node::StoreRecord record);
+  absl::Status Recover(const WantedLayout& wanted);
   void AddCheckpoint(const PreparedWrite& write, kv::Changes& changes) const;
 
   std::unique_ptr<kv::Database> database_;
   std::unique_ptr<Dictionary> dictionary_;
   Views views_;
+  std::atomic<uint64_t> last_generation_ = 0;
   mutable std::mutex mutex_;
   std::shared_ptr<const StoreVersion> current_;  // Guarded by mutex_.
 };

@@ -1,106 +1,98 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
+#include <list>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <string>
 #include <thread>
 #include <vector>
 
-#include "common/exec/tuning.h"
-#include "common/net/transport.h"
-#include "master/cluster/catalog.h"
-#include "master/service/service.h"
+#include "master/cluster/replicas/write_team.h"
+#include "master/cluster/supervisor.h"
 
 namespace atl {
 
-// Hears from the slaves, under LinkHandler's rules.
-class ClusterListener {
- public:
-  virtual ~ClusterListener() = default;
-  virtual void OnFrame(const std::shared_ptr<Link>& link, Frame frame) = 0;
-
-  // Frames from or to the shard may have been lost. `reason` names its slave.
-  virtual void OnShardLost(ShardId shard, const absl::Status& reason) = 0;
-
-  virtual bool Expects(ShardId shard) = 0;
-};
-
-// For each shard, its link, or null if it was not asked for.
-using ShardLinks = std::vector<std::shared_ptr<Link>>;
-
-// Keeps a link to each slave, and brings a slave that returns up to date before anything uses it.
-// Thread-safe.
-class Cluster : private LinkHandler {
+// The master's side of the slaves. It keeps the replicas of each layout for as long as some version
+// has that layout, and then has the slaves delete them. Thread-safe.
+class Cluster {
  public:
   Cluster(Catalog& catalog, std::unique_ptr<Transport> transport, const Tuning& tuning);
-  ~Cluster() override { Stop(); }
+  ~Cluster() { Stop(); }
 
   void Start(ClusterListener& listener);
 
   // When it returns, the listener is not running and never will.
   void Stop();
 
-  // Gives a slave that is down a moment to return, then fails with Unavailable.
-  absl::StatusOr<ShardLinks> Reach(const std::vector<bool>& wanted);
-  absl::StatusOr<ShardLinks> ReachAll() { return Reach(std::vector<bool>(slaves_.size(), true)); }
+  Roster& RosterOf(const StoreVersion& version);
+  Roster& roster() { return RosterOf(*catalog_.current()); }
 
-  bool AllUp() const;
+  // Whoever commits must have had the turn since reading the version that the commit follows.
+  Turns::Turn TakeTurn() { return joining_.turns.Take(); }
 
-  // Commits a write that was prepared over `links`. A slave that then fails to apply it is dropped,
-  // and applies it when it returns. `terms` may be null.
-  absl::Status Commit(const PreparedWrite& write, DictionaryWriter* terms, const ShardLinks& links);
+  // Null if the request is cancelled first.
+  Turns::Turn TakeTurn(const Cancellation& request) {
+    return joining_.turns.TakeUnless([&] { return request.cancelled(); });
+  }
 
-  // The share of the Prepare under way that the slaves have done.
-  void ResetProgress();
-  double MeanProgress() const;
+  // Commits a write that `team` has prepared. A replica that then fails to apply it is dropped, and
+  // applies it when it returns. `terms` may be null.
+  absl::Status Commit(const PreparedWrite& write, DictionaryWriter* terms, const WriteTeam& team);
+
+  // Gives the empty version of a new generation, whose replicas start to join.
+  absl::StatusOr<std::shared_ptr<const StoreVersion>> BeginLayout(std::vector<std::string> slaves,
+                                                                  size_t replicas);
+
+  // Waits a little for the slaves to delete the layouts that are over.
+  void AwaitTidy();
 
   // Call it often. Sends what is queued, and lets the slaves drop the versions that no query uses.
   void Tend();
 
-  // Puts the slave's name to its failure.
-  absl::Status Blame(ShardId shard, const absl::Status& status) const;
-
-  std::vector<SlaveStatus> Status(const StoreVersion& version) const;
+  std::vector<SlaveStatus> Status(const StoreVersion& version);
 
   // The same, with the usage of the slaves that are up: see Service::GetStatusWithUsage.
   std::vector<SlaveStatus> StatusWithUsage(const StoreVersion& version);
 
   Transport& transport() { return *transport_; }
-  size_t size() const { return slaves_.size(); }
 
  private:
-  struct Slave {
-    std::string address;
-    std::shared_ptr<Link> link;
-    bool up = false;
-    std::string problem = "it has not answered yet";
-    uint64_t thousandths_prepared = 0;
-    NodeUsage usage;  // As it last answered.
+  // It stays when it is over, since its links' handlers must outlive the transport's Stop.
+  struct Generation {
+    explicit Generation(const std::shared_ptr<const ClusterLayout>& layout)
+        : use(layout), roster(*layout) {}
+
+    std::weak_ptr<const ClusterLayout> use;
+    Roster roster;
+    std::deque<Supervisor> supervisors;
   };
 
-  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
-  void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override;
-  bool Expects(const Link& link) override;
+  using Lock = std::unique_lock<std::mutex>;
 
-  ShardLinks CurrentLinks() const;
-  absl::Status TakeUsage(ShardId shard, PendingReply& reply);
-  std::optional<ShardId> ShardOn(const Link& link) const;
-  void Supervise(ShardId shard);
-  absl::Status Greet(ShardId shard, const std::shared_ptr<Link>& link);
-  absl::Status CatchUp(ShardId shard, Link& link);
+  void AddGeneration(const std::shared_ptr<const StoreVersion>& version, bool blank);
+  std::vector<Generation*> Live();
+  std::vector<SlaveStatus> Describe(const StoreVersion& version);
+  void KeepTidy();
+  void EndUnused(Lock& lock);
+  void TidySlaves(Lock& lock);
+  bool IsTidy() const { return live_.size() == 1 && untidy_.empty() && !tidying_; }
 
   Catalog& catalog_;
   std::unique_ptr<Transport> transport_;
-  Tuning tuning_;
+  JoinContext joining_;
   ClusterListener* listener_ = nullptr;
-  std::vector<std::thread> supervisors_;
-  std::mutex committing_;  // Keeps a slave's catching up apart from commits.
+  std::thread tidier_;
 
-  mutable std::mutex mutex_;  // Guards the rest, except the slaves' addresses.
+  std::mutex mutex_;  // Guards the rest.
   std::condition_variable changed_;
-  std::vector<Slave> slaves_;
-  size_t waiting_ = 0;
+  std::list<Generation> generations_;
+  std::vector<Generation*> live_;
+  uint64_t last_generation_;      // The catalog's, once it is in generations_.
+  std::set<std::string> untidy_;  // The slaves that may hold a layout that is over.
+  bool tidying_ = false;
   bool stopping_ = false;
 };
 

@@ -10,21 +10,26 @@
 
 namespace atl {
 
-// The number by which a slave knows one version of its shard. The slave keeps that version for as
-// long as a copy of this lives.
+// The number by which its replicas know one version of a shard. They keep that version for as long
+// as a copy of this lives.
 using View = std::shared_ptr<const uint64_t>;
 
 // Numbers views from 1, and hears when each has gone. It must outlive them. Thread-safe.
 class Views {
  public:
-  using Released = std::vector<std::pair<ShardId, uint64_t>>;
+  struct Gone {
+    uint64_t generation = 0;
+    ShardId shard = 0;
+    uint64_t view = 0;
+  };
+  using Released = std::vector<Gone>;
 
-  View Make(ShardId shard) {
+  View Make(uint64_t generation, ShardId shard) {
     const std::lock_guard lock(mutex_);
-    return {new uint64_t(++last_), [this, shard](const uint64_t* number) {
+    return {new uint64_t(++last_), [this, generation, shard](const uint64_t* number) {
               const std::unique_ptr<const uint64_t> owned(number);
               const std::lock_guard releasing(mutex_);
-              released_.emplace_back(shard, *number);
+              released_.push_back({generation, shard, *number});
             }};
   }
 

@@ -142,6 +142,11 @@ absl::StatusOr<std::vector<std::string>> Dictionary::ReadBlocks(
   return blocks;
 }
 
+absl::StatusOr<TermBlock> Dictionary::ReadBlock(uint64_t key) const {
+  ASSIGN_OR_RETURN(const std::string stored, database_.Get(kv::Space::kBulk, TextBlockName(key)));
+  return TermBlock::Decode(stored);
+}
+
 bool Dictionary::sweeping() const {
   const std::lock_guard lock(mutex_);
   return sweep_.has_value();
@@ -199,14 +204,13 @@ absl::Status Dictionary::EraseTexts(const Sweep& sweep, Sequence sequence,
     uint64_t kept = 0;
     while (kept < kBlockTerms && sweep.kept->Has(sequence, first + kept)) ++kept;
     if (kept == kBlockTerms) continue;
-    std::string name = TextBlockName(BlockKey(sequence, first));
-    ASSIGN_OR_RETURN(const std::string stored, database_.Get(kv::Space::kBulk, name));
-    ASSIGN_OR_RETURN(const TermBlock block, TermBlock::Decode(stored));
+    const uint64_t key = BlockKey(sequence, first);
+    ASSIGN_OR_RETURN(const TermBlock block, ReadBlock(key));
     TermBlock swept;
     for (size_t i = 0; i < block.size(); ++i)
       swept.Append(sweep.kept->Has(sequence, first + i) ? block[i] : std::string_view());
     if (swept.bytes() == block.bytes()) continue;
-    changes.Put(kv::Space::kBulk, std::move(name), swept.Encode());
+    changes.Put(kv::Space::kBulk, TextBlockName(key), swept.Encode());
     if (changes.bytes() >= kWriteBytes)
       RETURN_IF_ERROR(database_.Write(std::exchange(changes, {}), kv::Durability::kLazy));
   }

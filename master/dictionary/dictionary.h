@@ -45,6 +45,7 @@ class Dictionary {
                               const Fingerprint& fingerprint) const;
 
   absl::StatusOr<std::vector<std::string>> ReadBlocks(std::span<const uint64_t> keys) const;
+  absl::StatusOr<TermBlock> ReadBlock(uint64_t key) const;
 
   // Frees what a writer left that did not commit.
   absl::Status PurgeUncommitted();

@@ -8,18 +8,13 @@ namespace {
 // A block of long texts closes early, so that reading one does not mean reading many.
 constexpr size_t kMostBlockBytes = size_t{128} << 10;
 
-absl::StatusOr<TermBlock> ReadBlock(const Dictionary& dictionary, uint64_t key) {
-  ASSIGN_OR_RETURN(const std::vector<std::string> stored, dictionary.ReadBlocks({&key, 1}));
-  return TermBlock::Decode(stored[0]);
-}
-
 }  // namespace
 
 absl::StatusOr<TextWriter> TextWriter::Open(const Dictionary& dictionary, Sequence sequence,
                                             uint64_t count) {
   TextWriter writer(sequence, count);
   if (count % kBlockTerms == 0) return writer;
-  ASSIGN_OR_RETURN(writer.open_, ReadBlock(dictionary, BlockKey(sequence, count)));
+  ASSIGN_OR_RETURN(writer.open_, dictionary.ReadBlock(BlockKey(sequence, count)));
   if (writer.open_.size() != count % kBlockTerms)
     return absl::DataLossError("the dictionary's last block is damaged");
   return writer;
@@ -57,7 +52,7 @@ absl::Status TextWriter::Scan(const Dictionary& dictionary, uint64_t first,
     } else if (shared_ && key == BlockKey(sequence_, committed_)) {
       block = *shared_;
     } else {
-      ASSIGN_OR_RETURN(block, ReadBlock(dictionary, key));
+      ASSIGN_OR_RETURN(block, dictionary.ReadBlock(key));
     }
     for (; index < count_ && BlockKey(sequence_, index) == key; ++index) {
       visit(index,

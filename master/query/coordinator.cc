@@ -19,6 +19,42 @@ constexpr int kQueryCountBits = 40;
 constexpr size_t kPlanCacheShare = 32;
 constexpr size_t kMostPlanCacheBytes = size_t{32} << 20;
 
+// The pause before each further attempt is twice the one before.
+constexpr int kMostAttempts = 7;
+constexpr absl::Duration kFirstPause = absl::Milliseconds(5);
+
+absl::Status Claim(MasterExecution& execution) {
+  return execution.Claim() ? absl::OkStatus() : ConnectionLost();
+}
+
+// Lets nothing through from a query that will be run again.
+class ClaimingSink final : public ResultSink {
+ public:
+  ClaimingSink(ResultSink& sink, MasterExecution& execution) : sink_(sink), execution_(execution) {}
+
+  absl::Status Begin(const ResultHeader& header) override { return sink_.Begin(header); }
+  absl::Status Flush() override { return sink_.Flush(); }
+
+  absl::Status Rows(const ResultRows& rows) override {
+    RETURN_IF_ERROR(Claim(execution_));
+    return sink_.Rows(rows);
+  }
+
+  absl::Status Boolean(bool value) override {
+    RETURN_IF_ERROR(Claim(execution_));
+    return sink_.Boolean(value);
+  }
+
+  absl::Status End() override {
+    RETURN_IF_ERROR(Claim(execution_));
+    return sink_.End();
+  }
+
+ private:
+  ResultSink& sink_;
+  MasterExecution& execution_;
+};
+
 absl::StatusOr<std::string> InternForSlave(const node::Texts& request, TermSource& terms) {
   std::vector<TermView> asked;
   for (const std::string& encoded : request.texts()) {
@@ -63,56 +99,66 @@ Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspac
 
 absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cancellation,
                                 ResultSink& sink) {
-  Job job = MakeJob(catalog_.current());
-  job.timeout = std::min(request.timeout, options_.query_timeout);
-  ASSIGN_OR_RETURN(job.query, PrepareRequest(request, *job.view));
-  return Stream(std::move(job), cancellation, sink);
+  return Stream(std::min(request.timeout, options_.query_timeout), cancellation, sink,
+                [&](QueryView& view) { return PrepareRequest(request, view); });
 }
 
 absl::StatusOr<QueryProfile> Coordinator::Explain(const QueryRequest& request, Insight insight,
                                                   Cancellation& cancellation) {
-  Job job = MakeJob(catalog_.current());
-  job.timeout = std::min(request.timeout, options_.query_timeout);
-  ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
-  const Notation notation(query, job.view->terms);
-  ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, options_.union_default_graph,
-                                      request.join_tree));
-  const absl::Duration planning = absl::Now() - job.start;
-  QueryProfile profile = DescribePlan(job.query.planned, options_.slaves, notation);
-  profile.planning_ms = absl::ToDoubleMilliseconds(planning);
-  if (insight == Insight::kPlan) return profile;
-
-  job.profiled = true;
-  const ResultKind kind = job.query.header.kind;
-  ResultTimer timer(profile);
-  const auto measure = [&](MasterExecution& execution, std::span<const Variable> outputs) {
-    RETURN_IF_ERROR(StreamResults(execution, kind, outputs, timer));
-    RETURN_IF_ERROR(timer.End());
-    ASSIGN_OR_RETURN(const auto counters, execution.CollectCounters(cancellation));
-    return AddMeasures(counters, profile);
-  };
-  const absl::Status status = Run(std::move(job), cancellation, measure);
+  QueryProfile profile;
+  const absl::Status status =
+      Persist(std::min(request.timeout, options_.query_timeout), cancellation,
+              [&](Job& job) { return Profile(request, insight, job, cancellation, profile); });
   if (status.ok()) return profile;
   return cancellation.cancelled() ? cancellation.status() : status;
 }
 
-absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
-                               ResultSink& sink) {
-  Job job = MakeJob(catalog_.current());
-  ASSIGN_OR_RETURN(job.query, Prepare(SelectStatements(graphs), *job.view, false));
-  job.query.header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
-  return Stream(std::move(job), cancellation, sink);
+absl::Status Coordinator::Profile(const QueryRequest& request, Insight insight, Job& job,
+                                  Cancellation& cancellation, QueryProfile& profile) {
+  const absl::Time start = absl::Now();
+  ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
+  const Notation notation(query, job.view->terms);
+  ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, options_.union_default_graph,
+                                      request.join_tree));
+  const absl::Duration planning = absl::Now() - start;
+  const size_t shards = job.view->version->layout->shard_count();
+  profile = DescribePlan(job.query.planned, job.view->version->layout->slaves, notation);
+  profile.planning_ms = absl::ToDoubleMilliseconds(planning);
+  if (insight == Insight::kPlan) return absl::OkStatus();
+
+  job.profiled = true;
+  const ResultKind kind = job.query.header.kind;
+  ResultTimer timer(profile);
+  return Run(job, cancellation, [&](MasterExecution& execution, std::span<const Variable> outputs) {
+    RETURN_IF_ERROR(StreamResults(execution, kind, outputs, timer));
+    RETURN_IF_ERROR(timer.End());
+    RETURN_IF_ERROR(Claim(execution));
+    for (ShardId shard = 0; shard < shards; ++shard)
+      profile.nodes[shard].address = execution.AddressOf(shard);
+    ASSIGN_OR_RETURN(const auto counters, execution.CollectCounters(cancellation));
+    return AddMeasures(counters, profile);
+  });
 }
 
+absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
+                               ResultSink& sink) {
+  return Stream(absl::InfiniteDuration(), cancellation, sink, [&](QueryView& view) {
+    absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), view, false);
+    if (query.ok())
+      query->header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
+    return query;
+  });
+}
+
+// It never claims its result. So a lost replica fails this call alone, and the write may try again.
 absl::Status Coordinator::Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
                                 bool union_default_graph, Cancellation& cancellation,
                                 SolutionSink sink) {
   Job job = MakeJob(std::move(version));
   ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, union_default_graph));
-  return Run(std::move(job), cancellation,
-             [&](Execution& execution, std::span<const Variable> outputs) {
-               return StreamSolutions(execution, outputs, sink);
-             });
+  return Run(job, cancellation, [&](Execution& execution, std::span<const Variable> outputs) {
+    return StreamSolutions(execution, outputs, sink);
+  });
 }
 
 Coordinator::Job Coordinator::MakeJob(std::shared_ptr<const StoreVersion> version) {
@@ -131,41 +177,66 @@ absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& re
   return prepared;
 }
 
-absl::Status Coordinator::Stream(Job job, Cancellation& cancellation, ResultSink& sink) {
-  const ResultHeader header = std::move(job.query.header);
-  RETURN_IF_ERROR(sink.Begin(header));
-  return Run(std::move(job), cancellation,
-             [&](Execution& execution, std::span<const Variable> outputs) {
-               RETURN_IF_ERROR(StreamResults(execution, header.kind, outputs, sink));
-               return sink.End();
-             });
+// Each attempt reads the newest version, which every current replica holds.
+absl::Status Coordinator::Persist(absl::Duration timeout, const Cancellation& cancellation,
+                                  absl::FunctionRef<absl::Status(Job&)> attempt) {
+  const absl::Time start = absl::Now();
+  for (int count = 1;; ++count) {
+    Job job = MakeJob(catalog_.current());
+    job.start = start;
+    job.timeout = timeout;
+    job.may_abandon = job.view->version->layout->replicas > 1 && count < kMostAttempts;
+    absl::Status status = attempt(job);
+    if (!job.abandoned) return status;
+    RETURN_IF_ERROR(cancellation.status());
+    absl::SleepFor(kFirstPause * (1 << (count - 1)));
+  }
 }
 
-absl::Status Coordinator::Run(Job job, Cancellation& cancellation, Reader read) {
-  const std::vector<Variable> outputs = std::move(job.query.planned.outputs);
-  ASSIGN_OR_RETURN(const auto execution, Start(std::move(job), cancellation));
-  absl::Status status = read(*execution, outputs);
+absl::Status Coordinator::Stream(
+    absl::Duration timeout, Cancellation& cancellation, ResultSink& sink,
+    absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare) {
+  bool begun = false;
+  return Persist(timeout, cancellation, [&](Job& job) {
+    ASSIGN_OR_RETURN(job.query, prepare(*job.view));
+    const ResultHeader& header = job.query.header;
+    if (!std::exchange(begun, true)) RETURN_IF_ERROR(sink.Begin(header));
+    return Run(job, cancellation,
+               [&](MasterExecution& execution, std::span<const Variable> outputs) {
+                 ClaimingSink claiming(sink, execution);
+                 RETURN_IF_ERROR(StreamResults(execution, header.kind, outputs, claiming));
+                 return claiming.End();
+               });
+  });
+}
+
+absl::Status Coordinator::Run(Job& job, Cancellation& cancellation, Reader read) {
+  ASSIGN_OR_RETURN(const auto execution, Start(job, cancellation));
+  absl::Status status = read(*execution, job.query.planned.outputs);
   if (!status.ok() && execution->cancellation().cancelled())
     status = execution->cancellation().status();
   Finish(*execution, cancellation, status.ok());
+  job.abandoned = !status.ok() && execution->abandoned();
   return status;
 }
 
-absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job job,
+absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job& job,
                                                                     Cancellation& cancellation) {
-  ASSIGN_OR_RETURN(const ShardLinks links, cluster_.Reach(job.query.shards));
+  Roster& roster = cluster_.RosterOf(*job.view->version);
+  ASSIGN_OR_RETURN(QueryTeam team, roster.Choose(job.query.shards));
   Plan& plan = job.query.planned.plan;
   std::string& encoded = job.query.encoded;
   plan.now_micros = absl::ToUnixMicros(job.start);
-  if (!encoded.empty()) AppendRun(plan.now_micros, job.profiled, encoded);
+  if (!encoded.empty()) AppendRun(plan.now_micros, job.profiled, team.copies, encoded);
   Running running = {nullptr, &cancellation, job.start + job.timeout, job.timeout};
   bool alone = false;
   {
     const std::lock_guard starting(starting_);
-    Execution::Setup setup = {++last_query_, kMasterPart, cluster_.size(), options_.tuning,
+    Execution::Setup setup = {++last_query_, kMasterPart, team.links.size(), options_.tuning,
                               std::move(plan)};
-    running.execution = std::make_shared<MasterExecution>(std::move(setup), workspace_,
-                                                          std::move(job.view), links, options_);
+    running.execution = std::make_shared<MasterExecution>(
+        std::move(setup), workspace_, std::move(job.view), std::move(team), options_);
+    if (!job.may_abandon) running.execution->Claim();
     {
       const std::lock_guard lock(mutex_);
       running_[last_query_] = running;
@@ -178,11 +249,7 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job job,
   execution.Flush();
   running.request->SetListener(
       [&execution](const absl::Status& reason) { execution.Fail(reason); });
-  for (ShardId shard = 0; shard < links.size(); ++shard) {
-    if (links[shard] && links[shard]->closed()) {
-      execution.Fail(cluster_.Blame(shard, absl::UnavailableError("the connection was lost")));
-    }
-  }
+  if (const absl::Status linked = execution.CheckLinks(); !linked.ok()) running.Lose(linked);
   Errands errands;
   execution.Start();
   errands.Run();
@@ -209,12 +276,7 @@ void Coordinator::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
         [this, link, frame = std::move(frame)] { link->Reply(frame.id, Answer(frame)); });
     if (!spawned.ok()) link->Reply(call, spawned);
   } else if (frame.kind == FrameKind::kFailed) {
-    const std::lock_guard lock(mutex_);
-    const auto found = running_.find(frame.id);
-    if (found == running_.end() || frame.part >= cluster_.size()) return;
-    const absl::Status status = DecodeStatus(frame.body);
-    found->second.request->Cancel(
-        absl::IsInvalidArgument(status) ? status : cluster_.Blame(frame.part, status));
+    OnFailed(*link, frame.id, DecodeStatus(frame.body));
   } else if (const std::shared_ptr<MasterExecution> execution = Find(frame.id)) {
     if (frame.kind == FrameKind::kCounters)
       return execution->TakeCounters(frame.part, std::move(frame.body));
@@ -223,17 +285,42 @@ void Coordinator::OnFrame(const std::shared_ptr<Link>& link, Frame frame) {
   }
 }
 
-void Coordinator::OnShardLost(ShardId shard, const absl::Status& reason) {
+void Coordinator::Running::Lose(const absl::Status& reason) const {
+  if (!execution->Abandon(reason)) request->Cancel(reason);
+}
+
+void Coordinator::OnFailed(const Link& link, uint64_t query, const absl::Status& status) {
+  const std::lock_guard lock(mutex_);
+  const auto found = running_.find(query);
+  if (found == running_.end()) return;
+  const Running& running = found->second;
+  const std::optional<ShardId> shard = running.execution->ShardOn(link);
+  if (!shard) return;
+  const absl::Status blamed = Blame(running.execution->AddressOf(*shard), status);
+  if (absl::IsUnavailable(status)) return running.Lose(blamed);
+  running.request->Cancel(absl::IsInvalidArgument(status) ? status : blamed);
+}
+
+void Coordinator::OnLost(const Link& one, const Link& other, const absl::Status& reason) {
   const std::lock_guard lock(mutex_);
   for (const auto& [query, running] : running_) {
-    if (running.execution->Uses(shard)) running.request->Cancel(reason);
+    if (running.execution->ShardOn(one) && running.execution->ShardOn(other)) running.Lose(reason);
   }
 }
 
-bool Coordinator::Expects(ShardId shard) {
+bool Coordinator::Expects(const Link& link) {
   const std::lock_guard lock(mutex_);
   if (running_.size() != 1) return !running_.empty();
-  return running_.begin()->second.execution->Expects(shard);
+  const MasterExecution& execution = *running_.begin()->second.execution;
+  const std::optional<ShardId> shard = execution.ShardOn(link);
+  return shard && execution.Expects(*shard);
+}
+
+bool Coordinator::Uses(const Link& link) {
+  const std::lock_guard lock(mutex_);
+  return std::ranges::any_of(running_, [&](const auto& entry) {
+    return entry.second.execution->ShardOn(link).has_value();
+  });
 }
 
 void Coordinator::EndOverdue() {

@@ -11,8 +11,8 @@
 namespace atl {
 
 // Runs queries: parses and plans each, starts it on the shards that it needs, and streams its
-// result. Thread-safe.
-class Coordinator {
+// result. One that loses a replica before its first row is run again on others. Thread-safe.
+class Coordinator final : public ClusterListener {
  public:
   Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspace,
               const MasterOptions& options);
@@ -26,16 +26,18 @@ class Coordinator {
   absl::Status Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
                      bool union_default_graph, Cancellation& cancellation, SolutionSink sink);
 
-  // As ClusterListener.
-  void OnFrame(const std::shared_ptr<Link>& link, Frame frame);
-  void OnShardLost(ShardId shard, const absl::Status& reason);
-  bool Expects(ShardId shard);
+  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
+  void OnLost(const Link& one, const Link& other, const absl::Status& reason) override;
+  bool Expects(const Link& link) override;
+  bool Uses(const Link& link) override;
 
   // Call it often.
   void EndOverdue();
 
  private:
   struct Running {
+    void Lose(const absl::Status& reason) const;
+
     std::shared_ptr<MasterExecution> execution;
     Cancellation* request = nullptr;  // Cancelling this also frees a sink that is stalled.
     absl::Time deadline;
@@ -48,6 +50,8 @@ class Coordinator {
     absl::Duration timeout = absl::InfiniteDuration();
     PreparedQuery query;
     bool profiled = false;
+    bool may_abandon = true;
+    bool abandoned = false;  // Run sets it.
   };
 
   // Runs the plan's root. The variables are the query's outputs.
@@ -55,10 +59,16 @@ class Coordinator {
 
   Job MakeJob(std::shared_ptr<const StoreVersion> version);
   absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, QueryView& view);
-  absl::Status Stream(Job job, Cancellation& cancellation, ResultSink& sink);
-  absl::Status Run(Job job, Cancellation& cancellation, Reader read);
-  absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job job, Cancellation& cancellation);
+  absl::Status Persist(absl::Duration timeout, const Cancellation& cancellation,
+                       absl::FunctionRef<absl::Status(Job&)> attempt);
+  absl::Status Profile(const QueryRequest& request, Insight insight, Job& job,
+                       Cancellation& cancellation, QueryProfile& profile);
+  absl::Status Stream(absl::Duration timeout, Cancellation& cancellation, ResultSink& sink,
+                      absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare);
+  absl::Status Run(Job& job, Cancellation& cancellation, Reader read);
+  absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job& job, Cancellation& cancellation);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
+  void OnFailed(const Link& link, uint64_t query, const absl::Status& status);
   std::shared_ptr<MasterExecution> Find(uint64_t query);
   absl::StatusOr<std::string> Answer(const Frame& call);
 

@@ -11,6 +11,30 @@ absl::Status MasterExecution::RunOperator(NodeId id, Fragment& fragment, Sink si
   return RunCommonOperator(id, fragment, sink);
 }
 
+std::optional<ShardId> MasterExecution::ShardOn(const Link& link) const {
+  const auto found = std::ranges::find(links_, &link, &std::shared_ptr<Link>::get);
+  if (found == links_.end()) return std::nullopt;
+  return found - links_.begin();
+}
+
+absl::Status MasterExecution::CheckLinks() const {
+  for (ShardId shard = 0; shard < links_.size(); ++shard) {
+    if (links_[shard] && links_[shard]->closed()) return Blame(AddressOf(shard), ConnectionLost());
+  }
+  return absl::OkStatus();
+}
+
+bool MasterExecution::Decide(Fate fate) {
+  Fate found = Fate::kOpen;
+  return fate_ == fate || fate_.compare_exchange_strong(found, fate) || found == fate;
+}
+
+bool MasterExecution::Abandon(const absl::Status& reason) {
+  if (!Decide(Fate::kAbandoned)) return false;
+  Fail(reason);
+  return true;
+}
+
 void MasterExecution::Tell(FrameKind kind, const std::string& body) const {
   for (const auto& link : links_) {
     if (link) link->Queue({.kind = kind, .id = query(), .part = kMasterPart, .body = body});
@@ -35,7 +59,7 @@ absl::StatusOr<std::vector<QueryCounters>> MasterExecution::CollectCounters(
   std::vector<QueryCounters> parts(links_.size());
   std::unique_lock lock(counters_mutex_);
   for (ShardId shard = 0; shard < links_.size(); ++shard) {
-    if (!Uses(shard)) continue;
+    if (!links_[shard]) continue;
     while (!counted_.wait_for(lock, kLookInterval, [&] { return counters_.contains(shard); }))
       RETURN_IF_ERROR(request.status());
     ASSIGN_OR_RETURN(parts[shard], DecodeCounters(counters_[shard]));

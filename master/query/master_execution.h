@@ -27,18 +27,18 @@ struct QueryView {
 class MasterExecution final : public Execution {
  public:
   MasterExecution(Setup setup, Workspace& workspace, std::shared_ptr<QueryView> view,
-                  ShardLinks links, const MasterOptions& options)
+                  QueryTeam team, const MasterOptions& options)
       : Execution(std::move(setup), workspace),
         view_(std::move(view)),
-        links_(std::move(links)),
+        links_(std::move(team.links)),
+        copies_(std::move(team.copies)),
         options_(options) {}
 
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override;
   void Send(Part to, Frame frame) override { links_[to]->Send(std::move(frame)); }
   void FindOwners(std::span<const TermId> ids, Selection& shards) const override {
     shards.resize(ids.size());
-    const Placement& placement = view_->version->placement;
-    for (size_t i = 0; i < ids.size(); ++i) shards[i] = placement.ShardOf(ids[i]);
+    view_->version->placement.FindShards(ids, shards);
   }
   TermSource& terms() override { return view_->terms; }
 
@@ -52,7 +52,23 @@ class MasterExecution final : public Execution {
     if (attended_ != nullptr) std::exchange(attended_, nullptr)->Leave();
   }
 
-  bool Uses(ShardId shard) const { return links_[shard] != nullptr; }
+  // The shard for which the replica on `link` takes part, if it does.
+  std::optional<ShardId> ShardOn(const Link& link) const;
+
+  // Of the slave that stands for the shard.
+  const std::string& AddressOf(ShardId shard) const {
+    const ClusterLayout& layout = *view_->version->layout;
+    return layout.AddressOf(layout.IdOf(shard, copies_[shard]));
+  }
+
+  // Names a replica that has been lost, if one has.
+  absl::Status CheckLinks() const;
+
+  // A query that loses a replica can be run again until it hands over its first row. Whichever of
+  // these two comes first succeeds, from then on. Abandon also stops the query.
+  bool Claim() { return Decide(Fate::kClaimed); }
+  bool Abandon(const absl::Status& reason);
+  bool abandoned() const { return fate_ == Fate::kAbandoned; }
 
   // Queues a frame for each shard that takes part.
   void Tell(FrameKind kind, const std::string& body = {}) const;
@@ -67,11 +83,16 @@ class MasterExecution final : public Execution {
   bool Expects(ShardId shard) const { return collecting_ || AwaitsFrom(shard); }
 
  private:
+  enum class Fate : uint8_t { kOpen, kClaimed, kAbandoned };
+
+  bool Decide(Fate fate);
   void OnFailure(const absl::Status& status) override;
   void OnFinished() override { finished_.Finish(absl::OkStatus()); }
 
   std::shared_ptr<QueryView> view_;
-  ShardLinks links_;
+  std::vector<std::shared_ptr<Link>> links_;  // As QueryTeam's.
+  std::vector<uint32_t> copies_;
+  std::atomic<Fate> fate_ = Fate::kOpen;
   const MasterOptions& options_;
   Transport* attended_ = nullptr;
   Completion finished_;

@@ -1,5 +1,6 @@
 add_subdirectory(commit)
 add_subdirectory(load)
+add_subdirectory(repartition)
 add_subdirectory(update)
 
-atoll_library(write DEPS load update)
+atoll_library(write DEPS load repartition update)

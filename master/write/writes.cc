@@ -33,9 +33,8 @@ bool Fetches(const sparql::Operation& operation) {
 }
 
 void DescribeDivision(const StoreVersion& version, const EdgeSample& edges, LoadReport& report) {
-  const auto& triples = version.record.triples();
-  report.slave_triples.assign(triples.begin(), triples.end());
-  report.imbalance = Gini({triples.begin(), triples.end()});
+  report.slave_triples = version.TriplesBySlave();
+  report.imbalance = Gini({report.slave_triples.begin(), report.slave_triples.end()});
   report.edges_cut = edges.ShareCut(version.placement);
 }
 

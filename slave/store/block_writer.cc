@@ -19,8 +19,8 @@ BlockWriter::~BlockWriter() {
 
 absl::StatusOr<uint64_t> BlockWriter::Add(std::string bytes) {
   held_bytes_ += bytes.size();
-  held_.push_back(std::move(bytes));
   const uint64_t block = next_block_++;
+  held_.emplace_back(block, std::move(bytes));
   if (held_bytes_ >= kLoggedBytes) RETURN_IF_ERROR(WriteHeldToTable());
   if (table_bytes_ >= kTableBytes) RETURN_IF_ERROR(IngestTable());
   return block;
@@ -33,9 +33,8 @@ absl::Status BlockWriter::Finish() {
   }
   if (held_.empty()) return absl::OkStatus();
   kv::Changes changes;
-  uint64_t block = next_block_ - held_.size();
-  for (std::string& bytes : held_)
-    changes.Put(kv::Space::kBulk, BlockName(block++), std::move(bytes));
+  for (auto& [block, bytes] : held_)
+    changes.Put(kv::Space::kBulk, BlockName(block), std::move(bytes));
   return database_.Write(changes, kv::Durability::kLazy);
 }
 
@@ -43,8 +42,7 @@ absl::Status BlockWriter::WriteHeldToTable() {
   if (!table_) {
     ASSIGN_OR_RETURN(table_, database_.CreateTable(file_));
   }
-  uint64_t block = next_block_ - held_.size();
-  for (const std::string& bytes : held_) RETURN_IF_ERROR(table_->Add(BlockName(block++), bytes));
+  for (const auto& [block, bytes] : held_) RETURN_IF_ERROR(table_->Add(BlockName(block), bytes));
   held_.clear();
   table_bytes_ += std::exchange(held_bytes_, 0);
   return absl::OkStatus();

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "common/kv/database.h"
@@ -13,9 +14,9 @@ namespace atl {
 // A few go through the write-ahead log; more are written as SST files and ingested.
 class BlockWriter {
  public:
-  // It takes its numbers from `next_block`.
-  BlockWriter(kv::Database& database, const std::filesystem::path& scratch, uint64_t& next_block)
-      : database_(database), file_(scratch / "blocks.sst"), next_block_(next_block) {}
+  // It takes its numbers from `next_block`, which may rise between calls. `file` is its to use.
+  BlockWriter(kv::Database& database, std::filesystem::path file, uint64_t& next_block)
+      : database_(database), file_(std::move(file)), next_block_(next_block) {}
   ~BlockWriter();
 
   // Gives the block's number.
@@ -31,7 +32,7 @@ class BlockWriter {
   kv::Database& database_;
   std::filesystem::path file_;
   uint64_t& next_block_;
-  std::vector<std::string> held_;  // The last blocks.
+  std::vector<std::pair<uint64_t, std::string>> held_;  // The last blocks.
   size_t held_bytes_ = 0;
   std::unique_ptr<kv::TableWriter> table_;
   size_t table_bytes_ = 0;

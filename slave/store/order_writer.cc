@@ -13,8 +13,13 @@ OrderWriter::OrderWriter(const ShardVersion& base, Order order, size_t page_rows
       stamp_(stamp),
       blocks_(blocks) {}
 
-absl::Status OrderWriter::Add(std::span<const Key> keys) {
-  for (const Key& key : keys) {
+absl::Status OrderWriter::Add(std::span<const Key> keys) { return Merge(keys); }
+absl::Status OrderWriter::Add(std::span<const Row> rows) { return Merge(rows); }
+
+template <typename Item>
+absl::Status OrderWriter::Merge(std::span<const Item> items) {
+  for (const Item& item : items) {
+    const Key& key = KeyOf(item);
     if (previous_ && ComparePrefix(key, *previous_, kKeyWidth) == 0) continue;
     previous_ = key;
     if (!page_limit_ || ComparePrefix(key, *page_limit_, kKeyWidth) > 0)
@@ -22,7 +27,7 @@ absl::Status OrderWriter::Add(std::span<const Key> keys) {
     for (; old_next_ < old_rows_.size() && old_rows_[old_next_].key <= key; ++old_next_) {
       if (old_rows_[old_next_].key != key) new_rows_.push_back(old_rows_[old_next_]);
     }
-    if (stamp_ != kRemoved) new_rows_.push_back({key, stamp_});
+    if (stamp_ != kRemoved) new_rows_.push_back(RowOf(item));
     if (new_rows_.size() >= 2 * page_rows_) RETURN_IF_ERROR(WriteFullPages());
   }
   return absl::OkStatus();

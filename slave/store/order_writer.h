@@ -21,10 +21,18 @@ class OrderWriter {
   // Keys must not fall, within a call or between calls. They may repeat.
   absl::Status Add(std::span<const Key> keys);
 
+  // The same, for rows that keep their own stamps.
+  absl::Status Add(std::span<const Row> rows);
+
   // Gives the blocks of the new directory's chunks.
   absl::StatusOr<std::vector<uint64_t>> Finish();
 
  private:
+  template <typename Item>
+  absl::Status Merge(std::span<const Item> items);
+  Row RowOf(const Key& key) const { return {key, stamp_}; }
+  static const Row& RowOf(const Row& row) { return row; }
+
   absl::Status OpenPageFor(const Key& key);
 
   // Ends the open page, and carries over the old directory's entries before `place`.

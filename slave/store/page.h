@@ -24,6 +24,10 @@ struct Row {
   uint64_t stamp;  // Visibility label (24 bits, 0 for none) | seconds since 1970 at insertion (40).
 };
 
+// For code that takes rows with or without their stamps.
+inline const Key& KeyOf(const Key& key) { return key; }
+inline const Key& KeyOf(const Row& row) { return row.key; }
+
 std::string EncodePage(std::span<const Row> rows);
 
 // With the stamps, for rewriting.

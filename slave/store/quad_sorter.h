@@ -7,7 +7,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "common/exec/spool.h"
-#include "slave/store/order.h"
+#include "slave/store/page.h"
 
 namespace atl {
 
@@ -22,14 +22,18 @@ inline Key KeyAt(const Batch& batch, size_t row) {
 // into the next, so all six cost eight column sorts. What outgrows memory goes to disk as sorted
 // runs, on a thread of its own while a few more statements are taken. Otherwise the first slave to
 // fill would stop the load before the others had, and they would all take turns.
-class QuadSorter {
+//
+// An Item is a Key, or a Row where each statement has its own stamp.
+template <typename Item>
+class StatementSorter {
  public:
-  using Visit = absl::FunctionRef<absl::Status(Order, std::span<const Key>)>;
+  using Visit = absl::FunctionRef<absl::Status(Order, std::span<const Item>)>;
 
-  // `run_rows` is 0 to fit the budget.
-  QuadSorter(const std::filesystem::path& scratch, MemoryBudget& budget, size_t run_rows);
+  // `run_rows` is 0 to fit the budget, which `sharers` sorters are filling at once.
+  StatementSorter(const std::filesystem::path& scratch, MemoryBudget& budget, size_t run_rows,
+                  size_t sharers = 1);
 
-  // The batch has a column for each Position.
+  // The batch has a column for each Position, and for Rows one more.
   absl::Status Add(const Batch& quads);
 
   // Visits the keys of one order after another, each sorted and perhaps with repeats. Call it once.
@@ -45,6 +49,8 @@ class QuadSorter {
   };
   class RunReader;
 
+  static constexpr size_t kBytesARow = 2 * sizeof(Item);
+
   bool MakeRoom();
   absl::Status VisitHeld(Visit visit);
   absl::Status Spill();
@@ -55,15 +61,18 @@ class QuadSorter {
   Reservation reservation_;
   size_t run_rows_;
   uint64_t size_ = 0;
-  RawVector<Key> held_;
-  RawVector<Key> scratch_;
+  RawVector<Item> held_;
+  RawVector<Item> scratch_;
   Spool spool_;
   std::array<std::vector<Run>, kOrderCount> runs_;
 
   // While spilling_ is valid, its thread has held_, scratch_, spool_ and runs_.
   Reservation waiting_room_;
-  RawVector<Key> waiting_;
+  RawVector<Item> waiting_;
   std::future<absl::Status> spilling_;
 };
+
+using QuadSorter = StatementSorter<Key>;
+using RowSorter = StatementSorter<Row>;
 
 }  // namespace atl

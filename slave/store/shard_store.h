@@ -27,6 +27,8 @@ class ShardStore {
     QuadSorter* removed = nullptr;
     QuadSorter* added = nullptr;
     std::string_view placement;  // For more resources.
+    RowSorter* moved = nullptr;  // Stands in for `added`.
+    uint64_t number = 0;         // Within the transaction.
   };
 
   struct Staged {
@@ -37,10 +39,21 @@ class ShardStore {
   // Hears the share of the work that is done. Its failure stops the write.
   using Progress = absl::FunctionRef<absl::Status(double)>;
 
+  // Gives the first one or more of these blocks.
+  using Fetch =
+      absl::FunctionRef<absl::StatusOr<std::vector<std::string>>(std::span<const uint64_t>)>;
+
+  // Any number of stores may share a scratch folder and a cache.
   static absl::StatusOr<std::unique_ptr<ShardStore>> Open(const std::filesystem::path& folder,
-                                                          std::filesystem::path scratch,
+                                                          const std::filesystem::path& scratch,
                                                           size_t database_bytes,
-                                                          size_t cache_bytes);
+                                                          std::shared_ptr<ClockCache<Page>> cache);
+  static absl::StatusOr<std::unique_ptr<ShardStore>> Open(const std::filesystem::path& folder,
+                                                          const std::filesystem::path& scratch,
+                                                          size_t database_bytes,
+                                                          size_t cache_bytes) {
+    return Open(folder, scratch, database_bytes, std::make_shared<ClockCache<Page>>(cache_bytes));
+  }
 
   const std::optional<node::Identity>& identity() const { return identity_; }
 
@@ -63,27 +76,37 @@ class ShardStore {
   // Drops what is staged, or what a failed Stage left, and frees its space.
   absl::Status Discard();
 
+  // Drops all but its identity. No version that it has given may be read again.
+  absl::Status Clear();
+
+  // Stages and applies another store's checkpoint, block for block. This one must be empty, or be
+  // an earlier Copy of the same store, whose blocks it then keeps.
+  absl::Status Copy(node::ShardManifest manifest, Fetch fetch);
+
+  // Why it cannot apply the checkpoint.
+  absl::Status OutOfStep(const node::Checkpoint& checkpoint) const;
+
   kv::Database& database() { return *database_; }
 
  private:
-  ShardStore(std::unique_ptr<kv::Database> database, std::filesystem::path scratch,
-             size_t cache_bytes)
-      : database_(std::move(database)), scratch_(std::move(scratch)), cache_(cache_bytes) {}
+  ShardStore(std::unique_ptr<kv::Database> database, const std::filesystem::path& scratch,
+             std::shared_ptr<ClockCache<Page>> cache);
 
   absl::Status Recover();
   absl::StatusOr<std::shared_ptr<const ShardVersion>> Rewrite(const ShardVersion& base,
-                                                              const Step& step, QuadSorter* quads,
-                                                              Progress progress);
+                                                              const Step& step, Progress progress);
   absl::StatusOr<std::shared_ptr<const ShardVersion>> View(const node::ShardManifest& manifest,
                                                            const ShardVersion& relative);
   ShardVersion EmptyVersion();
+  absl::Status RecordStaged(uint64_t step);
   absl::Status RecordApplied();
   void CompactIfWasteful();
 
   std::unique_ptr<kv::Database> database_;
-  std::filesystem::path scratch_;
-  ClockCache<Page> cache_;
-  uint64_t next_block_ = 0;  // Never falls, so the cache may keep pages that were discarded.
+  std::shared_ptr<ClockCache<Page>> cache_;
+  uint64_t cache_offset_;
+  std::filesystem::path table_file_;
+  uint64_t next_block_ = 0;  // Only Clear lowers it, so the cache may keep discarded pages.
   std::optional<node::Identity> identity_;
   node::ShardManifest manifest_;
   std::shared_ptr<const ShardVersion> current_;
@@ -91,5 +114,8 @@ class ShardStore {
   std::optional<node::StagedWrite> staged_;
   std::shared_ptr<const ShardVersion> staged_version_;  // Null after a restart.
 };
+
+// The manifest of a version that has no patches, without its checkpoint.
+node::ShardManifest Outline(const ShardVersion& version);
 
 }  // namespace atl

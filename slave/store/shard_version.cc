@@ -5,7 +5,7 @@
 namespace atl {
 
 absl::StatusOr<std::shared_ptr<const Page>> ShardVersion::ReadPage(const PageEntry& entry) const {
-  const uint64_t name = entry.patch ? entry.patch->number : entry.block;
+  const uint64_t name = entry.patch ? entry.patch->number : cache_offset + entry.block;
   std::shared_ptr<const Page> page = cache->Find(name);
   if (page) return page;
   if (entry.patch) {

@@ -41,6 +41,7 @@ struct ShardVersion {
   kv::Database* database = nullptr;
   std::shared_ptr<const kv::Snapshot> snapshot;
   ClockCache<Page>* cache = nullptr;
+  uint64_t cache_offset = 0;  // Added to a block's number, since stores share the cache.
 };
 
 }  // namespace atl

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 from harness.cluster import Cluster, Node
 
-pytest.register_assert_rewrite("support", "web")
+pytest.register_assert_rewrite("steady", "support", "web")
 from support import BINARY, NODE_OPTIONS, SAMPLE, Client, supervised  # noqa: E402
 from web import W3C_HOST, Endpoint  # noqa: E402
 
@@ -29,8 +29,10 @@ def cleanup():
 @pytest.fixture
 def new_cluster(tmp_path_factory, cleanup):
     """Makes a cluster that is not started yet."""
-    def make(slave_count=2):
+    def make(slave_count=2, replicas=None):
         cluster = Cluster(BINARY, tmp_path_factory.mktemp("cluster"), slave_count, NODE_OPTIONS)
+        if replicas:
+            cluster.master.options += ["--replicas", str(replicas)]
         cleanup.enter_context(supervised(cluster.nodes))
         return cluster
 

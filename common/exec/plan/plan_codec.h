@@ -11,13 +11,15 @@ namespace atl {
 
 struct VersionedPlan {
   Plan plan;
-  std::vector<uint64_t> views;  // For each shard, the version that it reads.
-  bool profiled = false;        // The master wants the counters.
+  std::vector<uint64_t> views;   // For each shard, the version that it reads.
+  bool profiled = false;         // The master wants the counters.
+  std::vector<uint32_t> copies;  // For each shard, the one that takes part.
 };
 
 // The body of a Start frame, but for what each run adds with AppendRun.
 std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views);
-void AppendRun(int64_t now_micros, bool profiled, std::string& encoded);
+void AppendRun(int64_t now_micros, bool profiled, std::span<const uint32_t> copies,
+               std::string& encoded);
 absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes);
 
 }  // namespace atl

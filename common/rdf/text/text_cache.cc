@@ -20,7 +20,7 @@ std::string BlankLabel(TermId id) {
 }  // namespace
 
 absl::Status TextCache::Resolve(std::span<const TermId> ids, TextArena& arena,
-                                std::span<TermView> terms) {
+                                std::span<TermView> terms, const Fetch& fetch) {
   std::vector<Wanted> wanted;
   wanted.reserve(ids.size());
   const auto repeats = [&](size_t i) { return i > 0 && ids[i] == ids[i - 1]; };
@@ -28,7 +28,7 @@ absl::Status TextCache::Resolve(std::span<const TermId> ids, TextArena& arena,
     if (!repeats(i)) ListWanted(ids[i], arena, terms[i], wanted);
   }
   TakeCached(wanted, arena);
-  RETURN_IF_ERROR(TakeFetched(wanted, arena));
+  RETURN_IF_ERROR(TakeFetched(wanted, arena, fetch));
   for (size_t i = 1; i < ids.size(); ++i) {
     if (repeats(i)) terms[i] = terms[i - 1];
   }
@@ -100,14 +100,15 @@ void TextCache::TakeCached(std::vector<Wanted>& wanted, TextArena& arena) {
   wanted.resize(missing);
 }
 
-absl::Status TextCache::TakeFetched(std::span<Wanted> wanted, TextArena& arena) {
+absl::Status TextCache::TakeFetched(std::span<Wanted> wanted, TextArena& arena,
+                                    const Fetch& fetch) {
   std::ranges::sort(wanted, {}, &Wanted::block);
   while (!wanted.empty()) {
     std::vector<uint64_t> keys;
     for (size_t i = 0; i < wanted.size() && keys.size() < kBlocksAFetch; ++i) {
       if (keys.empty() || keys.back() != wanted[i].block) keys.push_back(wanted[i].block);
     }
-    ASSIGN_OR_RETURN(const std::vector<std::string> stored, fetch_(keys));
+    ASSIGN_OR_RETURN(const std::vector<std::string> stored, fetch(keys));
     if (stored.size() != keys.size())
       return absl::InternalError("the dictionary gave too few blocks");
     for (size_t i = 0; i < keys.size(); ++i) {

@@ -25,7 +25,13 @@ class TextCache {
       : blocks_(capacity_bytes), fetch_(std::move(fetch)) {}
 
   // As TermSource::Resolve, but it leaves the terms of Tag::kLocal unbound.
-  absl::Status Resolve(std::span<const TermId> ids, TextArena& arena, std::span<TermView> terms);
+  absl::Status Resolve(std::span<const TermId> ids, TextArena& arena, std::span<TermView> terms) {
+    return Resolve(ids, arena, terms, fetch_);
+  }
+
+  // The same, for users that share the cache and each have their own way to the dictionary.
+  absl::Status Resolve(std::span<const TermId> ids, TextArena& arena, std::span<TermView> terms,
+                       const Fetch& fetch);
 
  private:
   struct Wanted {
@@ -36,7 +42,7 @@ class TextCache {
 
   static void ListWanted(TermId id, TextArena& arena, TermView& term, std::vector<Wanted>& wanted);
   void TakeCached(std::vector<Wanted>& wanted, TextArena& arena);
-  absl::Status TakeFetched(std::span<Wanted> wanted, TextArena& arena);
+  absl::Status TakeFetched(std::span<Wanted> wanted, TextArena& arena, const Fetch& fetch);
 
   ClockCache<CompactBlock> blocks_;
   Fetch fetch_;

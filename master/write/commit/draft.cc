@@ -9,7 +9,6 @@ namespace atl {
 namespace {
 
 constexpr size_t kPlacementPieceBytes = size_t{1} << 20;
-constexpr std::chrono::milliseconds kPollInterval(50);
 
 // Statistics are taken again once this share of the store has changed.
 constexpr double kChangeBeforeMeasuring = 0.1;
@@ -33,7 +32,7 @@ std::vector<std::string> Divide(const Batch& quads, const Placement& placement) 
 struct Amendment {
   node::Amend request;
   std::vector<WriteCounts*> tallies;  // For each change.
-  std::shared_ptr<PendingReply> reply;
+  WriteTeam::Call call;
 };
 
 std::vector<Amendment> Divide(std::span<const Step> steps, const Placement& placement,
@@ -55,41 +54,65 @@ std::vector<Amendment> Divide(std::span<const Step> steps, const Placement& plac
   return amendments;
 }
 
-absl::StatusOr<node::Outcome> AwaitOutcome(PendingReply& reply, size_t changes) {
-  ASSIGN_OR_RETURN(node::Outcome outcome, Parse<node::Outcome>(reply.Wait()));
-  if (std::cmp_equal(outcome.removed_size(), changes) &&
-      std::cmp_equal(outcome.added_size(), changes))
-    return outcome;
-  return absl::InternalError("it miscounted a write's changes");
+// What the replicas of a shard agree on.
+absl::StatusOr<node::Outcome> Agree(const absl::StatusOr<std::vector<std::string>>& answers,
+                                    size_t changes) {
+  RETURN_IF_ERROR(answers.status());
+  std::optional<node::Outcome> agreed;
+  for (const std::string& answer : *answers) {
+    ASSIGN_OR_RETURN(node::Outcome outcome, Parse<node::Outcome>(answer));
+    if (std::cmp_not_equal(outcome.removed_size(), changes) ||
+        std::cmp_not_equal(outcome.added_size(), changes))
+      return absl::InternalError("a slave miscounted a write's changes");
+    if (agreed && agreed->triples() != outcome.triples())
+      return absl::DataLossError(
+          "the replicas of a shard hold different triples; a slave's directory is damaged");
+    if (!agreed || outcome.most_unstored() < agreed->most_unstored()) agreed = std::move(outcome);
+  }
+  if (!agreed) return ConnectionLost();
+  return *std::move(agreed);
 }
 
 }  // namespace
 
-Draft::Draft(Catalog& catalog, Cluster& cluster, ShardLinks links)
+Draft::Draft(Catalog& catalog, Cluster& cluster, WriteTeam team, const StoreVersion& base)
     : catalog_(catalog),
       cluster_(cluster),
-      links_(std::move(links)),
+      team_(std::move(team)),
       stamp_(absl::ToUnixSeconds(absl::Now())),
-      write_{*catalog.current()} {}
+      write_{base} {}
+
+uint64_t Draft::AdvanceView(ShardId shard) {
+  StoreVersion& next = write_.version;
+  next.views[shard] = catalog_.views().Make(next.layout->generation, shard);
+  return *next.views[shard];
+}
+
+Draft::Calls Draft::AskAll(FrameKind kind, const std::string& body) const {
+  Calls calls;
+  calls.reserve(team_.shard_count());
+  for (ShardId shard = 0; shard < team_.shard_count(); ++shard)
+    calls.push_back(team_.AskAll(shard, kind, body));
+  return calls;
+}
 
 absl::Status Draft::Amend(std::span<const Step> steps) {
   StoreVersion& next = write_.version;
   std::vector<Amendment> amendments = Divide(steps, next.placement, stamp_);
   const std::vector<View> bases = next.views;  // Held until the slaves have used them.
   for (ShardId shard = 0; shard < amendments.size(); ++shard) {
-    auto& [request, tallies, reply] = amendments[shard];
+    auto& [request, tallies, call] = amendments[shard];
     if (tallies.empty()) continue;
-    next.views[shard] = catalog_.views().Make(shard);
     request.set_base(*bases[shard]);
-    request.set_view(*next.views[shard]);
-    reply = links_[shard]->Call(FrameKind::kAmend, request.SerializeAsString());
+    request.set_view(AdvanceView(shard));
+    call = team_.AskAll(shard, FrameKind::kAmend, request.SerializeAsString());
   }
   absl::Status status;
   for (ShardId shard = 0; shard < amendments.size(); ++shard) {
-    auto& [request, tallies, reply] = amendments[shard];
+    auto& [request, tallies, call] = amendments[shard];
     if (tallies.empty()) continue;
-    const absl::StatusOr<node::Outcome> outcome = AwaitOutcome(*reply, tallies.size());
-    status.Update(cluster_.Blame(shard, outcome.status()));
+    const absl::StatusOr<node::Outcome> outcome = Agree(team_.Await(call), tallies.size());
+    status.Update(outcome.status());
     if (!outcome.ok()) continue;
     most_unstored_ = std::min(most_unstored_, outcome->most_unstored());
     next.record.set_triples(static_cast<int>(shard), outcome->triples());
@@ -104,7 +127,7 @@ absl::Status Draft::Amend(std::span<const Step> steps) {
 
 QuadRouter Draft::MakeRouter(FrameKind kind, size_t batch_rows) {
   may_have_staged_ = true;
-  return {cluster_, links_, write_.version.placement, kind, batch_rows};
+  return {team_, write_.version.placement, kind, batch_rows};
 }
 
 absl::Status Draft::Place(std::string_view shards) {
@@ -113,10 +136,8 @@ absl::Status Draft::Place(std::string_view shards) {
   write_.placement += shards;
   for (size_t begin = 0; begin < shards.size(); begin += kPlacementPieceBytes) {
     const std::string piece(shards.substr(begin, kPlacementPieceBytes));
-    for (ShardId shard = 0; shard < links_.size(); ++shard) {
-      RETURN_IF_ERROR(
-          cluster_.Blame(shard, links_[shard]->Call(FrameKind::kPlace, piece)->Wait().status()));
-    }
+    for (WriteTeam::Call& call : AskAll(FrameKind::kPlace, piece))
+      RETURN_IF_ERROR(team_.Await(call).status());
   }
   return absl::OkStatus();
 }
@@ -128,34 +149,33 @@ absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation&
   write_.entry.Clear();
   next.record.set_logged(0);
   if (clears) {
-    next.placement = Placement(links_.size());
+    next.placement = Placement(team_.shard_count());
     next.cover_memo = std::make_shared<std::string>();
     next.prefixes = std::make_shared<Prefixes>();
     write_.drops_placement = true;
     write_.placement.clear();
   }
-  cluster_.ResetProgress();
+  team_.roster().ResetProgress();
   const std::vector<View> bases = next.views;
-  Replies replies;
-  for (ShardId shard = 0; shard < links_.size(); ++shard) {
-    next.views[shard] = catalog_.views().Make(shard);
-    node::Prepare request;
+  node::Prepare request;
+  request.set_write(id_);
+  request.set_step(++prepares_);
+  request.set_stamp(stamp_);
+  request.set_clears(clears);
+  Calls calls;
+  for (ShardId shard = 0; shard < team_.shard_count(); ++shard) {
     request.set_base(*bases[shard]);
-    request.set_view(*next.views[shard]);
-    request.set_write(id_);
-    request.set_stamp(stamp_);
-    request.set_clears(clears);
-    replies.push_back(links_[shard]->Call(FrameKind::kPrepare, request.SerializeAsString()));
+    request.set_view(AdvanceView(shard));
+    calls.push_back(team_.AskAll(shard, FrameKind::kPrepare, request.SerializeAsString()));
   }
-  for (ShardId shard = 0; shard < links_.size(); ++shard) {
-    do {
-      RETURN_IF_ERROR(cancellation.status());
-      progress(cluster_.MeanProgress());
-    } while (!replies[shard]->ArrivesWithin(kPollInterval));
-    const absl::StatusOr<node::Outcome> outcome = AwaitOutcome(*replies[shard], 1);
-    RETURN_IF_ERROR(cluster_.Blame(shard, outcome.status()));
-    next.record.set_triples(static_cast<int>(shard), outcome->triples());
-    Count(tally, outcome->removed(0), outcome->added(0));
+  const auto watch = [&] {
+    progress(team_.roster().MeanProgress());
+    return cancellation.status();
+  };
+  for (ShardId shard = 0; shard < calls.size(); ++shard) {
+    ASSIGN_OR_RETURN(const node::Outcome outcome, Agree(team_.Await(calls[shard], watch), 1));
+    next.record.set_triples(static_cast<int>(shard), outcome.triples());
+    Count(tally, outcome.removed(0), outcome.added(0));
   }
   return absl::OkStatus();
 }
@@ -168,30 +188,32 @@ void Draft::Count(WriteCounts& tally, uint64_t removed, uint64_t added) {
   record.set_unswept(record.unswept() + removed);
 }
 
-Draft::Replies Draft::Survey(FrameKind kind, TermId type) const {
-  Replies replies;
-  for (ShardId shard = 0; shard < links_.size(); ++shard) {
+// `take` gets the shards' answers in order.
+absl::Status Draft::Survey(FrameKind kind, TermId type, const Cancellation& cancellation,
+                           absl::FunctionRef<absl::Status(const std::string&)> take) const {
+  Calls calls;
+  for (ShardId shard = 0; shard < team_.shard_count(); ++shard) {
     node::Survey request;
     request.set_view(*write_.version.views[shard]);
     request.set_type(Bits(type));
-    replies.push_back(links_[shard]->Call(kind, request.SerializeAsString()));
+    calls.push_back(team_.AskOne(shard, kind, request.SerializeAsString()));
   }
-  return replies;
+  for (WriteTeam::Call& call : calls) {
+    ASSIGN_OR_RETURN(const std::string answer,
+                     team_.AwaitOne(call, [&] { return cancellation.status(); }));
+    RETURN_IF_ERROR(take(answer));
+  }
+  return absl::OkStatus();
 }
 
 absl::StatusOr<TermMarks> Draft::MarkTerms(const Cancellation& cancellation) {
   TermMarks marks;
-  const Replies replies = Survey(FrameKind::kMarkTerms);
-  for (ShardId shard = 0; shard < replies.size(); ++shard) {
-    while (!replies[shard]->ArrivesWithin(kPollInterval)) RETURN_IF_ERROR(cancellation.status());
-    const absl::StatusOr<std::string> encoded = replies[shard]->Wait();
-    RETURN_IF_ERROR(cluster_.Blame(shard, encoded.status()));
-    RETURN_IF_ERROR(marks.AddEncoded(*encoded));
-  }
+  RETURN_IF_ERROR(Survey(FrameKind::kMarkTerms, kUnbound, cancellation,
+                         [&](const std::string& encoded) { return marks.AddEncoded(encoded); }));
   return marks;
 }
 
-absl::Status Draft::Measure(DictionaryWriter* terms) {
+absl::Status Draft::Measure(DictionaryWriter* terms, const Cancellation& cancellation) {
   const TermView iri = TermView::Iri(rdf::kType);
   const DictionaryVersion& stored = write_.version.dictionary;
   ASSIGN_OR_RETURN(const TermId type,
@@ -199,12 +221,10 @@ absl::Status Draft::Measure(DictionaryWriter* terms) {
                        ? terms->Find(iri)
                        : catalog_.dictionary().Find(stored, FingerprintOf(iri, stored.seed)));
   node::StoreStatistics& statistics = write_.statistics.emplace();
-  const Replies replies = Survey(FrameKind::kMeasure, type);
-  for (ShardId shard = 0; shard < replies.size(); ++shard) {
-    const auto measured = Parse<node::ShardStatistics>(replies[shard]->Wait());
-    RETURN_IF_ERROR(cluster_.Blame(shard, measured.status()));
-    *statistics.add_shards() = *measured;
-  }
+  RETURN_IF_ERROR(Survey(FrameKind::kMeasure, type, cancellation, [&](const std::string& encoded) {
+    ASSIGN_OR_RETURN(*statistics.add_shards(), Parse<node::ShardStatistics>(encoded));
+    return absl::OkStatus();
+  }));
   write_.version.statistics = std::make_shared<Statistics>(statistics);
   write_.version.record.set_unmeasured(0);
   return absl::OkStatus();
@@ -215,21 +235,20 @@ absl::Status Draft::Commit(DictionaryWriter* terms) {
   if (write_.staged) {
     if (static_cast<double>(record.unmeasured()) >
         write_.version.statistics->triples() * kChangeBeforeMeasuring) {
-      RETURN_IF_ERROR(Measure(terms));
+      RETURN_IF_ERROR(Measure(terms, Cancellation()));
     }
     record.mutable_checkpoint()->set_number(record.checkpoint().number() + 1);
     record.mutable_checkpoint()->set_write(id_);
+    record.mutable_checkpoint()->set_step(prepares_);
   }
-  return cluster_.Commit(write_, terms, links_);
+  return cluster_.Commit(write_, terms, team_);
 }
 
 // A slave that cannot do it now does before it stages again, or when it returns.
 void Draft::Abandon() {
   write_ = PreparedWrite();
   if (!may_have_staged_) return;
-  Replies replies;
-  for (const auto& link : links_) replies.push_back(link->Call(FrameKind::kDiscard, {}));
-  for (const auto& reply : replies) reply->Wait().IgnoreError();
+  for (WriteTeam::Call& call : AskAll(FrameKind::kDiscard, {})) team_.Await(call).IgnoreError();
 }
 
 }  // namespace atl

@@ -6,6 +6,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "common/base/cancellation.h"
+#include "master/cluster/cluster.h"
 #include "master/write/commit/quad_router.h"
 
 namespace atl {
@@ -34,7 +35,8 @@ class Draft {
   // Hears the share of a Prepare that is done.
   using Progress = absl::FunctionRef<void(double)>;
 
-  Draft(Catalog& catalog, Cluster& cluster, ShardLinks links);
+  // `team` holds `base`.
+  Draft(Catalog& catalog, Cluster& cluster, WriteTeam team, const StoreVersion& base);
 
   StoreVersion& version() { return write_.version; }
   bool staged() const { return write_.staged; }
@@ -61,22 +63,28 @@ class Draft {
   // The terms that its statements use.
   absl::StatusOr<TermMarks> MarkTerms(const Cancellation& cancellation);
 
+  // Takes the statistics afresh. It must be staged, with nothing unstored. `terms` may be null.
+  absl::Status Measure(DictionaryWriter* terms, const Cancellation& cancellation);
+
   // If it is staged, nothing may be unstored. `terms` may be null.
   absl::Status Commit(DictionaryWriter* terms);
 
   void Abandon();
 
  private:
-  using Replies = std::vector<std::shared_ptr<PendingReply>>;
+  using Calls = std::vector<WriteTeam::Call>;
 
-  Replies Survey(FrameKind kind, TermId type = kUnbound) const;
-  absl::Status Measure(DictionaryWriter* terms);
+  Calls AskAll(FrameKind kind, const std::string& body) const;
+  absl::Status Survey(FrameKind kind, TermId type, const Cancellation& cancellation,
+                      absl::FunctionRef<absl::Status(const std::string&)> take) const;
+  uint64_t AdvanceView(ShardId shard);
   void Count(WriteCounts& tally, uint64_t removed, uint64_t added);
 
   Catalog& catalog_;
   Cluster& cluster_;
-  ShardLinks links_;
+  WriteTeam team_;
   uint64_t id_ = RandomNumber();
+  uint64_t prepares_ = 0;
   uint64_t stamp_;
   uint64_t most_unstored_ = ~uint64_t{0};
   bool may_have_staged_ = false;

@@ -10,21 +10,22 @@ constexpr size_t kWindow = 4;
 
 }  // namespace
 
-QuadRouter::QuadRouter(const Cluster& cluster, const ShardLinks& links, const Placement& placement,
-                       FrameKind kind, size_t batch_rows)
-    : cluster_(cluster),
-      links_(links),
+QuadRouter::QuadRouter(const WriteTeam& team, const Placement& placement, FrameKind kind,
+                       size_t batch_rows)
+    : team_(team),
       placement_(placement),
       kind_(kind),
       batch_rows_(batch_rows),
-      destinations_(links.size()) {}
+      destinations_(team.shard_count()) {}
 
 absl::Status QuadRouter::Add(const Batch& quads) {
+  if (quads.rows == 0) return absl::OkStatus();
   for (uint32_t row = 0; row < quads.rows; ++row) {
     destinations_[placement_.ShardOf(quads.columns[0][row])].rows.push_back(row);
   }
   for (ShardId shard = 0; shard < destinations_.size(); ++shard) {
     Destination& destination = destinations_[shard];
+    destination.pending.columns.resize(quads.columns.size());
     destination.pending.Append(quads, destination.rows);
     destination.rows.clear();
     if (destination.pending.rows >= batch_rows_) RETURN_IF_ERROR(Send(shard, kWindow));
@@ -40,13 +41,21 @@ absl::Status QuadRouter::Finish() {
 absl::Status QuadRouter::Send(ShardId shard, size_t most_unanswered) {
   Destination& destination = destinations_[shard];
   if (destination.pending.rows > 0) {
-    destination.unanswered.push_back(links_[shard]->Call(kind_, EncodeBatch(destination.pending)));
+    destination.unanswered.push_back(team_.AskAll(shard, kind_, EncodeBatch(destination.pending)));
     destination.pending.Clear();
   }
   for (; destination.unanswered.size() > most_unanswered; destination.unanswered.pop_front()) {
-    RETURN_IF_ERROR(cluster_.Blame(shard, destination.unanswered.front()->Wait().status()));
+    RETURN_IF_ERROR(team_.Await(destination.unanswered.front()).status());
   }
   return absl::OkStatus();
+}
+
+std::vector<EncodedQuad> QuadsOf(const Batch& quads) {
+  std::vector<EncodedQuad> rows(quads.rows);
+  const auto& columns = quads.columns;
+  for (size_t row = 0; row < quads.rows; ++row)
+    rows[row] = {columns[0][row], columns[1][row], columns[2][row], columns[3][row]};
+  return rows;
 }
 
 }  // namespace atl

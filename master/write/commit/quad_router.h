@@ -5,16 +5,17 @@
 #include <vector>
 
 #include "common/exec/batch.h"
-#include "master/cluster/cluster.h"
+#include "master/cluster/replicas/write_team.h"
+#include "partition/cover.h"
 
 namespace atl {
 
 // Stages quads on their subjects' shards. It waits when a slave falls behind. Not thread-safe.
 class QuadRouter {
  public:
-  QuadRouter(const Cluster& cluster, const ShardLinks& links, const Placement& placement,
-             FrameKind kind, size_t batch_rows);
+  QuadRouter(const WriteTeam& team, const Placement& placement, FrameKind kind, size_t batch_rows);
 
+  // Every batch has four columns, or every one has a fifth for the stamps.
   absl::Status Add(const Batch& quads);
 
   // Returns once the slaves have them all.
@@ -22,19 +23,21 @@ class QuadRouter {
 
  private:
   struct Destination {
-    Batch pending{4};
+    Batch pending;
     Selection rows;
-    std::deque<std::shared_ptr<PendingReply>> unanswered;
+    std::deque<WriteTeam::Call> unanswered;
   };
 
   absl::Status Send(ShardId shard, size_t most_unanswered);
 
-  const Cluster& cluster_;
-  const ShardLinks& links_;
+  const WriteTeam& team_;
   const Placement& placement_;
   FrameKind kind_;
   size_t batch_rows_;
   std::vector<Destination> destinations_;
 };
+
+// For a cover to read.
+std::vector<EncodedQuad> QuadsOf(const Batch& quads);
 
 }  // namespace atl

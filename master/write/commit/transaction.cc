@@ -7,8 +7,10 @@ namespace atl {
 
 absl::StatusOr<std::unique_ptr<Transaction>> Transaction::Begin(const WriteContext& context) {
   RETURN_IF_ERROR(context.catalog.database().Recover());
-  ASSIGN_OR_RETURN(ShardLinks links, context.cluster.ReachAll());
-  return std::unique_ptr<Transaction>(new Transaction(context, std::move(links)));
+  context.cluster.roster().AwaitStart();
+  Turns::Turn turn = context.cluster.TakeTurn();
+  ASSIGN_OR_RETURN(WriteTeam team, WriteTeam::Assemble(context.cluster.roster()));
+  return std::unique_ptr<Transaction>(new Transaction(context, std::move(turn), std::move(team)));
 }
 
 // While a commit that failed may yet show, all that it needs must stay.

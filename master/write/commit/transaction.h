@@ -26,7 +26,7 @@ struct WriteContext {
 // thread-safe.
 class Transaction {
  public:
-  // Needs every slave.
+  // Needs a replica of every shard.
   static absl::StatusOr<std::unique_ptr<Transaction>> Begin(const WriteContext& context);
   ~Transaction();
 
@@ -60,6 +60,7 @@ class Transaction {
   // After the steps so far.
   absl::StatusOr<uint64_t> CountTriples();
   CoverKind cover() { return draft_.version().cover(); }
+  size_t shard_count() { return draft_.version().layout->shard_count(); }
   bool has_table() { return draft_.version().placement.table_size() > 0; }
 
   // For a step that a caller stages itself, on any number of threads. EndBulk prepares it.
@@ -79,9 +80,10 @@ class Transaction {
   const Cancellation& cancellation() const { return *cancellation_; }
 
  private:
-  Transaction(const WriteContext& context, ShardLinks links)
+  Transaction(const WriteContext& context, Turns::Turn turn, WriteTeam team)
       : context_(context),
-        draft_(context.catalog, context.cluster, std::move(links)),
+        turn_(std::move(turn)),
+        draft_(context.catalog, context.cluster, std::move(team), *context.catalog.current()),
         viewed_(context.catalog.current()) {}
 
   absl::Status StageIfLarge();
@@ -90,6 +92,7 @@ class Transaction {
       bool clears, Draft::Progress progress = [](double) {});
 
   const WriteContext& context_;
+  Turns::Turn turn_;
   Draft draft_;
   std::shared_ptr<const StoreVersion> viewed_;  // Null once the draft has moved on.
   std::unique_ptr<DictionaryWriter> terms_;

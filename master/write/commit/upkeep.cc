@@ -43,6 +43,7 @@ void Upkeep::FinishAll() {
   Stop();
   Cancellation never;
   Tend(true, never).IgnoreError();
+  cluster_.AwaitTidy();
   catalog_.database().AwaitCompaction();
 }
 
@@ -60,7 +61,7 @@ void Upkeep::Run() {
 
 absl::Status Upkeep::Tend(bool quiet, Cancellation& cancellation) {
   absl::Status status = quiet ? CheckpointIfLogged(cancellation) : absl::OkStatus();
-  if (SweepIsDue(quiet) && cluster_.AllUp()) {
+  if (SweepIsDue(quiet) && cluster_.roster().CanServe()) {
     const auto sweep = [](Transaction& transaction) { return transaction.Sweep(); };
     status.Update(
         writes_.Submit({.run = sweep, .cancellation = cancellation, .can_wait = true}).status());
@@ -71,8 +72,10 @@ absl::Status Upkeep::Tend(bool quiet, Cancellation& cancellation) {
   return status;
 }
 
+// A replica that is away can catch up from the log, and would have to be filled after a checkpoint.
 absl::Status Upkeep::CheckpointIfLogged(Cancellation& cancellation) {
-  if (catalog_.current()->record.logged() == 0 || !cluster_.AllUp()) return absl::OkStatus();
+  if (catalog_.current()->record.logged() == 0 || !cluster_.roster().AllCurrent())
+    return absl::OkStatus();
   const auto checkpoint = [](Transaction& transaction) { return transaction.Checkpoint(); };
   return writes_.Submit({.run = checkpoint, .cancellation = cancellation, .can_wait = true})
       .status();

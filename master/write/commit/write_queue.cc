@@ -9,6 +9,8 @@ namespace {
 constexpr absl::Duration kGatheringTime = absl::Milliseconds(20);
 constexpr size_t kMostInAGroup = 256;
 
+constexpr size_t kMostReruns = 4;
+
 // Clients that were answered together come back together, a moment after the next group has begun.
 // It waits for them for half the time of a commit, and never more than this.
 constexpr absl::Duration kLongestWait = absl::Milliseconds(2);
@@ -80,7 +82,7 @@ absl::StatusOr<uint64_t> WriteQueue::RunGroup(std::vector<Job*>& group) {
     transaction->Serve(job.request.cancellation, job.receipt.tally);
     job.status = job.request.run(*transaction);
     job.status.Update(job.request.cancellation.status());
-    if (job.status.ok() || transaction->UndoRequest()) continue;
+    if (job.status.ok() || (!TakeRerun(job) && transaction->UndoRequest())) continue;
     transaction.reset();
     next = 0;
   }
@@ -89,6 +91,17 @@ absl::StatusOr<uint64_t> WriteQueue::RunGroup(std::vector<Job*>& group) {
   absl::StatusOr<uint64_t> triples = transaction->Commit();
   last_commit_ = absl::Now() - start;
   return triples;
+}
+
+// A job that has lost a replica while it was reading gets another go, on those that are left.
+bool WriteQueue::TakeRerun(Job& job) const {
+  if (!absl::IsUnavailable(job.status) || !job.request.shares || job.reruns == kMostReruns ||
+      context_.catalog.current()->layout->replicas == 1) {
+    return false;
+  }
+  ++job.reruns;
+  job.status = absl::OkStatus();
+  return true;
 }
 
 WriteQueue::Job* WriteQueue::TakeFollower(const std::vector<Job*>& group, absl::Time patience) {

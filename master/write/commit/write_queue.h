@@ -51,6 +51,7 @@ class WriteQueue {
     absl::Time deadline;
     absl::Status status;
     Receipt receipt;
+    size_t reruns = 0;
     bool taken = false;
     bool done = false;
     std::condition_variable changed;
@@ -58,6 +59,7 @@ class WriteQueue {
 
   void Lead(Job& leader);
   absl::StatusOr<uint64_t> RunGroup(std::vector<Job*>& group);
+  bool TakeRerun(Job& job) const;
   Job* TakeFollower(const std::vector<Job*>& group, absl::Time patience = absl::InfinitePast());
 
   WriteContext context_;

@@ -60,7 +60,7 @@ absl::Status Load::Begin(Pace pace) {
 // An empty store starts its table afresh.
 absl::Status Load::ChooseCover() {
   cover_ = Cover::Create(cover_kind_);
-  if (!cover_->NeedsTable() || context_.cluster.size() == 1) cover_.reset();
+  if (!cover_->NeedsTable() || transaction_.shard_count() == 1) cover_.reset();
   const bool changes = cover_kind_ != transaction_.cover();
   if (!changes && !cover_) return absl::OkStatus();
   ASSIGN_OR_RETURN(const uint64_t triples, transaction_.CountTriples());
@@ -217,7 +217,7 @@ absl::Status Load::SendSpool() {
 
 QuadRouter Load::MakeRouter() const {
   const size_t batch_rows = context_.tuning.batch_rows;
-  const size_t share = batch_rows * kHeldBatches / (CoreCount() * context_.cluster.size());
+  const size_t share = batch_rows * kHeldBatches / (CoreCount() * transaction_.shard_count());
   return draft_->MakeRouter(FrameKind::kStage, std::max(share, batch_rows / 8));
 }
 
@@ -227,13 +227,8 @@ void Load::Report(Phase phase, double fraction) {
 }
 
 absl::Status Load::ScanQuads(absl::FunctionRef<void(std::span<const EncodedQuad>)> visit) {
-  std::vector<EncodedQuad> quads;
-  return ScanSpool([&](const Batch& batch) {
-    quads.resize(batch.rows);
-    const auto& columns = batch.columns;
-    for (size_t row = 0; row < batch.rows; ++row)
-      quads[row] = {columns[0][row], columns[1][row], columns[2][row], columns[3][row]};
-    visit(quads);
+  return ScanSpool([&](const Batch& quads) {
+    visit(QuadsOf(quads));
     return absl::OkStatus();
   });
 }

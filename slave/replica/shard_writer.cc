@@ -1,4 +1,6 @@
-#include "slave/shard_writer.h"
+#include "slave/replica/shard_writer.h"
+
+#include <future>
 
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
@@ -13,15 +15,12 @@ namespace {
 constexpr size_t kPatchShare = 8;
 constexpr size_t kBytesAPatchedQuad = 800;
 
-absl::StatusOr<Batch> DecodeQuads(std::string_view bytes) {
-  Batch quads(kKeyWidth);
-  if (!bytes.empty()) RETURN_IF_ERROR(DecodeBatch(bytes, quads));
-  if (quads.columns.size() != kKeyWidth) return absl::InternalError("a write's rows are not quads");
-  return quads;
-}
+absl::Status NotQuads() { return absl::InternalError("a write's rows are not quads"); }
 
 absl::StatusOr<std::vector<Key>> DecodeKeys(std::string_view bytes) {
-  ASSIGN_OR_RETURN(const Batch quads, DecodeQuads(bytes));
+  Batch quads(kKeyWidth);
+  if (!bytes.empty()) RETURN_IF_ERROR(DecodeBatch(bytes, quads));
+  if (quads.columns.size() != kKeyWidth) return NotQuads();
   std::vector<Key> keys(quads.rows);
   for (size_t row = 0; row < quads.rows; ++row) keys[row] = KeyAt(quads, row);
   return keys;
@@ -58,34 +57,6 @@ absl::StatusOr<std::string> Survey(const Frame& call, Session& session,
 
 }  // namespace
 
-absl::Status ShardWriter::Admit(const node::Hello& hello, bool in_use) {
-  if (hello.protocol() != kProtocolVersion) {
-    return absl::FailedPreconditionError(Cat("it speaks protocol ", kProtocolVersion,
-                                             " and the master ", hello.protocol(),
-                                             "; run one release on both"));
-  }
-  const node::Identity& wanted = hello.identity();
-  const std::optional<node::Identity>& held = store_.identity();
-  if (held && held->SerializeAsString() == wanted.SerializeAsString()) {
-    return in_use ? absl::UnavailableError("another master of this cluster is connected to it")
-                  : absl::OkStatus();
-  }
-  const bool same_cluster = held && held->cluster() == wanted.cluster();
-  if (store_.unused() && !in_use) {
-    if (!hello.has_data()) return store_.Adopt(wanted);
-    return absl::FailedPreconditionError(Cat("it is empty, and should hold shard ", wanted.shard(),
-                                             "; start it on the directory that it had"));
-  }
-  if (!same_cluster)
-    return absl::FailedPreconditionError("its directory belongs to another cluster");
-  if (!hello.has_data() && !in_use && store_.current()->checkpoint == 0) {
-    RETURN_IF_ERROR(store_.Discard());  // Its own master never committed it.
-    return store_.Adopt(wanted);
-  }
-  return absl::FailedPreconditionError(
-      Cat("it holds shard ", held->shard(), ", and --slaves lists it for shard ", wanted.shard()));
-}
-
 absl::StatusOr<std::string> ShardWriter::Answer(const Frame& call, Session& session,
                                                 const Cancellation& cancellation) {
   RETURN_IF_ERROR(cancellation.status());
@@ -107,10 +78,11 @@ absl::StatusOr<std::string> ShardWriter::Answer(const Frame& call, Session& sess
 absl::Status ShardWriter::Obey(const Frame& call, Session& session) {
   switch (call.kind) {
     case FrameKind::kStage:
-      RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
-      return Take(call, session, added_);
     case FrameKind::kStageRemovals:
-      return Take(call, session, removed_);
+      return Stage(call, session);
+    case FrameKind::kFill:
+      // A task would give up this thread while it waits, and the next call would overtake it.
+      return std::async(std::launch::async, [&] { return Fill(call, session); }).get();
     case FrameKind::kPlace:
       placement_ += call.body;
       return absl::OkStatus();
@@ -132,17 +104,57 @@ absl::Status ShardWriter::Obey(const Frame& call, Session& session) {
 void ShardWriter::DropRows() {
   removed_.reset();
   added_.reset();
+  moved_.reset();
   placement_ = std::string();
 }
 
-absl::Status ShardWriter::Take(const Frame& call, const Session& session,
-                               std::unique_ptr<QuadSorter>& quads) {
-  ASSIGN_OR_RETURN(const Batch batch, DecodeQuads(call.body));
-  if (!quads) {
-    quads = std::make_unique<QuadSorter>(workspace_.scratch, workspace_.budget,
-                                         session.tuning().sort_run_rows);
+absl::Status ShardWriter::Stage(const Frame& call, const Session& session) {
+  const bool removes = call.kind == FrameKind::kStageRemovals;
+  if (!removes) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
+  Batch quads;
+  RETURN_IF_ERROR(DecodeBatch(call.body, quads));
+  if (quads.columns.size() == kKeyWidth) return Take(quads, session, removes ? removed_ : added_);
+  return quads.columns.size() == kKeyWidth + 1 && !removes ? Take(quads, session, moved_)
+                                                           : NotQuads();
+}
+
+template <typename Sorter>
+absl::Status ShardWriter::Take(const Batch& quads, const Session& session,
+                               std::unique_ptr<Sorter>& sorter) {
+  // A repartition leaves half of the memory to the layout that still serves.
+  const size_t sharers = session.layout().replicas * (std::is_same_v<Sorter, RowSorter> ? 2 : 1);
+  if (!sorter) {
+    sorter = std::make_unique<Sorter>(workspace_.scratch, workspace_.budget,
+                                      session.tuning().sort_run_rows, sharers);
   }
-  return quads->Add(batch);
+  return sorter->Add(quads);
+}
+
+absl::Status ShardWriter::Fill(const Frame& call, Session& session) {
+  ASSIGN_OR_RETURN(const node::Fill request, Parse<node::Fill>(call.body));
+  // What the master has forgotten is not for this to destroy.
+  if (store_.current()->checkpoint >= request.checkpoint().number())
+    return store_.OutOfStep(request.checkpoint());
+  const std::shared_ptr<Link> source = session.LinkTo(request.source());
+  const auto ask = [&](FrameKind kind,
+                       std::span<const uint64_t> numbers) -> absl::StatusOr<std::string> {
+    node::Blocks question;
+    question.set_view(request.view());
+    question.mutable_numbers()->Add(numbers.begin(), numbers.end());
+    absl::StatusOr<std::string> answer = source->Call(kind, question.SerializeAsString())->Wait();
+    RETURN_IF_ERROR(
+        At(Cat("it cannot be filled from ", session.layout().AddressOf(request.source())),
+           answer.status()));
+    return answer;
+  };
+  ASSIGN_OR_RETURN(auto manifest, Parse<node::ShardManifest>(ask(FrameKind::kOutline, {})));
+  *manifest.mutable_checkpoint() = request.checkpoint();
+  session.ReleaseAll();
+  if (filled_over_.lock() != source) RETURN_IF_ERROR(store_.Clear());
+  filled_over_ = source;
+  return store_.Copy(std::move(manifest), [&](std::span<const uint64_t> numbers) {
+    return TextsOf(ask(FrameKind::kBlocks, numbers));
+  });
 }
 
 absl::StatusOr<std::string> ShardWriter::Amend(const Frame& call, Session& session) {
@@ -160,8 +172,9 @@ absl::StatusOr<std::string> ShardWriter::Amend(const Frame& call, Session& sessi
   if (adds && !request.committed()) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
   ASSIGN_OR_RETURN(const PatchedVersion patched, PatchVersion(*base, changes, PageRows(session)));
   session.Keep(request.view(), patched.version);
-  return DescribeOutcome(*patched.version, patched.counts,
-                         workspace_.budget.limit() / kPatchShare / kBytesAPatchedQuad);
+  return DescribeOutcome(
+      *patched.version, patched.counts,
+      workspace_.budget.limit() / kPatchShare / session.layout().replicas / kBytesAPatchedQuad);
 }
 
 absl::StatusOr<std::string> ShardWriter::Prepare(const Frame& call, Session& session,
@@ -173,16 +186,16 @@ absl::StatusOr<std::string> ShardWriter::Prepare(const Frame& call, Session& ses
     if (const auto thousandths = static_cast<uint64_t>(share * 1000);
         thousandths >= reported + 10) {
       reported = thousandths;
-      session.master().Send(
-          {.kind = FrameKind::kProgress, .id = thousandths, .part = session.shard()});
+      session.master().Send({.kind = FrameKind::kProgress, .id = thousandths});
     }
     return cancellation.status();
   };
   const ShardStore::Step step = {request.write(),  request.stamp(), PageRows(session),
                                  request.clears(), removed_.get(),  added_.get(),
-                                 placement_};
+                                 placement_,       moved_.get(),    request.step()};
+  filled_over_.reset();
   ASSIGN_OR_RETURN(const ShardStore::Staged staged, store_.Stage(*base, step, progress));
-  if (added_) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
+  if (added_ || moved_) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
   DropRows();
   session.Keep(request.view(), staged.version);
   return DescribeOutcome(*staged.version, {&staged.counts, 1});

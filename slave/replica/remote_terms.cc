@@ -1,4 +1,4 @@
-#include "slave/remote_terms.h"
+#include "slave/replica/remote_terms.h"
 
 #include "common/net/message.h"
 #include "common/rdf/term_codec.h"
@@ -20,7 +20,7 @@ absl::Status ShortReply() { return absl::InternalError("the master answered for 
 
 absl::Status RemoteTerms::Resolve(std::span<const TermId> ids, TextArena& arena,
                                   std::span<TermView> terms) {
-  RETURN_IF_ERROR(session_.texts().Resolve(ids, arena, terms));
+  RETURN_IF_ERROR(session_.ResolveStored(ids, arena, terms));
   node::Numbers request;
   std::vector<size_t> asked;
   std::unique_lock lock(mutex_);

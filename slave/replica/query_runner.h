@@ -6,12 +6,13 @@
 #include <vector>
 
 #include "common/exec/run/execution.h"
-#include "slave/session.h"
 
 namespace atl {
 
-// The queries that are running on a slave. The master starts queries in the order of their IDs, so
-// a frame for an unknown query is early if its ID is above the last one started, and else late.
+class Session;
+
+// The queries that are running in one session. The master starts queries in the order of their IDs,
+// so a frame for an unknown query is early if its ID is above the last one started, and else late.
 // Thread-safe.
 class QueryRunner {
  public:

@@ -5,7 +5,7 @@
 
 #include "common/base/cancellation.h"
 #include "common/exec/run/execution.h"
-#include "slave/session.h"
+#include "slave/replica/session.h"
 #include "slave/store/shard_store.h"
 
 namespace atl {
@@ -15,10 +15,6 @@ class ShardWriter {
  public:
   ShardWriter(ShardStore& store, Workspace& workspace) : store_(store), workspace_(workspace) {}
 
-  // Fails unless this slave holds, or may come to hold, the shard that the master asks for.
-  // `in_use` says that another connection from a master is open.
-  absl::Status Admit(const node::Hello& hello, bool in_use);
-
   absl::StatusOr<std::string> Answer(const Frame& call, Session& session,
                                      const Cancellation& cancellation);
 
@@ -27,7 +23,10 @@ class ShardWriter {
 
  private:
   absl::Status Obey(const Frame& call, Session& session);
-  absl::Status Take(const Frame& call, const Session& session, std::unique_ptr<QuadSorter>& quads);
+  absl::Status Stage(const Frame& call, const Session& session);
+  template <typename Sorter>
+  absl::Status Take(const Batch& quads, const Session& session, std::unique_ptr<Sorter>& sorter);
+  absl::Status Fill(const Frame& call, Session& session);
   absl::StatusOr<std::string> Amend(const Frame& call, Session& session);
   absl::StatusOr<std::string> Prepare(const Frame& call, Session& session,
                                       const Cancellation& cancellation);
@@ -38,7 +37,11 @@ class ShardWriter {
   // For the next Prepare.
   std::unique_ptr<QuadSorter> removed_;
   std::unique_ptr<QuadSorter> added_;
+  std::unique_ptr<RowSorter> moved_;
   std::string placement_;
+
+  // The link over which the store was filled, while it is still just a copy.
+  std::weak_ptr<Link> filled_over_;
 };
 
 }  // namespace atl

@@ -1,9 +1,10 @@
-#include "slave/query_runner.h"
+#include "slave/replica/query_runner.h"
 
 #include "common/base/status.h"
 #include "common/exec/operators/operators.h"
 #include "common/exec/plan/plan_codec.h"
-#include "slave/remote_terms.h"
+#include "slave/replica/remote_terms.h"
+#include "slave/replica/session.h"
 #include "slave/scan/storage_operators.h"
 
 namespace atl {
@@ -21,14 +22,18 @@ void ReportFailure(Session& session, uint64_t query, const absl::Status& status)
 class QueryRunner::SlaveExecution final : public Execution {
  public:
   SlaveExecution(Setup setup, QueryRunner& runner, std::shared_ptr<Session> session,
-                 std::shared_ptr<const ShardVersion> version, bool profiled)
+                 std::shared_ptr<const ShardVersion> version, bool profiled,
+                 std::vector<uint32_t> copies)
       : Execution(std::move(setup), runner.workspace_),
         runner_(runner),
         session_(std::move(session)),
         version_(std::move(version)),
         terms_(*session_, query()),
         peers_(session_->shard_count()),
-        profiled_(profiled) {}
+        copies_(std::move(copies)),
+        profiled_(profiled) {
+    copies_.resize(peers_.size());
+  }
 
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override {
     switch (node(id).op) {
@@ -48,7 +53,7 @@ class QueryRunner::SlaveExecution final : public Execution {
   void Send(Part to, Frame frame) override {
     if (to == kMasterPart) return session_->master().Send(std::move(frame));
     std::unique_lock lock(peers_mutex_);
-    if (!peers_[to]) peers_[to] = session_->LinkTo(to);
+    if (!peers_[to]) peers_[to] = session_->LinkTo(session_->layout().IdOf(to, copies_[to]));
     Link& link = *peers_[to];
     lock.unlock();
     link.Send(std::move(frame));
@@ -56,8 +61,7 @@ class QueryRunner::SlaveExecution final : public Execution {
 
   void FindOwners(std::span<const TermId> ids, Selection& shards) const override {
     shards.resize(ids.size());
-    const Placement& placement = version_->placement;
-    for (size_t i = 0; i < ids.size(); ++i) shards[i] = placement.ShardOf(ids[i]);
+    version_->placement.FindShards(ids, shards);
   }
   TermSource& terms() override { return terms_; }
 
@@ -75,6 +79,7 @@ class QueryRunner::SlaveExecution final : public Execution {
   RemoteTerms terms_;
   std::mutex peers_mutex_;
   std::vector<std::shared_ptr<Link>> peers_;
+  std::vector<uint32_t> copies_;
   bool profiled_;
 };
 
@@ -87,7 +92,7 @@ absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
   Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
                             std::move(decoded.plan)};
   return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version),
-                                          decoded.profiled);
+                                          decoded.profiled, std::move(decoded.copies));
 }
 
 void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& start) {
@@ -102,7 +107,7 @@ void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& st
     early_.erase(early_.begin(), early_.upper_bound(start.id));
   }
   if (!execution.ok()) return ReportFailure(*session, start.id, execution.status());
-  if (session->master().closed()) Cancel(start.id);
+  if (session->ended()) Cancel(start.id);
   (*execution)->Start();
 }
 
@@ -129,15 +134,14 @@ void QueryRunner::CancelAll() {
     execution->Cancel(absl::UnavailableError("the master went away"));
   }
   early_.clear();
-  last_started_ = 0;
 }
 
-// A query that runs alone will soon write to the master.
 size_t QueryRunner::CountRunning() {
   const std::lock_guard lock(mutex_);
   return running_.size();
 }
 
+// A query that runs alone will soon write to the master.
 bool QueryRunner::ExpectsMaster() {
   const std::lock_guard lock(mutex_);
   const auto latest = running_.find(last_started_);
@@ -151,8 +155,9 @@ bool QueryRunner::ExpectsPeers() {
 }
 
 void QueryRunner::Forget(uint64_t query) {
+  decltype(running_)::node_type ended;  // It may hold the last of the session, and so of this.
   const std::lock_guard lock(mutex_);
-  running_.erase(query);
+  ended = running_.extract(query);
 }
 
 }  // namespace atl

@@ -5,7 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "common/rdf/term_source.h"
-#include "slave/session.h"
+#include "slave/replica/session.h"
 
 namespace atl {
 

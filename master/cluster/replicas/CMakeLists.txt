@@ -1,0 +1,1 @@
+atoll_library(replicas DEPS net partition service)

@@ -1,0 +1,1 @@
+atoll_library(replica DEPS rdf_text scan)
