@@ -2,11 +2,12 @@
 
 import json
 import re
+import subprocess
 
 import pytest
-from harness.process import wait_for
+from harness.process import PATIENCE_SECONDS, wait_for
 from selenium.webdriver.common.keys import Keys
-from support import ENDLESS, EX, NUMBERS
+from support import ENDLESS, EX, NUMBERS, Client, chain
 from web import TURTLE, Endpoint
 
 # It sends some rows, and then works on without end.
@@ -75,3 +76,35 @@ def test_a_killed_slave_turns_red_and_its_result_is_not_taken_for_whole(console,
     console.see(".health", "Healthy")
     cluster.master.process.kill()
     console.see(".banner", "The master does not answer")
+
+
+def test_a_slave_that_replicas_cover_is_a_warning(console, new_cluster):
+    cluster = new_cluster(2)
+    cluster.master.options += ["--replicas", "2"]
+    cluster.start()
+    Client.of(cluster.master).load_text(chain(0, 100))
+    console.open(cluster.master, "cluster")
+    console.see(".replicas", "2 replicas of each shard")
+    cluster.slaves[1].process.kill()
+    console.see(".node.warning", "Down, covered")
+    console.see(".notice.warning", "Other replicas stand in")
+    console.find(".health .dot.warning")
+    cluster.slaves[0].process.kill()
+    console.see(".notice.bad", "Slaves 1, 2 are down")
+
+
+def test_a_repartition_shows_while_it_runs(console, cluster, client):
+    client.load_text(chain(0, 100))
+    console.open(cluster.master, "cluster")
+    console.see(".replicas", "1 replica of each shard")
+    # An upload past its first MiB has the turn to write, which a repartition needs to end.
+    with Endpoint(cluster.master).connect() as upload:
+        upload.putrequest("POST", "/store?default")
+        upload.putheader("Content-Length", 1 << 30)
+        upload.endheaders(chain(100, 60_000).encode())
+        wait_for(lambda: client.activity()["running"], "the upload to start")
+        repartition = subprocess.Popen(client.command("repartition", "--replicas", "2"))
+        console.see(".notice", "Repartitioning: ")
+    assert repartition.wait(PATIENCE_SECONDS) == 0
+    console.see(".replicas", "2 replicas of each shard")
+    console.wait(lambda: not console.visible(".notice"), "the notice to go")
