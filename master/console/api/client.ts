@@ -159,7 +159,8 @@ export function upload(files: File[], options: UploadOptions): Promise<Changes> 
     };
     options.signal.addEventListener("abort", () => request.abort());
     request.open("POST", storeUrl(options.graph, options.base));
-    for (const [name, value] of Object.entries(credentials())) request.setRequestHeader(name, value);
+    for (const [name, value] of Object.entries(credentials()))
+      request.setRequestHeader(name, value);
     request.send(form);
   });
 }

@@ -9,7 +9,7 @@ import { card, emptyState, meter } from "../ui/parts";
 
 const RING_RADIUS = 60;
 
-function ring(slaves: Slave[], total: number): SVGElement {
+function ring(slaves: Slave[], total: number, unit: string): SVGElement {
   const gap = slaves.length === 1 ? 0 : Math.min(0.015, 0.2 / slaves.length);
   let start = 0;
   const arcs = slaves.map((slave, index) => {
@@ -29,7 +29,7 @@ function ring(slaves: Slave[], total: number): SVGElement {
     { viewBox: "-72 -72 144 144", "aria-hidden": "true" },
     arcs,
     svg("text.total", { y: 3 }, format.shortCount(total)),
-    svg("text", { y: 20 }, "triples"),
+    svg("text", { y: 20 }, unit),
   );
 }
 
@@ -57,7 +57,7 @@ function bars(slaves: Slave[], total: number): HTMLElement {
   return html("ul.shares", rows);
 }
 
-export function balanceCard({ slaves, triples }: Status): HTMLElement {
+export function balanceCard({ slaves, triples, replicas }: Status): HTMLElement {
   const total = slaves.reduce((sum, slave) => sum + slave.triples, 0);
   if (triples === 0) {
     return card(
@@ -78,9 +78,10 @@ export function balanceCard({ slaves, triples }: Status): HTMLElement {
       html("p.card-body.muted", "No slave has reported its triples."),
     );
   }
+  const unit = replicas === 1 ? "triples" : "with replicas";
   return card(
     "Balance",
     html("span.muted", "The line marks an even share"),
-    html("div.balance", ring(slaves, total), bars(slaves, total)),
+    html("div.balance", ring(slaves, total, unit), bars(slaves, total)),
   );
 }

@@ -33,11 +33,12 @@ function outage({ slaves }: Status): Child {
 }
 
 function repartitionNotice({ phase, statements, fraction }: Repartition): HTMLElement {
+  const moved = format.plural(statements, "triple");
   const measured = phase === "moving" || phase === "indexing";
   return notice(
     "plain",
     `Repartitioning: ${phase}${measured ? `, ${format.percent(fraction)}` : ""}`,
-    html("p", `${format.plural(statements, "triple")} moved. Until it ends, this page shows the old layout.`),
+    html("p", `${moved} moved. Until it ends, this page shows the old layout.`),
     measured && meter(fraction),
   );
 }
@@ -88,7 +89,11 @@ export class ClusterPage implements Page {
   private readonly replicas = html("span.replicas");
   private readonly release = html("span.muted");
   private readonly content = html("div.stack");
-  readonly element = html("div.page", pageHeader(this.title, this.replicas, this.release), this.content);
+  readonly element = html(
+    "div.page",
+    pageHeader(this.title, this.replicas, this.release),
+    this.content,
+  );
 
   constructor() {
     // The load is followed from any page, so that its charts are full on arrival.
@@ -118,11 +123,12 @@ export class ClusterPage implements Page {
       );
       return;
     }
-    patch(this.replicas, badge(`${format.plural(status.replicas, "replica")} of each shard`, "plain"));
+    const { replicas, repartition } = status;
+    patch(this.replicas, badge(`${format.plural(replicas, "replica")} of each shard`, "plain"));
     patch(this.release, `Atoll ${status.release}`);
     patch(
       this.content,
-      html("div.stack", outage(status), status.repartition && repartitionNotice(status.repartition)),
+      html("div.stack", outage(status), repartition && repartitionNotice(repartition)),
       figures(status, this.load),
       html("div.overview", balanceCard(status), masterCard(status, this.load.master)),
       html(

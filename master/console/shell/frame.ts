@@ -55,11 +55,11 @@ function navigation(pages: Page[]): HTMLElement {
 }
 
 function account(): HTMLElement | undefined {
-  const session = currentSession();
-  if (session?.name === undefined) return undefined;
+  const { name, role } = currentSession() ?? {};
+  if (name === undefined) return undefined;
   return html(
     "div.account",
-    html("span", { title: session.name }, html("bdi", session.name), " ", html("span.muted", session.role)),
+    html("span", { title: name }, html("bdi", name), " ", html("span.muted", role)),
     iconButton("Sign out", "leave", signOut),
   );
 }

@@ -28,7 +28,11 @@ async function tryToken(token: string): Promise<string | undefined> {
 }
 
 function askForToken(firstProblem: string | undefined): Promise<void> {
-  const field = html("input", { type: "password", autocomplete: "current-password", required: true });
+  const field = html("input", {
+    type: "password",
+    autocomplete: "current-password",
+    required: true,
+  });
   const submit = button("Sign in", undefined, { type: "submit", class: "primary" });
   const outcome = html("div.stack");
   const show = (problem: string | undefined) => {
@@ -43,7 +47,8 @@ function askForToken(firstProblem: string | undefined): Promise<void> {
     html("label.field", html("span", "Token"), field),
     outcome,
     submit,
-    !isSecureContext && notice("warning", "This address does not use TLS, so the token is sent in the clear."),
+    !isSecureContext &&
+      notice("warning", "This address does not use TLS, so the token is sent in the clear."),
   );
   document.title = "Sign in · Atoll";
   fill(document.body, html("main.sign-in", form));
@@ -60,7 +65,7 @@ function askForToken(firstProblem: string | undefined): Promise<void> {
   });
 }
 
-/** Resolves once the console may start. If the master does not answer, the console says so itself. */
+/** Resolves once the console may start. If the master does not answer, the console says so. */
 export async function signIn(): Promise<void> {
   try {
     beginSession(await api.getSession());
