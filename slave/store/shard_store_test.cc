@@ -4,6 +4,7 @@
 #include <set>
 
 #include "slave/store/cursor.h"
+#include "slave/store/difference.h"
 #include "slave/store/shard_statistics.h"
 #include "tests/support/folders.h"
 #include "tests/support/status_matchers.h"
@@ -248,6 +249,66 @@ TEST_F(ShardStoreTest, StatisticsCountEachPredicateExactly) {
     EXPECT_EQ(predicate.triples(), objects.size());
     EXPECT_EQ(predicate.subjects(), subjects.size());
     EXPECT_EQ(predicate.heavy_counts(0), objects.count(predicate.heavy_objects(0)));
+  }
+}
+
+TEST_F(ShardStoreTest, ACopyHoldsTheSameAndFetchesOnlyWhatItLacks) {
+  ASSERT_OK_AND_ASSIGN(
+      auto copy, ShardStore::Open(folder_.path() / "copy", folder_.path(), 8 << 20, 64 << 10));
+  std::vector<size_t> fetched;
+  for (const size_t count : {2000, 3, 0, 5}) {
+    const node::Checkpoint checkpoint = Stage(count, 300, 4, quads_);
+    ASSERT_OK(store_->Apply(checkpoint));
+    node::ShardManifest outline = Outline(*store_->current());
+    *outline.mutable_checkpoint() = checkpoint;
+    fetched.push_back(0);
+    ASSERT_OK(copy->Copy(outline, [&](std::span<const uint64_t> blocks) {
+      ++fetched.back();
+      return std::vector{store_->current()->ReadBlock(blocks[0]).value()};
+    }));
+    ExpectHolds(*copy->current(), quads_);
+    EXPECT_OK(copy->Apply(checkpoint));
+  }
+  EXPECT_LT(fetched[1], fetched[0] / 10);
+  EXPECT_EQ(fetched[2], 0U);
+  copy.reset();
+  ASSERT_OK_AND_ASSIGN(
+      copy, ShardStore::Open(folder_.path() / "copy", folder_.path(), 8 << 20, 64 << 10));
+  ExpectHolds(*copy->current(), quads_);
+}
+
+TEST_F(ShardStoreTest, AWriteThatWasLeftHalfWayCannotBeApplied) {
+  node::Checkpoint checkpoint = NextCheckpoint();
+  ASSERT_OK(Stage(*store_->current(), {.write = checkpoint.write(), .page_rows = 4, .number = 1}));
+  checkpoint.set_step(2);
+  EXPECT_TRUE(absl::IsFailedPrecondition(store_->Apply(checkpoint)));
+}
+
+TEST_F(ShardStoreTest, TheDifferenceOfTwoVersionsTurnsOneIntoTheOther) {
+  std::vector<std::pair<std::shared_ptr<const ShardVersion>, Quads>> history = {
+      {store_->current(), {}}};
+  for (int round = 0; round < 60; ++round) {
+    std::shared_ptr<const ShardVersion> version = history.back().first;
+    const std::vector<SmallChange> changes = {RandomChange(round % 5 == 0 ? 90 : 4)};
+    ASSERT_OK_AND_ASSIGN(const PatchedVersion patched, PatchVersion(*version, changes, 3));
+    ExpectCounts(changes[0], patched.counts[0]);
+    version = patched.version;
+    if (round % 4 == 0) {
+      const node::Checkpoint checkpoint = NextCheckpoint();
+      ASSERT_OK(Stage(*version, {.write = checkpoint.write(), .page_rows = 3}));
+      ASSERT_OK(store_->Apply(checkpoint));
+      version = store_->current();
+    }
+    auto [before, quads] = history[random_() % history.size()];
+    for (std::optional<Key> from = Key{}; from;) {
+      ASSERT_OK_AND_ASSIGN(const ShardDifference difference,
+                           Compare(*before, *version, *from, 1 + random_() % 20));
+      for (const Key& quad : difference.removed) EXPECT_EQ(quads.erase(quad), 1U);
+      for (const Row& row : difference.added) quads.insert(row.key);
+      from = difference.next;
+    }
+    EXPECT_EQ(quads, quads_) << "round " << round;
+    history.emplace_back(version, quads_);
   }
 }
 

@@ -1,44 +1,13 @@
 // A write is whole or absent, wherever in its protocol a slave's connection breaks.
 
-#include <atomic>
-
 #include "master/master.h"
 #include "slave/slave.h"
+#include "tests/cluster/saboteur.h"
 #include "tests/cluster/test_cluster.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl::test {
 namespace {
-
-// Breaks a slave's link when a frame of one kind is about to reach it, once.
-class Saboteur final : public atl::Transport, private LinkHandler {
- public:
-  Saboteur(std::unique_ptr<atl::Transport> real, std::atomic<FrameKind>& victim)
-      : real_(std::move(real)), victim_(victim) {}
-
-  absl::StatusOr<int> Listen(const std::string& address, LinkHandler& handler) override {
-    handler_ = &handler;
-    return real_->Listen(address, *this);
-  }
-  std::shared_ptr<Link> Dial(const std::string& address, LinkHandler& handler) override {
-    return real_->Dial(address, handler);
-  }
-  void Stop() override { real_->Stop(); }
-
- private:
-  void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override {
-    FrameKind kind = frame.kind;
-    if (victim_.compare_exchange_strong(kind, FrameKind{})) return link->Close();
-    handler_->OnFrame(link, std::move(frame));
-  }
-  void OnClosed(const std::shared_ptr<Link>& link, const absl::Status& reason) override {
-    handler_->OnClosed(link, reason);
-  }
-
-  std::unique_ptr<atl::Transport> real_;
-  std::atomic<FrameKind>& victim_;
-  LinkHandler* handler_ = nullptr;
-};
 
 class Recovery : public testing::Test {
  protected:
@@ -61,7 +30,7 @@ class Recovery : public testing::Test {
     slaves_.clear();
     for (const std::string name : {"sound", "shaky"}) {
       std::unique_ptr<atl::Transport> transport = network_.MakeTransport();
-      if (name == "shaky") transport = std::make_unique<Saboteur>(std::move(transport), victim_);
+      if (name == "shaky") transport = std::make_unique<Saboteur>(std::move(transport), sabotage_);
       ASSERT_OK_AND_ASSIGN(slaves_.emplace_back(), Slave::Start(folder_.path() / name, 64 << 20,
                                                                 std::move(transport), name));
     }
@@ -98,7 +67,7 @@ class Recovery : public testing::Test {
 
   ScratchFolder folder_;
   LocalNetwork network_;
-  std::atomic<FrameKind> victim_ = FrameKind{};
+  Sabotage sabotage_;
   std::vector<std::unique_ptr<Slave>> slaves_;
   std::unique_ptr<Master> master_;
 };
@@ -106,7 +75,7 @@ class Recovery : public testing::Test {
 TEST_F(Recovery, ABreakBeforeTheCommitLeavesNothingAndNamesTheSlave) {
   size_t rings = 0;
   for (const FrameKind kind : {FrameKind::kPlace, FrameKind::kStage, FrameKind::kPrepare}) {
-    victim_ = kind;
+    sabotage_.breaks_at = kind;
     EXPECT_THAT(LoadRing("lost"), FailsWith(absl::StatusCode::kUnavailable, "slave shaky"));
     ExpectRings(rings, "");
     ASSERT_OK(LoadRing(Cat("kept", ++rings, "x")));
@@ -117,10 +86,10 @@ TEST_F(Recovery, ABreakBeforeTheCommitLeavesNothingAndNamesTheSlave) {
 }
 
 TEST_F(Recovery, ASlaveThatMissesTheCommitCatchesUp) {
-  victim_ = FrameKind::kApply;
+  sabotage_.breaks_at = FrameKind::kApply;
   ASSERT_OK(LoadRing("first"));
   ExpectRings(1, "first");
-  victim_ = FrameKind::kApply;
+  sabotage_.breaks_at = FrameKind::kApply;
   ASSERT_OK(LoadRing("second"));
   Restart();
   ExpectRings(2, "");
@@ -128,7 +97,7 @@ TEST_F(Recovery, ASlaveThatMissesTheCommitCatchesUp) {
 
 TEST_F(Recovery, AnUpdateThatOneSlaveMissesLeavesNothingOnTheOther) {
   ASSERT_OK(LoadRing("first"));
-  victim_ = FrameKind::kAmend;
+  sabotage_.breaks_at = FrameKind::kAmend;
   EXPECT_THAT(InsertRing("lost"), FailsWith(absl::StatusCode::kUnavailable, "slave shaky"));
   ExpectRings(1, "");
   ASSERT_OK(InsertRing("kept"));
@@ -162,7 +131,7 @@ TEST_F(Recovery, ALoadLeavesTheSubjectsOfEarlierUpdatesWhereTheyAre) {
 TEST_F(Recovery, AQueryThatLosesAFrameFailsAndTheNextOneWorks) {
   ASSERT_OK(LoadRing("ring"));
   for (const FrameKind kind : {FrameKind::kStart, FrameKind::kData, FrameKind::kLastData}) {
-    victim_ = kind;
+    sabotage_.breaks_at = kind;
     AnswerCollector sink;
     Cancellation cancellation;
     EXPECT_THAT(master_->Query({.text = Cat(kPrefixes, "SELECT * { ?a :next/:next ?b }")},

@@ -13,7 +13,8 @@ namespace atl::test {
 std::string ToString(const ClusterOptions& options) {
   const Tuning& tuning = options.master.tuning;
   return Cat(options.slaves, options.transport == Transport::kGrpc ? " gRPC" : " embedded",
-             " slaves, cover ", CoverName(options.cover),
+             " slaves, ", options.master.replicas.value_or(1), " replicas, cover ",
+             CoverName(options.cover),
              options.master.union_default_graph ? ", union default graph" : "", ", batch_rows ",
              tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ",
              tuning.credit_window, ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ",
@@ -36,18 +37,41 @@ absl::Status TestCluster::Restart(bool slaves_first) {
   slaves_.clear();
   MasterOptions master = options_.master;
   master.directory = folder_.path() / "master";
-  if (options_.transport == Transport::kGrpc) return StartOverGrpc(master, options_.slaves);
+  if (options_.transport == Transport::kGrpc) return StartOverGrpc(master);
   ASSIGN_OR_RETURN(service_, StartEmbedded(master, options_.slaves));
   return absl::OkStatus();
 }
 
-absl::Status TestCluster::StartOverGrpc(MasterOptions master, size_t slave_count) {
-  for (size_t i = 0; i < slave_count; ++i) {
-    ASSIGN_OR_RETURN(auto slave, StartSlave(folder_.path() / Cat("slave-", i), "127.0.0.1:0",
-                                            master.memory_bytes));
-    master.slaves.push_back(Cat("127.0.0.1:", slave->port()));
-    slaves_.push_back(std::move(slave));
+absl::StatusOr<std::vector<std::string>> TestCluster::StartSlaves(size_t count) {
+  std::vector<std::string> addresses;
+  for (size_t i = 0; i < count; ++i) {
+    if (i == slaves_.size()) {
+      ASSIGN_OR_RETURN(slaves_.emplace_back(),
+                       StartSlave(folder_.path() / Cat("slave-", i), "127.0.0.1:0",
+                                  options_.master.memory_bytes));
+    }
+    addresses.push_back(Cat("127.0.0.1:", slaves_[i]->port()));
   }
+  return addresses;
+}
+
+absl::Status TestCluster::Repartition(CoverKind cover, size_t slaves, size_t replicas) {
+  RepartitionRequest request = {.cover = cover, .replicas = replicas};
+  if (options_.transport == Transport::kGrpc) {
+    ASSIGN_OR_RETURN(request.slaves, StartSlaves(slaves));
+  } else {
+    request.slave_count = slaves;
+  }
+  Cancellation cancellation;
+  RETURN_IF_ERROR(service_->Repartition(request, cancellation).status());
+  options_.cover = cover;
+  options_.slaves = slaves;
+  options_.master.replicas = replicas;
+  return absl::OkStatus();
+}
+
+absl::Status TestCluster::StartOverGrpc(MasterOptions master) {
+  ASSIGN_OR_RETURN(master.slaves, StartSlaves(options_.slaves));
   ASSIGN_OR_RETURN(service_, StartMaster(master));
   const bool up = Eventually([&] {
     const absl::StatusOr<StoreStatus> status = service_->GetStatus();

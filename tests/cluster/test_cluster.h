@@ -60,6 +60,8 @@ class TestCluster {
 
   absl::StatusOr<Answer> Dump(const GraphSet& graphs = {});
 
+  absl::Status Repartition(CoverKind cover, size_t slaves, size_t replicas);
+
   // Stops every node, and starts them again on their folders. A master that outlives its slaves, as
   // it can over gRPC, makes no last checkpoint, so the next start replays its log.
   absl::Status Restart(bool slaves_first = false);
@@ -67,7 +69,10 @@ class TestCluster {
  private:
   explicit TestCluster(ClusterOptions options) : options_(std::move(options)) {}
 
-  absl::Status StartOverGrpc(MasterOptions master, size_t slave_count);
+  absl::Status StartOverGrpc(MasterOptions master);
+
+  // Gives the addresses of the first `count`, having started those that do not run yet.
+  absl::StatusOr<std::vector<std::string>> StartSlaves(size_t count);
 
   ClusterOptions options_;
   ScratchFolder folder_;

@@ -82,6 +82,13 @@ Step RandomStep(Random& random, const reference::Store& store, std::span<const F
   if (draw < 114) return RandomLoad(random, pool);
   if (draw < 122) return {.kind = Step::Kind::kDump, .graphs = RandomGraphSet(random)};
   if (draw < 126) return {.kind = Step::Kind::kRestart, .slaves_first = random.Percent(70)};
+  if (draw < 130) {
+    const size_t slaves = 1 + random.Below(4);
+    return {.kind = Step::Kind::kRepartition,
+            .cover = RandomCover(random),
+            .slaves = slaves,
+            .replicas = 1 + random.Below(slaves)};
+  }
   Step step{.kind = Step::Kind::kQuery};
   if (draw < 160) {
     step.query =
@@ -102,6 +109,8 @@ Verdict Take(const Step& step, Trial& trial) {
       return trial.Judge(step.query);
     case Step::Kind::kDump:
       return trial.Dump(step.graphs);
+    case Step::Kind::kRepartition:
+      return trial.Repartition(step.cover, step.slaves, step.replicas);
     case Step::Kind::kRestart:
       break;
   }
@@ -128,6 +137,9 @@ std::string ToString(const Step& step) {
       return Cat("# dump ",
                  step.graphs.is_one_graph() ? Cat("<", step.graphs.iri, ">") : "named graphs",
                  "\n");
+    case Step::Kind::kRepartition:
+      return Cat("# repartition to ", CoverName(step.cover), ", ", step.slaves, " slaves, ",
+                 step.replicas, " replicas\n");
     case Step::Kind::kRestart:
       break;
   }

@@ -11,15 +11,17 @@
 namespace atl::test {
 
 struct Step {
-  enum class Kind { kUpdate, kLoad, kQuery, kDump, kRestart };
+  enum class Kind { kUpdate, kLoad, kQuery, kDump, kRepartition, kRestart };
 
   Kind kind = Kind::kUpdate;
   std::vector<std::string> operations;  // For kUpdate.
   Upload upload;                        // For kLoad.
-  CoverKind cover = CoverKind::kHash;   // For kLoad, if the store is empty.
+  CoverKind cover = CoverKind::kHash;   // For kLoad, if the store is empty, and kRepartition.
   std::string query;                    // For kQuery.
   GraphSet graphs;                      // For kDump.
   bool slaves_first = false;            // For kRestart.
+  size_t slaves = 1;                    // These two are for kRepartition.
+  size_t replicas = 1;
 };
 
 // A cluster, and all that is asked of it from when it is empty.

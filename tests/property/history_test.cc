@@ -1,5 +1,6 @@
 // Compares clusters with the reference evaluator over random sequences of updates, loads, queries,
-// dumps and restarts. One seed decides a round: a cluster and its steps. The environment can set
+// dumps, repartitions and restarts. One seed decides a round: a cluster and its steps. The
+// environment can set
 //
 //   ATOLL_PROPERTY_ROUNDS  how many rounds to run
 //   ATOLL_PROPERTY_SEED    the first round's seed; each later round adds one

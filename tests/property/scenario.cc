@@ -189,10 +189,13 @@ Scenario RandomScenario(Random& random) {
 }
 
 ClusterOptions RandomClusterOptions(Random& random) {
-  return {.transport = random.OneOf({Transport::kEmbedded, Transport::kGrpc}),
-          .slaves = random.OneOf<size_t>({1, 2, 3, 5}),
-          .cover = RandomCover(random),
-          .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
+  ClusterOptions options = {
+      .transport = random.OneOf({Transport::kEmbedded, Transport::kGrpc}),
+      .slaves = random.OneOf<size_t>({1, 2, 3, 5}),
+      .cover = RandomCover(random),
+      .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
+  options.master.replicas = std::min(options.slaves, random.OneOf<size_t>({1, 1, 2, 3}));
+  return options;
 }
 
 CoverKind RandomCover(Random& random) {

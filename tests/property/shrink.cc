@@ -56,7 +56,8 @@ std::vector<Tokens> CutsAt(const Tokens& tokens, size_t begin) {
 using Simplification = void (*)(ClusterOptions&);
 constexpr std::array<Simplification, 5> kSimplifications = {
     [](ClusterOptions& options) { options.transport = Transport::kEmbedded; },
-    [](ClusterOptions& options) { options.slaves = 1; },
+    [](ClusterOptions& options) { options.master.replicas = 1; },
+    [](ClusterOptions& options) { options.master.replicas = options.slaves = 1; },
     [](ClusterOptions& options) { options.cover = CoverKind::kHash; },
     [](ClusterOptions& options) { options.master.tuning = {}; },
     [](ClusterOptions& options) { options.master.union_default_graph = false; }};

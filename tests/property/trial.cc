@@ -141,6 +141,11 @@ Verdict Trial::Restart(bool slaves_first) {
   return status.ok() ? Dump({}) : Failure(status);
 }
 
+Verdict Trial::Repartition(CoverKind cover, size_t slaves, size_t replicas) {
+  const absl::Status status = cluster_->Repartition(cover, slaves, replicas);
+  return status.ok() ? Dump({}) : Failure(status);
+}
+
 Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
   const absl::StatusOr<Expectation> expected = Expect(query, 0);
   if (absl::IsResourceExhausted(expected.status())) return {Verdict::Kind::kTooLarge};

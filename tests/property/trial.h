@@ -47,6 +47,7 @@ class Trial {
   Verdict Judge(const std::string& query, bool skip_if_empty = false);
   Verdict Dump(const GraphSet& graphs);
   Verdict Restart(bool slaves_first);
+  Verdict Repartition(CoverKind cover, size_t slaves, size_t replicas);
 
   const reference::Store& store() const { return store_; }
 

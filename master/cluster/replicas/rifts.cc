@@ -25,6 +25,7 @@ std::vector<size_t> Rifts::Penalties() const {
   const size_t slaves = layout_.slaves.size();
   std::vector<size_t> penalties(slaves);
   for (const auto& rift : rifts_) {
+    if (rift->lost_a_side()) continue;
     for (const ReplicaId replica : {rift->reporter.replica, rift->peer.replica}) {
       const size_t slave = layout_.SlaveOf(replica);
       penalties[slave] = std::max(penalties[slave], slave) + slaves;
@@ -45,7 +46,7 @@ void Rifts::Tend() {
 }
 
 bool Rifts::IsOver(Rift& rift) {
-  if (rift.reporter.link->closed() || rift.peer.link->closed()) return true;
+  if (rift.lost_a_side()) return true;
   if (rift.probe) {
     return rift.probe->ArrivesWithin({}) && std::exchange(rift.probe, nullptr)->Wait().ok();
   }

@@ -33,6 +33,8 @@ class Rifts {
   using Clock = std::chrono::steady_clock;
 
   struct Rift {
+    bool lost_a_side() const { return reporter.link->closed() || peer.link->closed(); }
+
     Side reporter;
     Side peer;
     std::shared_ptr<PendingReply> probe;  // These two are Tend's.

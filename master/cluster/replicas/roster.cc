@@ -62,7 +62,7 @@ absl::Status Roster::AwaitAll(milliseconds patience) {
 
 // A write would otherwise leave behind the replicas that are a moment slower than the first.
 void Roster::AwaitStart() {
-  if (layout_.replicas == 1) return;
+  if (layout_.replicas == 1 || started_) return;
   const auto left =
       std::chrono::ceil<milliseconds>(start_ + kGrace - std::chrono::steady_clock::now());
   if (left > milliseconds(0)) AwaitAll(left).IgnoreError();
@@ -227,6 +227,7 @@ bool Roster::Admit(ReplicaId replica) {
   Seat& seat = seats_[replica];
   if (!seat.link || seat.link->closed()) return false;
   seat.current = true;
+  if (!FindAbsent()) started_ = true;
   changed_.notify_all();
   const size_t slave = layout_.SlaveOf(replica);
   if (!IsUp(slave)) return true;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <memory>
@@ -117,6 +118,7 @@ class Roster {
 
   const ClusterLayout layout_;
   const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::atomic<bool> started_ = false;  // All have been current at once.
   Rifts rifts_{layout_};
 
   mutable std::mutex mutex_;  // Guards the rest.
