@@ -63,7 +63,7 @@ std::string Paragraphs(std::string_view notes) {
 }
 
 std::string Item(const Option& option) {
-  const std::string value = Cat("\\fI", Escaped(option.value_name), "\\fR");
+  std::string value = Cat("\\fI", Escaped(option.value_name), "\\fR");
   if (option.positional) return value;
   return Cat("\\fB", Escaped("--" + option.name), "\\fR",
              option.value_name.empty() ? "" : " " + value);

@@ -58,11 +58,16 @@ class Deployment:
         if role:
             headers["Authorization"] = f"Bearer {self.token(role)}"
         if body:
-            headers["Content-Type"] = "application/x-www-form-urlencoded"
+            headers.setdefault("Content-Type", "application/x-www-form-urlencoded")
         with closing(self.connect()) as connection:
             connection.request("POST" if body else "GET", target, body, headers)
             response = connection.getresponse()
             return response.status, response.read().decode()
+
+    def send(self, media_type, text):
+        """For Steady."""
+        return self.request("/sparql", text.encode(), "write", **{
+            "Content-Type": media_type, "Accept": "text/tab-separated-values, */*;q=0.1"})
 
     def slaves_up(self):
         return [slave["up"] for slave in json.loads(self.request("/api/status")[1])["slaves"]]
@@ -72,6 +77,13 @@ def sections(hosts):
     """The first is the master."""
     return "".join(f"[{'slave' if index else 'master'} {host.address}]\n"
                    for index, host in enumerate(hosts))
+
+
+def deploy(network, package, hosts, settings=""):
+    cluster = Deployment(network, hosts[0], settings + sections(hosts))
+    cluster.run("install", "--package", package)
+    cluster.run("start")
+    return cluster
 
 
 def other_package(package, folder, version, program=None):

@@ -8,8 +8,9 @@ import ssl
 import subprocess
 
 import pytest
-from deployed import CLUSTER, Deployment, other_package, sections
+from deployed import CLUSTER, Deployment, deploy, other_package, sections
 from harness.process import wait_for
+from steady import Steady
 from support import BINARY, COUNT, atoll, chain, run
 
 LENGTH = 3000
@@ -17,11 +18,8 @@ ODD_FOLDER = "/srv/Ann's \"100%\" $(disk)"
 GUEST = "ssh-user = atoll-guest\nprefix = /home/atoll-guest/a b\ndata = /home/atoll-guest/data\n"
 
 
-def deployed(network, package, hosts, settings=""):
-    """Runs on the hosts, the first as its master, and holds a chain."""
-    cluster = Deployment(network, hosts[0], settings + sections(hosts))
-    cluster.run("install", "--package", package)
-    cluster.run("start")
+def with_chain(network, package, hosts, settings=""):
+    cluster = deploy(network, package, hosts, settings)
     cluster.client.load_text(chain(0, LENGTH))
     return cluster
 
@@ -135,7 +133,7 @@ def test_a_failure_names_its_host_and_another_try_finishes_the_work(network, pac
 
 def test_an_upgrade_stops_before_it_does_harm(network, package, tmp_path):
     hosts = network.boot(False, True, False)
-    cluster = deployed(network, package, hosts, "replicas = 2\n")
+    cluster = with_chain(network, package, hosts, "replicas = 2\n")
     before = cluster.table()
     for host in hosts:
         shutil.copy(host.path(f"/opt/atoll/releases/{before[0][0]}/atoll"), host.path("/srv"))
@@ -164,13 +162,22 @@ def test_an_upgrade_stops_before_it_does_harm(network, package, tmp_path):
     cluster.client.assert_holds_chain(LENGTH)
 
 
+def test_the_slaves_are_upgraded_with_no_failed_request(network, package, tmp_path):
+    cluster = deploy(network, package, network.boot(False, True, False, False), "replicas = 2\n")
+    newer = other_package(package, tmp_path, "9.9")
+    with Steady(cluster.send).running() as steady:
+        assert "is on 3 of 4 nodes" in cluster.run("upgrade", "slave", "--package", newer)
+        assert (steady.refusals, steady.breaks) == ([], 0)
+        assert cluster.run("upgrade", "--package", newer).count(": stopped") == 1
+
+
 def follow_advice(cluster, text):
     cluster.client.run("repartition", *re.search("atoll repartition (.*)", text)[1].split())
 
 
 def test_a_cluster_grows_and_shrinks(network, package):
     *hosts, added = network.boot(False, False, False, False)
-    cluster = deployed(network, package, hosts)
+    cluster = with_chain(network, package, hosts)
     cluster.edit("[master", "replicas = 2\n[master")
     cluster.file.write_text(cluster.file.read_text() + f"[slave {added.address}]\n")
     assert cluster.run("install").count(": installed") == 1
@@ -198,7 +205,7 @@ def test_a_cluster_grows_and_shrinks(network, package):
 
 def test_a_lost_slave_is_replaced_and_a_lost_master_comes_back_from_its_directory(network, package):
     master, lost, kept, new_slave, new_master = network.boot(*[False] * 5)
-    cluster = deployed(network, package, [master, lost, kept], "replicas = 2\n")
+    cluster = with_chain(network, package, [master, lost, kept], "replicas = 2\n")
     lost.power_off()
     cluster.client.load_text(chain(LENGTH, 2 * LENGTH))
     cluster.edit(lost.address, new_slave.address)
@@ -221,7 +228,7 @@ def test_a_lost_slave_is_replaced_and_a_lost_master_comes_back_from_its_director
 
 def test_a_followed_log_goes_on_until_ctrl_c_and_leaves_nothing_behind(network, package, tmp_path):
     hosts = network.boot(True, False)
-    cluster = deployed(network, package, hosts, "log-level = debug\n")
+    cluster = with_chain(network, package, hosts, "log-level = debug\n")
     with (tmp_path / "out").open("w") as output, subprocess.Popen(
             [CLUSTER, "logs", cluster.file, "--follow"], stdout=output,
             start_new_session=True) as follower:
