@@ -31,15 +31,14 @@ def layout_to_configure(planned: Layout, current: Layout | None) -> Layout:
 
 def advice(planned: Layout, current: Layout) -> str:
     """What the operator must do for the master to use the planned layout. Empty if it does."""
-    is_as_large = len(planned.slaves) == len(current.slaves)
-    # In the order of the master's configuration, since another would count as a move.
-    slaves = layout_to_configure(planned, current).slaves if is_as_large else planned.slaves
-    if Layout(slaves, planned.replicas) == current:
+    slaves = planned.slaves
+    if (set(slaves), planned.replicas) == (set(current.slaves), current.replicas):
         return ""
     text = ("The data is not yet laid out as the hosts file says. With every node started, move "
             f"it, and then install again:\n  atoll repartition --slaves {','.join(slaves)} "
             f"--replicas {planned.replicas}")
-    if is_as_large and (gone := [each for each in current.slaves if each not in slaves]):
+    gone = [address for address in current.slaves if address not in slaves]
+    if gone and len(slaves) == len(current.slaves):
         text += (f"\nIf {' or '.join(gone)} is lost and has replicas, or its directory has moved, "
                  "it is enough to restart the master.")
     return text

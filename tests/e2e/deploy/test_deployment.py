@@ -80,7 +80,10 @@ def test_a_cluster_is_installed_used_upgraded_and_removed(network, package, tmp_
         for step in ("stopped", "started", "up to date")]
     for host in hosts:
         assert "/releases/9.9-" in host.run("readlink", f"/proc/{host.nodes()[0]}/exe")
-    assert len(list(master.path("/opt/atoll/releases").iterdir())) == 1
+    # Each host keeps the release before its own, and no older one.
+    cluster.run("upgrade", "master", "--package", other_package(package, tmp_path, "9.10"))
+    assert sorted(folder.name.split("-")[0]
+                  for folder in master.path("/opt/atoll/releases").iterdir()) == ["9.10", "9.9"]
     cluster.client.assert_holds_chain(LENGTH)
 
     assert cluster.run("remove").count("its data stays") == 4
@@ -196,10 +199,11 @@ def test_a_cluster_grows_and_shrinks(network, package):
     cluster.run("remove", hosts[1].address, "--delete-data")
     cluster.edit(f"[slave {hosts[1].address}]\n", "")
     assert "repartition" not in cluster.run("install")
-    # The file lists the slaves in another order than the store does.
+    # A master that is installed anew keeps its layout too, whatever the file asks for.
     cluster.run("remove")
+    cluster.edit("replicas = 2", "replicas = 1")
     cluster.run("install", "--package", package)
-    cluster.run("start")
+    assert "--replicas 1" in cluster.run("start")
     cluster.client.assert_holds_chain(LENGTH)
 
 
@@ -224,6 +228,48 @@ def test_a_lost_slave_is_replaced_and_a_lost_master_comes_back_from_its_director
     cluster.run("install")
     cluster.run("start")
     cluster.client.assert_holds_chain(2 * LENGTH)
+
+
+def test_a_slave_is_replaced_while_the_master_runs_and_a_backup_stands_in_for_the_master(
+        network, package, tmp_path):
+    master, lost, kept, new_slave, new_master = network.boot(*[False] * 5)
+    cluster = with_chain(network, package, [master, lost, kept], "replicas = 2\n")
+    lost.power_off()
+    cluster.edit(lost.address, new_slave.address)
+    cluster.run("install")
+    follow_advice(cluster, cluster.run("start"))
+    cluster.run("install")
+    assert [row[2] for row in cluster.table()] == ["up"] * 3
+
+    cluster.client.run("backup", tmp_path / "backup")
+    master.power_off()
+    cluster.edit(master.address, new_master.address)
+    cluster.master = new_master
+    cluster.run("remove", "--delete-data")
+    cluster.run("install", "--package", package)
+    cluster.run("start")
+    cluster.client.run("restore", tmp_path / "backup")
+    cluster.client.assert_holds_chain(LENGTH)
+
+
+def test_a_token_is_replaced_and_systemd_restarts_a_node_that_crashed(network, package):
+    master, slave = network.boot(False, True)
+    cluster = with_chain(network, package, [master, slave])
+    old = cluster.token("admin")
+    tokens = cluster.state / "tokens"
+    tokens.write_text(tokens.read_text().replace(f"admin admin {old}", "ann read " + "a" * 16))
+    cluster.run("restart", "master")
+    assert [cluster.request("/api/status", role=None, Authorization=f"Bearer {token}")[0]
+            for token in (old, cluster.token("admin"), "a" * 16)] == [401, 200, 200]
+    assert str(LENGTH) in run("sh", "-c", '. "$0" && exec "$@"', cluster.state / "read.env",
+                              BINARY, "query", COUNT).stdout
+
+    if not slave.has_systemd:
+        pytest.skip("systemd is missing, or can have no control group here")
+    [crashed] = slave.nodes()
+    slave.run("sh", "-c", f"kill -KILL {crashed}")
+    wait_for(lambda: set(slave.nodes()) - {crashed} and all(cluster.slaves_up()), "a restart")
+    cluster.client.assert_holds_chain(LENGTH)
 
 
 def test_a_followed_log_goes_on_until_ctrl_c_and_leaves_nothing_behind(network, package, tmp_path):

@@ -72,7 +72,7 @@ def test_a_mistake_is_named_with_its_line(tmp_path, content, message):
 
 @pytest.mark.parametrize("planned, configured, advised", [
     (Layout(tuple("cab"), 2), "abc", ""),
-    (Layout(tuple("acx"), 2), "axc", "--slaves a,x,c --replicas 2\nIf b is lost"),
+    (Layout(tuple("acx"), 2), "axc", "--slaves a,c,x --replicas 2\nIf b is lost"),
     (Layout(tuple("abcx"), 2), "abc", "repartition --slaves a,b,c,x --replicas 2"),
     (Layout(tuple("abc"), 3), "abc", "repartition --slaves a,b,c --replicas 3"),
 ])
