@@ -42,6 +42,9 @@ struct MasterOptions {
   // How many slaves hold each shard. If it is not given, a store keeps its count and a new one
   // has 1.
   std::optional<size_t> replicas;
+
+  // Statements vanish this long after their last insertion.
+  absl::Duration retention = absl::InfiniteDuration();
 };
 
 }  // namespace atl

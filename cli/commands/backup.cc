@@ -51,7 +51,8 @@ class BackupCommand final : public Command {
     ASSIGN_OR_RETURN(const StoreStatus status, store->GetStatus());
     ASSIGN_OR_RETURN(const std::unique_ptr<ByteSink> out, OpenOutput(file_, interrupts));
     const absl::StatusOr<uint64_t> count =
-        DumpTo(*MakeBackupWriter(CoverName(status.cover), *out), {.total = status.triples}, *store,
+        DumpTo(*MakeBackupWriter(CoverName(status.cover), *out),
+               {.total = status.triples, .form = DumpRequest::Form::kStamped}, *store,
                interrupts.cancellation());
     // Unlike the start of a result, the start of a backup is of no use.
     if (IsClosedPipe(count.status())) return At("the backup is incomplete", count.status());

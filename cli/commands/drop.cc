@@ -7,6 +7,7 @@
 #include "absl/time/clock.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/target.h"
+#include "cli/commands/updating.h"
 #include "cli/options/graph_choice.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
@@ -44,11 +45,12 @@ struct CountSink final : ResultSink {
   uint64_t count = 0;
 };
 
-absl::StatusOr<uint64_t> CountTriples(const GraphSet& graphs, Service& store,
+absl::StatusOr<uint64_t> CountTriples(const GraphSet& graphs, const Access& access, Service& store,
                                       Cancellation& cancellation) {
   ASSIGN_OR_RETURN(const StoreStatus status, store.GetStatus());
   if (graphs.kind == Kind::kAll) return status.triples;
-  QueryRequest request{.text = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } }"};
+  QueryRequest request{.text = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } }",
+                       .access = access};
   if (graphs.kind == Kind::kOneNamed) request.named_graphs = {graphs.iri};
   CountSink named;
   RETURN_IF_ERROR(store.Query(request, cancellation, named));
@@ -70,11 +72,12 @@ std::string DropText(const GraphSet& graphs) {
 class DropCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
-    return {.name = "drop",
-            .summary = "Delete everything in a store, or one graph",
-            .options = graphs_.BeforeOptions(
-                target_.WithOptions({{"yes", "", "Do not ask", Into(yes_, ParseSwitch)}})),
-            .notes = kNotes};
+    return {
+        .name = "drop",
+        .summary = "Delete everything in a store, or one graph",
+        .options = graphs_.BeforeOptions(target_.WithOptions(
+            {{"yes", "", "Do not ask", Into(yes_, ParseSwitch)}, target_.AuthorisationsOption()})),
+        .notes = kNotes};
   }
 
   absl::Status Check() override {
@@ -87,7 +90,8 @@ class DropCommand final : public Command {
     Cancellation& cancellation = interrupts.cancellation();
     ASSIGN_OR_RETURN(Service* const store, target_.Open(interrupts));
     if (!yes_ && isatty(STDIN_FILENO) == 1) {
-      ASSIGN_OR_RETURN(const uint64_t count, CountTriples(graphs, *store, cancellation));
+      ASSIGN_OR_RETURN(const uint64_t count,
+                       CountTriples(graphs, target_.access(), *store, cancellation));
       if (count == 0) {
         Say(Cat("Nothing to drop: ", Describe(graphs), " is empty"));
         return absl::OkStatus();
@@ -104,15 +108,15 @@ class DropCommand final : public Command {
   }
 
  private:
-  static absl::StatusOr<std::string> Drop(const GraphSet& graphs, Service& store,
-                                          Cancellation& cancellation) {
+  absl::StatusOr<std::string> Drop(const GraphSet& graphs, Service& store,
+                                   Cancellation& cancellation) const {
     const absl::Time start = absl::Now();
     const StatusLine waiting = ShowWaiting("Dropping");
-    ASSIGN_OR_RETURN(const UpdateSummary summary,
-                     store.Update({{.text = DropText(graphs)}}, cancellation));
+    ASSIGN_OR_RETURN(
+        const UpdateSummary summary,
+        store.Update({{.text = DropText(graphs), .access = target_.access()}}, cancellation));
     return Cat("Dropped ", Describe(graphs), " in ", DurationText(absl::Now() - start), ": ",
-               WithCommas(summary.removed), " removed, ", Plural(summary.triples, "triple"),
-               " in the store");
+               WithCommas(summary.removed), " removed", TotalText(summary));
   }
 
   Target target_{Target::Use::kInspect};

@@ -58,7 +58,8 @@ bool IsNamedLikeAnotherFormat(std::filesystem::path name) {
 class DumpCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
-    std::vector<Option> options = graphs_.BeforeOptions(target_.WithOptions({}));
+    std::vector<Option> options =
+        graphs_.BeforeOptions(target_.WithOptions({target_.AuthorisationsOption()}));
     options.insert(options.begin(),
                    {{.name = "file",
                      .value_name = "[FILE]",
@@ -101,7 +102,7 @@ class DumpCommand final : public Command {
 
  private:
   absl::StatusOr<DumpOptions> Plan(ResultFormat format, Service& store) const {
-    DumpOptions options{.graphs = graphs_.graphs()};
+    DumpOptions options{.graphs = graphs_.graphs(), .access = target_.access()};
     if (!CanCarry(format, ResultKind::kDataset)) options.kind = ResultKind::kGraph;
     options.show_progress = !IsStandardOutput(file_) || isatty(STDOUT_FILENO) != 1;
     if (!options.graphs.is_one_graph()) {

@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/target.h"
+#include "cli/commands/updating.h"
 #include "cli/input/file_loader.h"
 #include "cli/input/input_file.h"
 #include "cli/options/values.h"
@@ -66,6 +67,8 @@ class LoadCommand final : public Command {
                  Into(request_.cover, ParseCover)},
                 {"graph", "IRI", "The graph for statements that name none",
                  Into(request_.graph, ParseAbsoluteIri)},
+                {"label", "LABEL", "Who may see them, such as 'staff&(hr|audit)'",
+                 Into(request_.label, ParseLabel)},
                 {"base", "IRI", "Resolves relative IRIs, in any format",
                  Into(files_.base, ParseAbsoluteIri)},
                 {"format", "FORMAT", "nt, ttl, nq, trig or rdfxml (default: detected)",
@@ -110,8 +113,7 @@ class LoadCommand final : public Command {
                      LoadFiles(plan, files_, request, *store, interrupts));
     Say(Cat("Loaded ", Plural(summary.statements, "statement"), " from ",
             Plural(plan.files.size(), "file"), " in ", DurationText(absl::Now() - start), ": ",
-            WithCommas(summary.added), " new, ", Plural(summary.triples, "triple"),
-            " in the store"));
+            WithCommas(summary.added), " new", TotalText(summary)));
     SayReport(summary.report);
     RETURN_IF_ERROR(At("the load is done, but what it skipped is not on record", report.Finish()));
     if (skip_invalid_) Say(report.Summary());

@@ -17,6 +17,11 @@ std::vector<Option> Querying::WithOptions(std::vector<Option> options) {
       {"explain", "", "Show the plan, and do not run the query", Into(explain, ParseSwitch)});
   options.push_back(
       {"profile", "", "Run it, and show where rows and time went", Into(profile, ParseSwitch)});
+  options.push_back({"reasoning", "", "Also match what the store's ontology entails",
+                     Into(reasoning, ParseSwitch)});
+  options.push_back(
+      {"max-age", "AGE", "See only triples this new, such as 600 or 7d", Into(max_age, ParseAge)});
+  options.push_back(target.AuthorisationsOption());
   options.push_back({"join-tree", "SHAPE", "Force left-linear, right-linear or bushy joins",
                      Into(join_tree, ParseJoinTree)});
   options.push_back(
@@ -50,7 +55,11 @@ absl::StatusOr<std::string> Querying::Print(Service& store, QueryRequest request
   const absl::Time start = absl::Now();
   request.timeout = timeout;
   request.join_tree = join_tree;
+  request.reasoning = reasoning;
+  request.max_age = max_age;
+  request.access = target.access();
   if (describes()) return Describe(store, request, cancellation);
+  request.warn = [](std::string_view warning) { Say(Cat("Warning: ", EscapeLine(warning))); };
   StandardOutput out(cancellation);
   ResultPrinter printer(format, prefixes, out.is_terminal(), out);
   RETURN_IF_ERROR(store.Query(request, cancellation, printer));

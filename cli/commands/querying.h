@@ -33,6 +33,8 @@ struct Querying {
   DocumentInfo files;  // The base and the encoding, for queries and for --from.
   bool explain = false;
   bool profile = false;
+  bool reasoning = false;
+  absl::Duration max_age = absl::InfiniteDuration();
   JoinTree join_tree = JoinTree::kCheapest;
 
  private:

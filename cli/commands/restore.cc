@@ -126,7 +126,8 @@ class RestoreCommand final : public Command {
     std::optional<Document> document =
         Document{{"the backup", RdfFormat::kNQuads}, std::make_unique<TrackedBackup>(backup, bar)};
     LoadRequest request{.cover = cover_,
-                        .existing = replace_ ? Existing::kReplaceAll : Existing::kRefuse};
+                        .existing = replace_ ? Existing::kReplaceAll : Existing::kRefuse,
+                        .stamped = backup.stamped()};
     request.progress = [&](const LoadProgress& progress) { bar.Report(progress); };
     request.next_document = [&] { return std::exchange(document, std::nullopt); };
     return store.Load(request, interrupts.cancellation());

@@ -117,6 +117,13 @@ void AddQueryOptions(MasterOptions& master, std::vector<Option>& options) {
     master.service_endpoints[endpoint.first] = endpoint.second;
     return absl::OkStatus();
   };
+  const auto retain = [&master](const std::string& text) {
+    ASSIGN_OR_RETURN(const absl::Duration age, ParseAge(text));
+    master.retention = age == absl::ZeroDuration() ? absl::InfiniteDuration() : age;
+    return absl::OkStatus();
+  };
+  options.push_back(
+      {"retention", "AGE", "Delete triples this old, such as 30d (default: 0, never)", retain});
   options.push_back({"union-default-graph", "", "Make the default graph the union of all graphs",
                      Into(master.union_default_graph, ParseSwitch)});
   options.push_back({.name = "allow-service",

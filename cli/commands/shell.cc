@@ -182,6 +182,8 @@ class Shell {
               querying_.explain ? "explain" : "profile", " off"));
     }
     request.timeout = querying_.timeout;
+    request.max_age = querying_.max_age;
+    request.access = querying_.target.access();
     RETURN_IF_ERROR(interrupts_.Check());
     ASSIGN_OR_RETURN(const std::string summary,
                      RunUpdate(store_, {std::move(request)}, interrupts_.cancellation()));

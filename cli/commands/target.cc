@@ -51,6 +51,11 @@ std::vector<Option> Target::WithOptions(std::vector<Option> options) {
   return options;
 }
 
+Option Target::AuthorisationsOption() {
+  return {"authorisations", "A,B|*", "See these labels (default: the token's)",
+          Into(access_.claimed, ParseAuthorisations)};
+}
+
 std::vector<Option> Target::InProcessOptions() {
   std::vector<Option> options = {MemoryOption(master_.memory_bytes)};
   if (use_ != Use::kInspect && use_ != Use::kBackup)

@@ -42,6 +42,10 @@ class Target {
   // `files` gives the base and the encoding for --from.
   absl::StatusOr<Service*> Open(Interrupts& interrupts, const DocumentInfo& files = {});
 
+  // For a command that reads or deletes triples.
+  Option AuthorisationsOption();
+  const Access& access() const { return access_; }
+
   bool reads_standard_input() const;
   bool is_scratch() const { return !from_.empty(); }
 
@@ -58,6 +62,7 @@ class Target {
   Use use_;
   std::optional<Address> server_;
   ClientSecurity security_;
+  Access access_;
   std::vector<std::string> from_;
   MasterOptions master_;
   std::optional<size_t> slave_count_;

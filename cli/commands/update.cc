@@ -27,6 +27,9 @@ class UpdateCommand final : public Command {
             .options = text_.BeforeOptions(target_.WithOptions({
                 {"timeout", "SECONDS", "Give up an update that takes longer",
                  Into(timeout_, ParseTimeout)},
+                {"label", "LABEL", "For inserted triples, such as 'staff&(hr|audit)'",
+                 Into(label_, ParseLabel)},
+                target_.AuthorisationsOption(),
                 {"base", "IRI", "Resolves relative IRIs", Into(file_.base, ParseAbsoluteIri)},
                 {"encoding", "NAME", "Such as latin1 (default: UTF-8 or UTF-16)",
                  Into(file_.encoding, ParseEncoding)},
@@ -42,9 +45,10 @@ class UpdateCommand final : public Command {
   absl::Status Run(Interrupts& interrupts) override {
     ASSIGN_OR_RETURN(QueryRequest request, text_.Read(file_, interrupts));
     request.timeout = timeout_;
+    request.access = target_.access();
     ASSIGN_OR_RETURN(Service* const store, target_.Open(interrupts));
     const absl::StatusOr<std::string> summary =
-        RunUpdate(*store, {std::move(request)}, interrupts.cancellation());
+        RunUpdate(*store, {std::move(request), label_}, interrupts.cancellation());
     if (summary.ok()) Say(*summary);
     return text_.Locate(summary.status());
   }
@@ -53,6 +57,7 @@ class UpdateCommand final : public Command {
   Target target_{Target::Use::kUpdate};
   RequestText text_{"update"};
   DocumentInfo file_;
+  std::string label_;
   absl::Duration timeout_ = absl::InfiniteDuration();
 };
 

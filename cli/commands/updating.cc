@@ -13,8 +13,7 @@ absl::StatusOr<std::string> RunUpdate(Service& store, const UpdateRequest& reque
   const StatusLine waiting = ShowWaiting("Updating");
   ASSIGN_OR_RETURN(const UpdateSummary summary, store.Update(request, cancellation));
   return Cat("Updated in ", DurationText(absl::Now() - start), ": ", WithCommas(summary.added),
-             " added, ", WithCommas(summary.removed), " removed, ",
-             Plural(summary.triples, "triple"), " in the store");
+             " added, ", WithCommas(summary.removed), " removed", TotalText(summary));
 }
 
 }  // namespace atl::cli

@@ -96,6 +96,9 @@ class Embedded final : public Service {
   absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
     return master_->GetStatusWithUsage();
   }
+  absl::Status ConfineStatus(const Access& access, StoreStatus& status) override {
+    return master_->ConfineStatus(access, status);
+  }
   absl::StatusOr<Activity> GetActivity() override { return master_->GetActivity(); }
   absl::Status Cancel(RequestId id) override { return master_->Cancel(id); }
   absl::StatusOr<TotalsByKind> GetTotals() override { return master_->GetTotals(); }

@@ -14,6 +14,7 @@
 #include "common/rdf/read/characters.h"
 #include "common/rdf/read/encoding.h"
 #include "common/rdf/read/iri.h"
+#include "master/service/access.h"
 #include "partition/placement.h"
 
 namespace atl::cli {
@@ -78,6 +79,23 @@ absl::StatusOr<absl::Duration> ParseTimeout(std::string_view text) {
     return IsNot(text, "a number of seconds, such as 30 or 0.5");
   }
   return *seconds == 0 ? absl::InfiniteDuration() : absl::Seconds(*seconds);
+}
+
+absl::StatusOr<absl::Duration> ParseAge(std::string_view text) {
+  constexpr std::string_view kUnits = "smhd";
+  constexpr std::array kSeconds = {1, 60, 3600, 86'400};
+  const size_t unit = text.empty() ? kUnits.npos : kUnits.find(absl::ascii_tolower(text.back()));
+  if (unit != kUnits.npos) text.remove_suffix(1);
+  double count = 0;
+  if (!absl::SimpleAtod(ToAbsl(text), &count) || !(count >= 0))
+    return absl::InvalidArgumentError(
+        "give seconds, or a number and s, m, h or d, such as 90m or 30d");
+  return absl::Seconds(count * kSeconds[unit == kUnits.npos ? 0 : unit]);
+}
+
+absl::StatusOr<std::string> ParseLabel(std::string_view text) {
+  RETURN_IF_ERROR(Label::Parse(text).status());
+  return ParseText(text);
 }
 
 absl::StatusOr<size_t> ParseSlaveCount(std::string_view text) {

@@ -25,6 +25,12 @@ absl::StatusOr<size_t> ParseSize(std::string_view text);
 // A number of seconds, which may have a fraction. 0 means without limit.
 absl::StatusOr<absl::Duration> ParseTimeout(std::string_view text);
 
+// Seconds, or a number and s, m, h or d.
+absl::StatusOr<absl::Duration> ParseAge(std::string_view text);
+
+// A visibility label, which may not be empty.
+absl::StatusOr<std::string> ParseLabel(std::string_view text);
+
 absl::StatusOr<size_t> ParseSlaveCount(std::string_view text);
 
 // HOST:PORT,HOST:PORT,... Appends to `slaves`, and refuses an address that is there already.

@@ -68,7 +68,9 @@ class DumpSink final : public ResultSink {
 absl::StatusOr<uint64_t> DumpTo(ResultSink& writer, const DumpOptions& options, Service& store,
                                 Cancellation& cancellation) {
   DumpSink sink(writer, options);
-  RETURN_IF_ERROR(store.Dump(options.graphs, cancellation, sink));
+  RETURN_IF_ERROR(
+      store.DumpTracked({.graphs = options.graphs, .access = options.access, .form = options.form},
+                        cancellation, sink));
   return sink.count();
 }
 

@@ -21,6 +21,8 @@ struct DumpOptions {
 
   bool show_progress = true;      // On a terminal.
   std::optional<uint64_t> total;  // The statements to expect.
+  Access access;
+  DumpRequest::Form form = DumpRequest::Form::kVisible;
 };
 
 // Gives `writer` the statements, and returns their number. A named graph that has none is NotFound.

@@ -8,6 +8,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "common/exec/run/fragment.h"
+#include "common/rdf/stamp.h"
 #include "master/cluster/cluster.h"
 #include "master/dictionary/query_terms.h"
 #include "master/master_options.h"
@@ -21,6 +22,7 @@ struct QueryView {
 
   std::shared_ptr<const StoreVersion> version;
   QueryTerms terms;
+  std::shared_ptr<const Sight> sight;  // Null if nothing is hidden.
 };
 
 // A query's part on the master.

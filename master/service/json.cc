@@ -96,7 +96,7 @@ std::string LoadAsJson(const LoadSummary& summary) {
                 {"skipped", summary.skipped},
                 {"passed_over", summary.passed_over},
                 {"passed_over_names", summary.passed_over_names},
-                {"triples", summary.triples},
+                {"triples", summary.counted ? Json(summary.triples) : Json()},
                 {"phases", phases},
                 {"slave_triples", report.slave_triples},
                 {"imbalance", Rounded(report.imbalance)},

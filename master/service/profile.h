@@ -66,6 +66,12 @@ struct Traffic {
   uint64_t received_rows = 0;  // Fewer only if the receiver stopped early, as under a LIMIT.
 };
 
+// What reasoning has made of one pattern. The texts may quote the query and the ontology.
+struct PatternExpansion {
+  std::string pattern;
+  std::vector<std::string> alternatives;
+};
+
 // A query's plan and, if it ran, what each part of it did.
 struct QueryProfile {
   uint64_t id = 0;  // As in the log and the list of activity.
@@ -80,6 +86,10 @@ struct QueryProfile {
   double last_result_ms = 0;
   double imbalance = 0;          // The Gini coefficient of the slaves' work.
   std::vector<Traffic> traffic;  // Only pairs of different nodes that exchanged rows.
+
+  // These are for any query.
+  std::vector<PatternExpansion> expansions;
+  std::vector<std::string> warnings;
 };
 
 // For people: the plan as a tree, then a table of the nodes and one of the traffic. It

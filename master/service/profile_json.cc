@@ -72,6 +72,9 @@ std::string ProfileAsJson(const QueryProfile& profile) {
     json["operators"].push_back(ToJson(profile.operators[id], id, profile.ran));
   if (profile.ran) json["traffic"] = Json::array();
   for (const Traffic& traffic : profile.traffic) json["traffic"].push_back(ToJson(traffic));
+  for (const auto& [pattern, alternatives] : profile.expansions)
+    json["expansions"].push_back({{"pattern", pattern}, {"alternatives", alternatives}});
+  if (!profile.warnings.empty()) json["warnings"] = profile.warnings;
   return json.dump(2, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
 }
 

@@ -148,12 +148,24 @@ std::string Summary(const QueryProfile& profile) {
                              profile.imbalance));
 }
 
+std::string Expansions(const QueryProfile& profile) {
+  std::string text;
+  for (const auto& [pattern, alternatives] : profile.expansions) {
+    text += Cat("Reasoning expands ", pattern, " to\n");
+    for (const std::string& alternative : alternatives) text += Cat("  ", alternative, "\n");
+    text += "\n";
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string ProfileAsText(const QueryProfile& profile) {
-  std::string text = TreeWriter(profile).Write() + "\n";
+  std::string text = Expansions(profile) + TreeWriter(profile).Write() + "\n";
   if (profile.ran) text += Cat(NodeTable(profile), "\n", TrafficTable(profile), "\n");
-  return text + Summary(profile);
+  text += Summary(profile);
+  for (const std::string& warning : profile.warnings) text += Cat("Warning:       ", warning, "\n");
+  return text;
 }
 
 }  // namespace atl

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "master/service/access.h"
 #include "master/service/activity.h"
 #include "partition/cover_kind.h"
 
@@ -38,6 +39,7 @@ struct RepartitionRequest {
   std::function<void(const RepartitionProgress&)> progress;
 
   Tracking tracking;
+  Access access;  // It moves every statement, and counts aloud only for those who may see all.
 };
 
 }  // namespace atl

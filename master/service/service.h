@@ -16,6 +16,7 @@
 #include "common/rdf/graph_set.h"
 #include "common/rdf/read/document.h"
 #include "common/rdf/write/result_sink.h"
+#include "master/service/access.h"
 #include "master/service/activity.h"
 #include "master/service/load_report.h"
 #include "master/service/profile.h"
@@ -37,6 +38,16 @@ struct QueryRequest {
 
   JoinTree join_tree = JoinTree::kCheapest;  // An update ignores it.
   Tracking tracking;
+
+  Access access;
+  bool reasoning = false;  // An update refuses it.
+
+  // It sees only the statements that were inserted this lately.
+  absl::Duration max_age = absl::InfiniteDuration();
+
+  // May be null. Hears what the client should know of an answer that is given all the same. The
+  // master calls it before the sink's Begin, on the caller's thread.
+  std::function<void(std::string_view)> warn;
 };
 
 enum class Insight {
@@ -46,18 +57,29 @@ enum class Insight {
 
 // Its graphs stand for USING and USING NAMED, and are refused beside those or WITH. Its timeout
 // counts until the commit begins.
-struct UpdateRequest : QueryRequest {};
+struct UpdateRequest : QueryRequest {
+  std::string label;  // For the statements that it inserts. Empty for none.
+};
 
 // Each operation counts for itself, and removes before it adds.
 struct UpdateSummary {
   uint64_t added = 0;    // Statements that the store lacked.
   uint64_t removed = 0;  // Statements that it had.
   uint64_t triples = 0;  // In the store now.
+  bool counted = true;   // If not, `triples` is 0, since it would count statements that are hidden.
 };
 
 struct DumpRequest {
+  enum class Form {
+    kVisible,  // What the request sees.
+    kWhole,    // The same, or a failure if the store has labels.
+    kStamped,  // All of the store, for a backup: see common/rdf/backup/stamped_graph.h.
+  };
+
   GraphSet graphs;
   Tracking tracking;
+  Access access;
+  Form form = Form::kVisible;
 };
 
 struct Document {
@@ -101,6 +123,10 @@ struct LoadRequest {
   std::function<void()> on_delaying;
 
   Tracking tracking;
+
+  Access access;         // A replacement removes only what it sees.
+  std::string label;     // For its statements. Empty for none.
+  bool stamped = false;  // Its documents are N-Quads from a kStamped dump.
 };
 
 struct LoadSummary {
@@ -112,6 +138,7 @@ struct LoadSummary {
   uint64_t passed_over = 0;                    // Files in archives that were not read.
   std::vector<std::string> passed_over_names;  // The first five of them.
   LoadReport report;
+  bool counted = true;  // As UpdateSummary's. The report then has no counts either.
 };
 
 struct SlaveStatus {
@@ -202,6 +229,11 @@ class Service {
   // The same, with the usage of the master and of each slave that is up. A slave that does not
   // answer within a moment is given as it last answered.
   virtual absl::StatusOr<StoreStatus> GetStatusWithUsage() { return GetStatus(); }
+
+  // Takes out of a status what would tell of statements that `access` does not see.
+  virtual absl::Status ConfineStatus(const Access& /*access*/, StoreStatus& /*status*/) {
+    return absl::OkStatus();
+  }
 
   virtual absl::StatusOr<Activity> GetActivity() {
     return absl::UnimplementedError("this service lists no activity");

@@ -63,6 +63,7 @@ absl::Status BackupReader::ReadHeader() {
         Cat(name_, ": the backup has format version ", version, ", and Atoll ", ReleaseVersion(),
             " reads up to version ", backup::kVersion, ". Restore it with a newer release"));
   }
+  stamped_ = version >= 2;
   cover_ = header.Sized();
   return header.ok() ? absl::OkStatus() : Damaged("its header is incomplete");
 }

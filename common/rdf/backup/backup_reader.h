@@ -26,6 +26,9 @@ class BackupReader final : public ByteSource {
   // The name of the cover that the store had.
   const std::string& cover() const { return cover_; }
 
+  // Whether its graphs are as in stamped_graph.h.
+  bool stamped() const { return stamped_; }
+
   // How far the reading has come.
   uint64_t statements() const { return statements_; }
   uint64_t bytes_read() const { return offset_; }
@@ -57,6 +60,7 @@ class BackupReader final : public ByteSource {
   std::string_view unread_;  // Of text_.
   uint64_t offset_ = 0;
   uint64_t statements_ = 0;
+  bool stamped_ = false;
   bool ended_ = false;
   absl::Status failure_;
 };

@@ -18,8 +18,7 @@
 // 0. So the trailer's covers everything, and a reader trusts no byte that it has not checked.
 //
 // Every version starts with this magic and a header section that opens with the version's number.
-// The kinds L and T are reserved for visibility labels and insertion times: such a section would
-// come before an S section, with a value for each statement that ends there.
+// From version 2, a statement's graph carries its label and time too: see stamped_graph.h.
 
 #include <cstddef>
 #include <cstdint>
@@ -30,7 +29,7 @@ namespace atl::backup {
 
 // As in PNG, the odd bytes show a transfer that took the file for text.
 inline constexpr std::string_view kMagic = "\211Atoll backup\r\n\032";
-inline constexpr uint64_t kVersion = 1;
+inline constexpr uint64_t kVersion = 2;
 
 enum class SectionKind : char { kHeader = 'H', kStatements = 'S', kTrailer = 'E' };
 

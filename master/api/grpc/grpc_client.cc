@@ -22,6 +22,7 @@
 #include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/result_stream.h"
 #include "master/api/grpc/transport.h"
+#include "master/service/warnings.h"
 
 namespace atl {
 namespace {
@@ -132,6 +133,13 @@ class RawCall {
 
   RawStream& stream() { return *stream_; }
 
+  // After a Read.
+  void TellWarnings(const Warn& warn) const {
+    const auto [first, end] = context_.GetServerInitialMetadata().equal_range(api::kWarningKey);
+    for (auto entry = first; warn && entry != end; ++entry)
+      warn({entry->second.data(), entry->second.size()});
+  }
+
   // Ends the call for a failure on this side, which Finish then returns. Thread-safe.
   void Abandon(absl::Status failure) {
     error_.Cancel(std::move(failure));
@@ -188,6 +196,8 @@ absl::StatusOr<bool> SendDocuments(const LoadRequest& request, RawStream& stream
     ASSIGN_OR_RETURN(const std::optional<Document> document, request.next_document());
     if (!document) return true;
     *message.mutable_document() = api::ToMessage(document->info);
+    // A master that knows no stamps refuses this, where it would overlook the option.
+    if (request.stamped) message.mutable_document()->set_format(v1::RDF_FORMAT_STAMPED);
     if (!stream.Write(api::Serialize(message))) return false;
     ASSIGN_OR_RETURN(const bool sent, SendChunks(*document->bytes, stream));
     if (!sent) return false;
@@ -279,11 +289,18 @@ class GrpcClient final : public Service {
 
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation,
                      ResultSink& sink) override {
-    return ReceiveResult("/atoll.v1.Atoll/Query", api::ToMessage(request), cancellation, sink);
+    return ReceiveResult("/atoll.v1.Atoll/Query", api::ToMessage(request), cancellation, sink,
+                         request.warn);
   }
 
   absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink) override {
-    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(graphs), cancellation, sink);
+    return DumpTracked({graphs}, cancellation, sink);
+  }
+
+  absl::Status DumpTracked(const DumpRequest& request, Cancellation& cancellation,
+                           ResultSink& sink) override {
+    return ReceiveResult("/atoll.v1.Atoll/Dump", api::ToMessage(request), cancellation, sink,
+                         nullptr);
   }
 
   absl::StatusOr<UpdateSummary> Update(const UpdateRequest& request,
@@ -387,7 +404,7 @@ class GrpcClient final : public Service {
   }
 
   absl::Status ReceiveResult(const char* path, const Message& request, Cancellation& cancellation,
-                             ResultSink& sink) {
+                             ResultSink& sink, Warn warn) {
     ASSIGN_OR_RETURN(const grpc::ByteBuffer question, SerializeRequest(request));
     ASSIGN_OR_RETURN(Line line, Connect(cancellation));
     RawCall call(std::move(line), path, cancellation);
@@ -395,6 +412,7 @@ class GrpcClient final : public Service {
     api::ResultDecoder decoder(sink);
     std::string message;
     for (grpc::ByteBuffer buffer; call.stream().Read(&buffer);) {
+      if (warn) call.TellWarnings(std::exchange(warn, nullptr));
       api::Flatten(buffer, message);
       buffer.Clear();
       if (absl::Status status = decoder.Add(message); !status.ok()) {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <string_view>
 
+#include "absl/strings/str_join.h"
 #include "common/base/status.h"
 
 namespace atl::api {
@@ -20,7 +21,7 @@ constexpr std::array kRepartitionPhases = {
     RepartitionProgress::Phase::kPlacing, RepartitionProgress::Phase::kMoving,
     RepartitionProgress::Phase::kIndexing, RepartitionProgress::Phase::kCatchingUp};
 constexpr std::array kInputFormats = {RdfFormat::kNTriples, RdfFormat::kTurtle, RdfFormat::kNQuads,
-                                      RdfFormat::kTriG, RdfFormat::kRdfXml};
+                                      RdfFormat::kTriG,     RdfFormat::kRdfXml, RdfFormat::kNQuads};
 constexpr std::array kOutputFormats = {
     ResultFormat::kJson,   ResultFormat::kXml,      ResultFormat::kCsv,
     ResultFormat::kTsv,    ResultFormat::kNTriples, ResultFormat::kTurtle,
@@ -66,6 +67,39 @@ absl::StatusOr<absl::Duration> ToTimeout(double seconds) {
   return seconds == 0 ? absl::InfiniteDuration() : absl::Seconds(seconds);
 }
 
+template <typename Message>
+void WriteAccess(const Access& access, Message& message) {
+  if (access.claimed)
+    message.mutable_authorisations()->mutable_words()->Assign(access.claimed->begin(),
+                                                              access.claimed->end());
+}
+
+template <typename Message>
+absl::Status ReadAccess(const Message& message, Access& access) {
+  if (!message.has_authorisations()) return absl::OkStatus();
+  ASSIGN_OR_RETURN(access.claimed,
+                   ParseAuthorisations(absl::StrJoin(message.authorisations().words(), ",")));
+  return absl::OkStatus();
+}
+
+// What a query or an update sees.
+template <typename Message>
+void WriteSight(const QueryRequest& request, Message& message) {
+  WriteAccess(request.access, message);
+  if (request.max_age != absl::InfiniteDuration())
+    message.set_max_age_seconds(absl::ToDoubleSeconds(request.max_age));
+}
+
+template <typename Message>
+absl::Status ReadSight(const Message& message, QueryRequest& request) {
+  if (message.has_max_age_seconds()) {
+    if (!(message.max_age_seconds() >= 0))
+      return absl::InvalidArgumentError("max_age_seconds must be 0 or more");
+    request.max_age = absl::Seconds(message.max_age_seconds());
+  }
+  return ReadAccess(message, request.access);
+}
+
 v1::LoadReport ReportToMessage(const LoadReport& report) {
   v1::LoadReport message;
   for (const auto& [name, seconds] : report.phases) {
@@ -100,6 +134,8 @@ v1::QueryRequest ToMessage(const QueryRequest& request) {
   message.set_timeout_seconds(ToSeconds(request.timeout));
   message.set_join_tree(NumberOf<v1::JoinTree>(kJoinTrees, request.join_tree));
   message.set_quiet(request.tracking.quiet);
+  message.set_reasoning(request.reasoning);
+  WriteSight(request, message);
   return message;
 }
 
@@ -107,14 +143,17 @@ absl::StatusOr<QueryRequest> FromMessage(const v1::QueryRequest& message) {
   ASSIGN_OR_RETURN(const absl::Duration timeout, ToTimeout(message.timeout_seconds()));
   ASSIGN_OR_RETURN(const auto join_tree,
                    RequestedValue(kJoinTrees, message.join_tree(), "join tree"));
-  return QueryRequest{
+  QueryRequest request = {
       .text = message.query(),
       .base = message.base(),
       .default_graphs = {message.default_graphs().begin(), message.default_graphs().end()},
       .named_graphs = {message.named_graphs().begin(), message.named_graphs().end()},
       .timeout = timeout,
       .join_tree = join_tree.value_or(JoinTree::kCheapest),
-      .tracking = {.quiet = message.quiet()}};
+      .tracking = {.quiet = message.quiet()},
+      .reasoning = message.reasoning()};
+  RETURN_IF_ERROR(ReadSight(message, request));
+  return request;
 }
 
 absl::StatusOr<std::optional<ResultFormat>> FromMessage(v1::ResultFormat format) {
@@ -140,6 +179,8 @@ v1::UpdateRequest ToMessage(const UpdateRequest& request) {
   for (const std::string& graph : request.default_graphs) message.add_using_graphs(graph);
   for (const std::string& graph : request.named_graphs) message.add_using_named_graphs(graph);
   message.set_timeout_seconds(ToSeconds(request.timeout));
+  message.set_label(request.label);
+  WriteSight(request, message);
   return message;
 }
 
@@ -151,6 +192,8 @@ absl::StatusOr<UpdateRequest> FromMessage(const v1::UpdateRequest& message) {
   request.named_graphs.assign(message.using_named_graphs().begin(),
                               message.using_named_graphs().end());
   ASSIGN_OR_RETURN(request.timeout, ToTimeout(message.timeout_seconds()));
+  request.label = message.label();
+  RETURN_IF_ERROR(ReadSight(message, request));
   return request;
 }
 
@@ -159,25 +202,36 @@ v1::UpdateResponse ToMessage(const UpdateSummary& summary) {
   message.set_added(summary.added);
   message.set_removed(summary.removed);
   message.set_triples(summary.triples);
+  message.set_uncounted(!summary.counted);
   return message;
 }
 
 UpdateSummary FromMessage(const v1::UpdateResponse& message) {
-  return {.added = message.added(), .removed = message.removed(), .triples = message.triples()};
+  return {.added = message.added(),
+          .removed = message.removed(),
+          .triples = message.triples(),
+          .counted = !message.uncounted()};
 }
 
-v1::DumpRequest ToMessage(const GraphSet& graphs) {
+v1::DumpRequest ToMessage(const DumpRequest& request) {
   v1::DumpRequest message;
-  message.set_graph(graphs.iri);
-  message.set_scope(NumberOf<v1::DumpRequest::Scope>(kScopes, graphs.kind));
+  message.set_graph(request.graphs.iri);
+  message.set_scope(NumberOf<v1::DumpRequest::Scope>(kScopes, request.graphs.kind));
+  message.set_stamped(request.form == DumpRequest::Form::kStamped);
+  WriteAccess(request.access, message);
   return message;
 }
 
-absl::StatusOr<GraphSet> FromMessage(const v1::DumpRequest& message) {
+absl::StatusOr<DumpRequest> FromMessage(const v1::DumpRequest& message) {
   ASSIGN_OR_RETURN(const auto scope, RequestedValue(kScopes, message.scope(), "scope"));
-  if (message.graph().empty()) return GraphSet{.kind = scope.value_or(GraphSet::Kind::kAll)};
-  if (scope) return absl::InvalidArgumentError("a dump takes a graph or a scope, not both");
-  return GraphSet::Only(message.graph());
+  if (scope && !message.graph().empty())
+    return absl::InvalidArgumentError("a dump takes a graph or a scope, not both");
+  DumpRequest request = {message.graph().empty()
+                             ? GraphSet{.kind = scope.value_or(GraphSet::Kind::kAll)}
+                             : GraphSet::Only(message.graph())};
+  if (message.stamped()) request.form = DumpRequest::Form::kStamped;
+  RETURN_IF_ERROR(ReadAccess(message, request.access));
+  return request;
 }
 
 v1::LoadOptions ToMessage(const LoadRequest& request) {
@@ -187,11 +241,18 @@ v1::LoadOptions ToMessage(const LoadRequest& request) {
   message.set_existing(NumberOf<v1::LoadOptions::Existing>(kReplacements, request.existing));
   message.set_one_graph(request.one_graph);
   message.set_skip_invalid(request.skip != nullptr);
+  message.set_label(request.label);
+  message.set_stamped(request.stamped);
+  WriteAccess(request.access, message);
   return message;
 }
 
 absl::StatusOr<LoadRequest> FromMessage(const v1::LoadOptions& message) {
-  LoadRequest request{.graph = message.graph(), .one_graph = message.one_graph()};
+  LoadRequest request{.graph = message.graph(),
+                      .one_graph = message.one_graph(),
+                      .label = message.label(),
+                      .stamped = message.stamped()};
+  RETURN_IF_ERROR(ReadAccess(message, request.access));
   ASSIGN_OR_RETURN(const auto existing,
                    RequestedValue(kReplacements, message.existing(), "`existing`"));
   request.existing = existing.value_or(LoadRequest::Existing::kKeep);
@@ -242,6 +303,7 @@ v1::LoadSummary ToMessage(const LoadSummary& summary) {
   message.set_passed_over(summary.passed_over);
   for (const std::string& name : summary.passed_over_names) message.add_passed_over_names(name);
   *message.mutable_report() = ReportToMessage(summary.report);
+  message.set_uncounted(!summary.counted);
   return message;
 }
 
@@ -254,7 +316,8 @@ LoadSummary FromMessage(const v1::LoadSummary& message) {
       .skipped = message.skipped(),
       .passed_over = message.passed_over(),
       .passed_over_names = {message.passed_over_names().begin(), message.passed_over_names().end()},
-      .report = ReportFromMessage(message.report())};
+      .report = ReportFromMessage(message.report()),
+      .counted = !message.uncounted()};
 }
 
 v1::Cover ToMessage(CoverKind cover) { return NumberOf<v1::Cover>(kCovers, cover); }

@@ -24,8 +24,8 @@ absl::StatusOr<UpdateRequest> FromMessage(const v1::UpdateRequest& message);
 v1::UpdateResponse ToMessage(const UpdateSummary& summary);
 UpdateSummary FromMessage(const v1::UpdateResponse& message);
 
-v1::DumpRequest ToMessage(const GraphSet& graphs);
-absl::StatusOr<GraphSet> FromMessage(const v1::DumpRequest& message);
+v1::DumpRequest ToMessage(const DumpRequest& request);
+absl::StatusOr<DumpRequest> FromMessage(const v1::DumpRequest& message);
 
 // The request that comes from a message has none of its functions.
 v1::LoadOptions ToMessage(const LoadRequest& request);

@@ -12,6 +12,7 @@
 #include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/result_stream.h"
 #include "master/api/grpc/transport.h"
+#include "master/service/warnings.h"
 
 namespace atl::api {
 namespace {
@@ -66,19 +67,23 @@ absl::Status ServeQuery(const ServerCall& call) {
   ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::QueryRequest>(call));
   ASSIGN_OR_RETURN(QueryRequest request, FromMessage(message));
   TellId(call, request.tracking);
+  request.warn = WithinBudget([&call](std::string_view warning) {
+    call.context.AddInitialMetadata(kWarningKey, std::string(warning));
+  });
   ASSIGN_OR_RETURN(const auto sink, ResultSender(call, message.format()));
   return call.service.Query(request, call.watched.cancellation(), *sink);
 }
 
 absl::Status ServeDump(const ServerCall& call) {
+  ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(call));
+  ASSIGN_OR_RETURN(DumpRequest request, FromMessage(message));
   const auto& metadata = call.context.client_metadata();
   if (const auto purpose = metadata.find(kPurposeKey);
-      purpose != metadata.end() && purpose->second == "backup") {
-    RETURN_IF_ERROR(call.service.Authorise("backup"));
+      !message.stamped() && purpose != metadata.end() && purpose->second == "backup") {
+    request.form = DumpRequest::Form::kWhole;
   }
-  ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(call));
-  DumpRequest request;
-  ASSIGN_OR_RETURN(request.graphs, FromMessage(message));
+  if (request.form != DumpRequest::Form::kVisible)
+    RETURN_IF_ERROR(call.service.Authorise("backup"));
   TellId(call, request.tracking);
   ASSIGN_OR_RETURN(const auto sink, ResultSender(call, message.format()));
   return call.service.DumpTracked(request, call.watched.cancellation(), *sink);
@@ -93,7 +98,7 @@ absl::Status ServeUpdate(const ServerCall& call) {
 
 bool IsRestore(const LoadRequest& request) {
   using enum LoadRequest::Existing;
-  return request.existing == kReplaceAll || request.existing == kRefuse;
+  return request.existing == kReplaceAll || request.existing == kRefuse || request.stamped;
 }
 
 absl::Status ServeLoad(const ServerCall& call) {

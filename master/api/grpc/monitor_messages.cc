@@ -141,6 +141,12 @@ v1::QueryProfile ToMessage(const QueryProfile& profile) {
   for (const NodeProfile& node : profile.nodes) Write(node, *message.add_nodes());
   for (const OperatorProfile& step : profile.operators) Write(step, *message.add_operators());
   for (const Traffic& traffic : profile.traffic) Write(traffic, *message.add_traffic());
+  for (const auto& [pattern, alternatives] : profile.expansions) {
+    v1::PatternExpansion& expansion = *message.add_expansions();
+    expansion.set_pattern(pattern);
+    expansion.mutable_alternatives()->Assign(alternatives.begin(), alternatives.end());
+  }
+  message.mutable_warnings()->Assign(profile.warnings.begin(), profile.warnings.end());
   return message;
 }
 
@@ -151,6 +157,10 @@ absl::StatusOr<QueryProfile> FromMessage(const v1::QueryProfile& message) {
                           .rows = message.rows(),
                           .last_result_ms = message.last_result_ms(),
                           .imbalance = message.imbalance()};
+  for (const v1::PatternExpansion& expansion : message.expansions())
+    profile.expansions.push_back(
+        {expansion.pattern(), {expansion.alternatives().begin(), expansion.alternatives().end()}});
+  profile.warnings.assign(message.warnings().begin(), message.warnings().end());
   if (message.has_first_result_ms()) profile.first_result_ms = message.first_result_ms();
   for (const auto& node : message.nodes()) profile.nodes.push_back(Read(node));
   for (const auto& step : message.operators()) profile.operators.push_back(Read(step));

@@ -24,6 +24,9 @@ inline constexpr const char* kQueryIdKey = "atoll-query-id";
 inline constexpr const char* kAuthorizationKey = "authorization";
 inline constexpr const char* kPurposeKey = "atoll-purpose";
 
+// In the initial metadata, once for each warning.
+inline constexpr const char* kWarningKey = "atoll-warning-bin";
+
 struct ChannelSetting {
   const char* name;
   int value;

@@ -9,9 +9,10 @@ namespace atl {
 
 template <typename Request, typename Run>
 auto Caller::Signed(const Request& request, Run run) {
-  if (identity_.name.empty()) return run(request);
+  if (!guard_.has_tokens()) return run(request);
   Request copy = request;
   copy.tracking.caller = identity_.name;
+  copy.access.granted = identity_.authorisations;
   return run(copy);
 }
 
@@ -72,6 +73,12 @@ absl::StatusOr<StoreStatus> Caller::Repartition(const RepartitionRequest& reques
   return Signed(request, [&](const RepartitionRequest& repartition) {
     return store_.Repartition(repartition, cancellation);
   });
+}
+
+absl::StatusOr<StoreStatus> Caller::Confined(absl::StatusOr<StoreStatus> status) {
+  if (status.ok() && guard_.has_tokens())
+    RETURN_IF_ERROR(store_.ConfineStatus({.granted = identity_.authorisations}, *status));
+  return status;
 }
 
 absl::StatusOr<Activity> Caller::GetActivity() {

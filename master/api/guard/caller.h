@@ -34,8 +34,10 @@ class Caller final : public Service {
   absl::StatusOr<Activity> GetActivity() override;
 
   absl::Status Cancel(RequestId id) override { return store_.Cancel(id); }
-  absl::StatusOr<StoreStatus> GetStatus() override { return store_.GetStatus(); }
-  absl::StatusOr<StoreStatus> GetStatusWithUsage() override { return store_.GetStatusWithUsage(); }
+  absl::StatusOr<StoreStatus> GetStatus() override { return Confined(store_.GetStatus()); }
+  absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
+    return Confined(store_.GetStatusWithUsage());
+  }
   absl::StatusOr<TotalsByKind> GetTotals() override { return store_.GetTotals(); }
   absl::StatusOr<Prefixes> GetPrefixes() override { return store_.GetPrefixes(); }
 
@@ -45,13 +47,15 @@ class Caller final : public Service {
   Caller(Guard& guard, const Identity& identity)
       : guard_(guard), store_(guard.store_), identity_(identity) {}
 
-  // Calls run(request), under this caller's name.
+  // Calls run(request), under this caller's name and with its authorisations.
   template <typename Request, typename Run>
   auto Signed(const Request& request, Run run);
 
   // The same, once it is the query's turn, and with what is left of its timeout.
   template <typename Run>
   auto Admitted(const QueryRequest& request, Cancellation& cancellation, Run run);
+
+  absl::StatusOr<StoreStatus> Confined(absl::StatusOr<StoreStatus> status);
 
   Guard& guard_;
   Service& store_;

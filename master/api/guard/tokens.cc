@@ -79,10 +79,11 @@ absl::StatusOr<Tokens> Tokens::Parse(std::string_view text, std::string_view fil
 }
 
 absl::Status Tokens::Add(const std::vector<std::string_view>& fields) {
-  if (fields.size() != 3) {
+  if (fields.size() != 3 && fields.size() != 4) {
     return absl::InvalidArgumentError(
-        Cat("a line is NAME ROLE TOKEN, parted by blanks, and this one has ", fields.size(),
-            fields.size() == 1 ? " field" : " fields", "; a comment starts with #"));
+        Cat("a line is NAME ROLE TOKEN and perhaps AUTHORISATIONS (with commas and no blanks), and "
+            "this one has ",
+            fields.size(), fields.size() == 1 ? " field" : " fields", "; a comment starts with #"));
   }
   const std::string_view name = fields[0];
   const std::string_view token = fields[2];
@@ -93,7 +94,9 @@ absl::Status Tokens::Add(const std::vector<std::string_view>& fields) {
     return absl::InvalidArgumentError("the name is shown in logs, and must not hold the token");
   }
   if (Find(token) != nullptr) return absl::InvalidArgumentError("an earlier line has this token");
-  entries_.push_back({DigestOf(token), {std::string(name), role}});
+  ASSIGN_OR_RETURN(Authorisations authorisations,
+                   ParseAuthorisations(fields.size() == 4 ? fields[3] : ""));
+  entries_.push_back({DigestOf(token), {std::string(name), role, std::move(authorisations)}});
   return absl::OkStatus();
 }
 

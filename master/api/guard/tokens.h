@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "master/service/access.h"
 
 namespace atl {
 
@@ -20,6 +21,7 @@ std::string_view NameOf(Role role);
 struct Identity {
   std::string name;  // Empty for a stranger, and on a server without tokens.
   Role role = Role::kNone;
+  Authorisations authorisations;
 };
 
 // Fails with what a token must be like. The message has nothing of `text`.
@@ -28,10 +30,10 @@ absl::Status CheckTokenSpelling(std::string_view text);
 // The tokens that a server accepts. It keeps only their digests.
 class Tokens {
  public:
-  // Parses lines of NAME ROLE TOKEN, in UTF-8:
+  // Parses lines of NAME ROLE TOKEN [AUTHORISATIONS], in UTF-8:
   //
   //   # A comment.
-  //   dashboard  read   0c5e1f7a9b3d4e68a1f2
+  //   dashboard  read   0c5e1f7a9b3d4e68a1f2  staff,audit
   //   importer   write  77d0b6c4e2a94f1385bc  # So is this.
   //
   // An error starts with "`file_name`:line:". It quotes nothing, since any field may be a token

@@ -116,8 +116,9 @@ absl::Status AccessPolicy::Admit(Exchange& exchange) const {
   if (origin.empty()) return RefuseEmbedding(request);
   if (Lists(origins_, origin)) {
     exchange.AddHeader("Access-Control-Allow-Origin", origin);
-    exchange.AddHeader("Access-Control-Expose-Headers",
-                       "Location, Atoll-Added, Atoll-Removed, Atoll-Query-Id, Retry-After");
+    exchange.AddHeader(
+        "Access-Control-Expose-Headers",
+        "Location, Atoll-Added, Atoll-Removed, Atoll-Query-Id, Atoll-Warning, Retry-After");
   } else if (Lists(origins_, "*")) {
     exchange.AddHeader("Access-Control-Allow-Origin", "*");
   } else if (!IsOwnOrigin(origin, request.Header("host"))) {

@@ -92,8 +92,9 @@ absl::Status ServePrefixes(Exchange& exchange, const RouteContext& context) {
 absl::Status ServeBackup(Exchange& exchange, const RouteContext& context) {
   ASSIGN_OR_RETURN(const StoreStatus status, context.service.GetStatus());
   Download download(exchange);
-  return context.service.DumpTracked({.tracking = TrackingFor(exchange)}, exchange.cancellation(),
-                                     *MakeBackupWriter(CoverName(status.cover), download));
+  return context.service.DumpTracked(
+      {.tracking = TrackingFor(exchange), .form = DumpRequest::Form::kStamped},
+      exchange.cancellation(), *MakeBackupWriter(CoverName(status.cover), download));
 }
 
 absl::Status ServeBackupTicket(Exchange& exchange, const RouteContext& context) {

@@ -55,4 +55,22 @@ absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value) {
       Cat(name, " must be true or false, not ", QuoteForMessage(value)));
 }
 
+bool IsAboutLabels(std::string_view name) {
+  return name == "label" || name == "authorisations" || name == "authorizations";
+}
+
+// To overlook a label, or one of two, would leave triples open that were meant to be hidden.
+absl::Status TakeLabelParameter(std::string_view name, std::string value, std::string& label,
+                                Access& access) {
+  if (name != "label") {
+    ASSIGN_OR_RETURN(access.claimed, ParseAuthorisations(value));
+    return absl::OkStatus();
+  }
+  if (value.empty() || !label.empty())
+    return absl::InvalidArgumentError(
+        "give one label that is not empty, or leave the parameter out");
+  label = std::move(value);
+  return absl::OkStatus();
+}
+
 }  // namespace atl

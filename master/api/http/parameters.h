@@ -5,6 +5,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "master/service/access.h"
 
 namespace atl {
 
@@ -15,5 +16,10 @@ absl::Status ForEachParameter(std::string_view encoded,
 
 // The value of a parameter that is true or false.
 absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value);
+
+// For the parameters `label` and `authorisations`.
+bool IsAboutLabels(std::string_view name);
+absl::Status TakeLabelParameter(std::string_view name, std::string value, std::string& label,
+                                Access& access);
 
 }  // namespace atl

@@ -66,8 +66,8 @@ TEST_F(RouterTest, RefusesABadRequestWithItsCause) {
       {Post("/sparql", Cat(kForm, "; charset=iso-8859-1"), "query=%E9"), 415, "needs UTF-8"},
       {Post("/sparql", kDirect, "\xff\xfeS"), 415, "UTF-16"},
       {Post("/sparql", Cat(kDirect, "\r\nContent-Encoding: gzip"), "a"), 415, "uncompressed"},
-      {Request("GET /sparql?query=a&reasoning=true"), 501, "not supported"},
-      {Request("GET /sparql?query=a&max-age=5"), 501, "not supported"},
+      {Request("GET /sparql?query=a&label=a&label=b"), 400, "one label"},
+      {Request("GET /sparql?query=a&max-age=-5"), 400, "number of seconds"},
   };
   for (const auto& [request, status, cause] : cases) {
     const HttpReply reply = Call(request);

@@ -7,6 +7,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_format.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/http/negotiation.h"
@@ -15,6 +16,7 @@
 #include "master/api/http/service_description.h"
 #include "master/api/http/transport/header_values.h"
 #include "master/service/spellings.h"
+#include "master/service/warnings.h"
 
 namespace atl {
 namespace {
@@ -27,6 +29,7 @@ struct Operation {
   QueryRequest request;
   bool explain = false;
   bool profile = false;
+  std::string label;
 
   // An update's dataset. Each kind of operation ignores the other's.
   std::vector<std::string> using_graphs;
@@ -47,29 +50,43 @@ absl::Status SetText(Operation::Kind kind, std::string text, Operation& operatio
   return absl::OkStatus();
 }
 
-absl::Status SetTimeout(const std::string& text, QueryRequest& request) {
+absl::StatusOr<absl::Duration> ParseSeconds(std::string_view name, const std::string& text) {
   double seconds = 0;
-  if (!absl::SimpleAtod(text, &seconds) || !(seconds >= 0)) {
-    return absl::InvalidArgumentError(
-        Cat("timeout must be a number of seconds, not ", QuoteForMessage(text)));
+  if (absl::SimpleAtod(text, &seconds) && seconds >= 0) return absl::Seconds(seconds);
+  return absl::InvalidArgumentError(
+      Cat(name, " must be a number of seconds, not ", QuoteForMessage(text)));
+}
+
+absl::Status Shorten(std::string_view name, const std::string& text, QueryRequest& request) {
+  ASSIGN_OR_RETURN(const absl::Duration span, ParseSeconds(name, text));
+  if (name == "max-age") {
+    request.max_age = std::min(request.max_age, span);
+  } else if (span > absl::ZeroDuration()) {
+    request.timeout = std::min(request.timeout, span);
   }
-  if (seconds > 0) request.timeout = std::min(request.timeout, absl::Seconds(seconds));
   return absl::OkStatus();
 }
 
-absl::Status CheckReasoning(const std::string& text) {
-  ASSIGN_OR_RETURN(const bool wanted, ParseFlag("reasoning", text));
-  return wanted ? absl::UnimplementedError("reasoning is not supported") : absl::OkStatus();
+// A header takes printable ASCII alone.
+std::string ForHeader(std::string_view text) {
+  std::string escaped;
+  for (const char byte : text)
+    escaped += absl::ascii_isprint(byte)
+                   ? std::string(1, byte)
+                   : absl::StrFormat("%%%02X", static_cast<unsigned char>(byte));
+  return escaped;
 }
 
 absl::Status TakeParameter(std::string_view name, std::string value, Operation& operation) {
   if (name == "query") return SetText(Operation::Kind::kQuery, std::move(value), operation);
   if (name == "update") return SetText(Operation::Kind::kUpdate, std::move(value), operation);
+  if (IsAboutLabels(name))
+    return TakeLabelParameter(name, std::move(value), operation.label, operation.request.access);
   if (value.empty()) return absl::OkStatus();  // A form sends the fields that were left blank.
-  if (name == "timeout") return SetTimeout(value, operation.request);
-  if (name == "reasoning") return CheckReasoning(value);
-  if (name == "max-age") return absl::UnimplementedError("max-age is not supported");
-  if (name == "explain") {
+  if (name == "timeout" || name == "max-age") return Shorten(name, value, operation.request);
+  if (name == "reasoning") {
+    ASSIGN_OR_RETURN(operation.request.reasoning, ParseFlag(name, value));
+  } else if (name == "explain") {
     ASSIGN_OR_RETURN(operation.explain, ParseFlag(name, value));
   } else if (name == "profile") {
     ASSIGN_OR_RETURN(operation.profile, ParseFlag(name, value));
@@ -131,7 +148,10 @@ absl::Status TakeBody(Exchange& exchange, size_t max_bytes, Operation& operation
   return CheckCharset(ParameterOf(content_type, "charset"), operation.request.text);
 }
 
-absl::Status Answer(const QueryRequest& request, Exchange& exchange, Service& service) {
+absl::Status Answer(QueryRequest request, Exchange& exchange, Service& service) {
+  request.warn = WithinBudget([&exchange](std::string_view warning) {
+    exchange.AddHeader("Atoll-Warning", ForHeader(warning));
+  });
   exchange.SetTimeout(request.timeout);
   ResultResponse response(exchange);
   return response.Outcome(service.Query(request, exchange.cancellation(), response));
@@ -162,7 +182,7 @@ absl::Status Commit(Operation operation, Exchange& exchange, const RouteContext&
     return absl::InvalidArgumentError("an update must be sent by POST");
   }
   RETURN_IF_ERROR(context.write_permission);
-  UpdateRequest request = {std::move(operation.request)};
+  UpdateRequest request = {std::move(operation.request), std::move(operation.label)};
   request.default_graphs = std::move(operation.using_graphs);
   request.named_graphs = std::move(operation.using_named_graphs);
   ASSIGN_OR_RETURN(const UpdateSummary summary,
@@ -182,7 +202,7 @@ absl::Status ServeSparql(Exchange& exchange, const RouteContext& context) {
 
   if (operation.explain || operation.profile) return Explain(operation, exchange, context.service);
   if (operation.kind == Operation::Kind::kQuery) {
-    return Answer(operation.request, exchange, context.service);
+    return Answer(std::move(operation.request), exchange, context.service);
   }
   if (operation.kind == Operation::Kind::kUpdate) {
     return Commit(std::move(operation), exchange, context);

@@ -25,6 +25,8 @@ struct Target {
   GraphSet graphs;
   std::string base;
   bool report = false;  // Whether a load is answered with its report.
+  std::string label;
+  Access access;
 };
 
 bool IsRead(const HttpRequest& request) {
@@ -63,6 +65,8 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
       ForEachParameter(request.query_string, [&](std::string_view name, std::string value) {
         if (name == "graph") return ChooseGraph({Kind::kOneNamed, std::move(value)}, target);
         if (name == "default") return ChooseGraph({Kind::kDefault}, target);
+        if (IsAboutLabels(name))
+          return TakeLabelParameter(name, std::move(value), target.label, target.access);
         if (name == "base") {
           target.base = std::move(value);
         } else if (name == "report") {
@@ -107,8 +111,9 @@ class NamedGraphResponse final : public ResultSink {
   bool exists_ = false;
 };
 
-absl::Status Get(const GraphSet& graphs, Exchange& exchange, Service& service) {
-  const DumpRequest request = {graphs, TrackingFor(exchange)};
+absl::Status Get(const Target& target, Exchange& exchange, Service& service) {
+  const GraphSet& graphs = target.graphs;
+  const DumpRequest request = {graphs, TrackingFor(exchange), target.access};
   ResultResponse response(exchange);
   if (graphs.kind != Kind::kOneNamed) {
     return response.Outcome(service.DumpTracked(request, exchange.cancellation(), response));
@@ -118,10 +123,12 @@ absl::Status Get(const GraphSet& graphs, Exchange& exchange, Service& service) {
   return graph.exists() ? absl::OkStatus() : NoSuchGraph(graphs.iri);
 }
 
-absl::Status Delete(const GraphSet& graphs, Exchange& exchange, Service& service) {
+absl::Status Delete(const Target& target, Exchange& exchange, Service& service) {
+  const GraphSet& graphs = target.graphs;
   const bool named = graphs.kind == Kind::kOneNamed;
   UpdateRequest request;
   request.tracking = TrackingFor(exchange);
+  request.access = target.access;
   request.text = graphs.kind == Kind::kAll ? "DROP ALL" : "DROP DEFAULT";
   if (named) request.text = Cat("DROP GRAPH <", graphs.iri, ">");
   ASSIGN_OR_RETURN(const UpdateSummary summary, service.Update(request, exchange.cancellation()));
@@ -141,11 +148,13 @@ struct BooleanSink final : ResultSink {
   bool answer = false;
 };
 
-absl::StatusOr<bool> HasTriples(std::string_view iri, Exchange& exchange, Service& service) {
+absl::StatusOr<bool> HasTriples(const Target& target, Exchange& exchange, Service& service) {
   BooleanSink sink;
-  RETURN_IF_ERROR(service.Query(
-      {.text = Cat("ASK { GRAPH <", iri, "> { ?s ?p ?o } }"), .tracking = {.quiet = true}},
-      exchange.cancellation(), sink));
+  RETURN_IF_ERROR(
+      service.Query({.text = Cat("ASK { GRAPH <", target.graphs.iri, "> { ?s ?p ?o } }"),
+                     .tracking = {.quiet = true},
+                     .access = target.access},
+                    exchange.cancellation(), sink));
   return sink.answer;
 }
 
@@ -157,7 +166,9 @@ absl::StatusOr<LoadSummary> Load(const Target& target, LoadRequest::Existing exi
   return upload.Load({.graph = iri,
                       .one_graph = target.graphs.is_one_graph(),
                       .existing = existing,
-                      .tracking = TrackingFor(exchange)},
+                      .tracking = TrackingFor(exchange),
+                      .access = target.access,
+                      .label = target.label},
                      {.base = target.base, .location = iri.empty() ? context.url : iri},
                      context.limits.upload_patience, context.service);
 }
@@ -227,7 +238,7 @@ absl::Status Post(const Target& target, Exchange& exchange, const RouteContext& 
   }
   bool existed = true;
   if (target.graphs.kind == Kind::kOneNamed) {
-    ASSIGN_OR_RETURN(existed, HasTriples(target.graphs.iri, exchange, context.service));
+    ASSIGN_OR_RETURN(existed, HasTriples(target, exchange, context.service));
   }
   ASSIGN_OR_RETURN(const LoadSummary summary,
                    Load(target, LoadRequest::Existing::kKeep, upload, exchange, context));
@@ -249,10 +260,10 @@ absl::Status RefuseConditions(const HttpRequest& request) {
 absl::Status ServeStore(Exchange& exchange, const RouteContext& context) {
   ASSIGN_OR_RETURN(const Target target, ParseTarget(exchange.request(), context.url));
   const std::string& method = exchange.request().method;
-  if (IsRead(exchange.request())) return Get(target.graphs, exchange, context.service);
+  if (IsRead(exchange.request())) return Get(target, exchange, context.service);
   RETURN_IF_ERROR(context.write_permission);
   RETURN_IF_ERROR(RefuseConditions(exchange.request()));
-  if (method == "DELETE") return Delete(target.graphs, exchange, context.service);
+  if (method == "DELETE") return Delete(target, exchange, context.service);
   return method == "PUT" ? Put(target, exchange, context) : Post(target, exchange, context);
 }
 
