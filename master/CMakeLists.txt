@@ -11,6 +11,7 @@ add_subdirectory(planner)
 add_subdirectory(query)
 add_subdirectory(service)
 add_subdirectory(sparql)
+add_subdirectory(visibility)
 add_subdirectory(write)
 
 atoll_library(master DEPS monitor query write)

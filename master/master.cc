@@ -42,7 +42,7 @@ class MasterNode final : public Master {
         queue_({*catalog_, cluster_, workspace_, options_.tuning}),
         writes_(queue_, coordinator_, options_),
         repartitions_({*catalog_, cluster_, workspace_, options_.tuning}),
-        upkeep_(*catalog_, cluster_, queue_, options_.tuning),
+        upkeep_(*catalog_, cluster_, queue_, options_.tuning, options_.retention),
         monitor_(catalog_->current()->record.epoch(), options_.request_log),
         meter_(directory_->path(), options_.memory_bytes) {
     cluster_.Start(coordinator_);
@@ -92,7 +92,7 @@ class MasterNode final : public Master {
     Monitor::Request entry(monitor_, RequestKind::kDump, text, request.tracking, cancellation);
     WatchedSink watched(sink, entry);
     absl::Status status =
-        OnLargeStack([&] { return coordinator_.Dump(request.graphs, cancellation, watched); });
+        OnLargeStack([&] { return coordinator_.Dump(request, cancellation, watched); });
     entry.End(status);
     return status;
   }
@@ -128,7 +128,9 @@ class MasterNode final : public Master {
         repartitions_.Run(request, cancellation, [&](uint64_t moved) { entry.SetRows(moved); });
     entry.End(status);
     RETURN_IF_ERROR(status);
-    return GetStatus();
+    ASSIGN_OR_RETURN(StoreStatus done, GetStatus());
+    RETURN_IF_ERROR(ConfineStatus(request.access, done));
+    return done;
   }
 
   absl::StatusOr<StoreStatus> GetStatus() override {
@@ -150,6 +152,10 @@ class MasterNode final : public Master {
       if (slave.usage) slave.usage->shared_process = options_.shares_process;
     }
     return status;
+  }
+
+  absl::Status ConfineStatus(const Access& access, StoreStatus& status) override {
+    return coordinator_.ConfineStatus(access, status);
   }
 
   absl::StatusOr<Activity> GetActivity() override { return monitor_.List(); }

@@ -8,7 +8,7 @@
 namespace atl {
 
 // Nodes with different numbers refuse each other.
-inline constexpr uint32_t kProtocolVersion = 4;
+inline constexpr uint32_t kProtocolVersion = 5;
 
 // The bodies named here are messages of protos/atoll/node.
 enum class FrameKind : uint32_t {
@@ -50,11 +50,12 @@ enum class FrameKind : uint32_t {
   kPeerLost = 42,  // The stream to replica `part` broke, with this status. Frames may be lost.
 
   // More calls from the master. Only kFill waits for a write.
-  kUsage = 50,  // Answered by Usage.
-  kFill = 51,   // Fill.
-  kDiff = 52,   // Diff, answered by Difference.
-  kProbe = 53,  // Numbers: a replica to send kPing to.
-  kTidy = 54,   // Tidy, on a link of its own.
+  kUsage = 50,     // Answered by Usage.
+  kFill = 51,      // Fill.
+  kDiff = 52,      // Diff, answered by Difference.
+  kProbe = 53,     // Numbers: a replica to send kPing to.
+  kTidy = 54,      // Tidy, on a link of its own.
+  kSighting = 55,  // Survey, answered by Sighting.
 
   // Between replicas.
   kJoin = 60,  // A link's first frame: the Identity that is wanted. `part` is the sender's replica.

@@ -60,7 +60,9 @@ class State:
             raise Failure(f"{self._tokens} is not UTF-8") from None
         for role in ROLES:
             if not token_in(text, role):
-                text = f"{text.rstrip()}\n{role} {role} {secrets.token_hex(32)}\n".lstrip()
+                # The admin takes the backups, which must see every label.
+                line = f"{role} {role} {secrets.token_hex(32)}{' *' if role == 'admin' else ''}"
+                text = f"{text.rstrip()}\n{line}\n".lstrip()
                 write_private(self._tokens, text.encode())
         return text
 

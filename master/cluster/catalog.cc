@@ -73,6 +73,7 @@ absl::StatusOr<std::unique_ptr<Catalog>> Catalog::Open(const std::filesystem::pa
   ASSIGN_OR_RETURN(catalog->dictionary_,
                    Dictionary::Open(*catalog->database_, text_cache_bytes, RandomNumber()));
   RETURN_IF_ERROR(catalog->Recover(wanted));
+  RETURN_IF_ERROR(catalog->labels_.Recover());
   return catalog;
 }
 

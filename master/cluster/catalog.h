@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "atoll/node/stored.pb.h"
+#include "master/cluster/label_table.h"
 #include "master/cluster/starting_layout.h"
 #include "master/cluster/views.h"
 #include "master/dictionary/dictionary_writer.h"
@@ -54,7 +55,7 @@ struct PreparedWrite {
 };
 
 // The master's database: the store's record, the log, the placement table, the statistics, the
-// prefixes and the dictionary. Thread-safe, with one writer at a time.
+// prefixes, the labels and the dictionary. Thread-safe, with one writer at a time.
 class Catalog {
  public:
   static absl::StatusOr<std::unique_ptr<Catalog>> Open(const std::filesystem::path& folder,
@@ -65,6 +66,7 @@ class Catalog {
   std::shared_ptr<const StoreVersion> current() const;
   Dictionary& dictionary() { return *dictionary_; }
   kv::Database& database() { return *database_; }
+  LabelTable& labels() { return labels_; }
   Views& views() { return views_; }
 
   // One synced batch is the commit point, and makes the version current. `terms` may be null.
@@ -90,6 +92,7 @@ class Catalog {
 
   std::unique_ptr<kv::Database> database_;
   std::unique_ptr<Dictionary> dictionary_;
+  LabelTable labels_{*database_};
   Views views_;
   std::atomic<uint64_t> last_generation_ = 0;
   mutable std::mutex mutex_;

@@ -26,7 +26,7 @@ absl::Status QueryTerms::Intern(std::span<const TermView> terms, std::span<TermI
     }
     const Fingerprint fingerprint = FingerprintOf(terms[i], version_.seed);
     ASSIGN_OR_RETURN(ids[i], dictionary_.Find(version_, fingerprint));
-    if (ids[i] != kUnbound) continue;
+    if (ids[i] != kUnbound && !(known_ && known_->Omits(ids[i]))) continue;
     ASSIGN_OR_RETURN(ids[i], InternLocally(terms[i], fingerprint));
   }
   return absl::OkStatus();

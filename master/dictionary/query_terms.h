@@ -21,6 +21,9 @@ class QueryTerms final : public TermSource {
                        std::span<TermView> terms) override;
   absl::Status Intern(std::span<const TermView> terms, std::span<TermId> ids) override;
 
+  // From now on, takes the dictionary for having only these.
+  void Confine(std::shared_ptr<const TermMarks> known) { known_ = std::move(known); }
+
   // The terms with local IDs, in the order in which they got them.
   std::vector<Term> Locals();
 
@@ -29,7 +32,8 @@ class QueryTerms final : public TermSource {
 
   Dictionary& dictionary_;
   const DictionaryVersion& version_;
-  std::mutex mutex_;  // Guards the rest.
+  std::shared_ptr<const TermMarks> known_;  // Null for all.
+  std::mutex mutex_;                        // Guards the rest.
   Reservation reservation_;
   TextArena text_;
   std::vector<std::string_view> locals_;  // As PutTerm writes them.

@@ -8,6 +8,7 @@
 #include "master/query/profile/measures.h"
 #include "master/query/statements.h"
 #include "master/sparql/parser.h"
+#include "master/visibility/stamped_dump.h"
 
 namespace atl {
 namespace {
@@ -99,7 +100,7 @@ Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspac
 
 absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cancellation,
                                 ResultSink& sink) {
-  return Stream(std::min(request.timeout, options_.query_timeout), cancellation, sink,
+  return Stream(request, std::min(request.timeout, options_.query_timeout), cancellation, sink,
                 [&](QueryView& view) { return PrepareRequest(request, view); });
 }
 
@@ -107,7 +108,7 @@ absl::StatusOr<QueryProfile> Coordinator::Explain(const QueryRequest& request, I
                                                   Cancellation& cancellation) {
   QueryProfile profile;
   const absl::Status status =
-      Persist(std::min(request.timeout, options_.query_timeout), cancellation,
+      Persist(request, std::min(request.timeout, options_.query_timeout), cancellation,
               [&](Job& job) { return Profile(request, insight, job, cancellation, profile); });
   if (status.ok()) return profile;
   return cancellation.cancelled() ? cancellation.status() : status;
@@ -115,6 +116,7 @@ absl::StatusOr<QueryProfile> Coordinator::Explain(const QueryRequest& request, I
 
 absl::Status Coordinator::Profile(const QueryRequest& request, Insight insight, Job& job,
                                   Cancellation& cancellation, QueryProfile& profile) {
+  RETURN_IF_ERROR(Blinker(job, cancellation));
   const absl::Time start = absl::Now();
   ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
   const Notation notation(query, job.view->terms);
@@ -140,21 +142,48 @@ absl::Status Coordinator::Profile(const QueryRequest& request, Insight insight, 
   });
 }
 
-absl::Status Coordinator::Dump(const GraphSet& graphs, Cancellation& cancellation,
+// A plan shows its estimates, and which of its terms the store has. So one that is to be shown is
+// made as if the store held only what the request sees.
+absl::Status Coordinator::Blinker(Job& job, const Cancellation& cancellation) {
+  const std::shared_ptr<const Sight> sight = job.view->sight;
+  if (!Sightings::Hides(*job.view->version, sight.get())) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const auto seen,
+                   sightings_.LookThoroughly(job.view->version, *sight, cancellation));
+  auto version = std::make_shared<StoreVersion>(*job.view->version);
+  version->statistics = seen->statistics;
+  job.view = MakeJob(std::move(version)).view;
+  job.view->sight = sight;
+  job.view->terms.Confine({seen, &seen->terms});
+  return absl::OkStatus();
+}
+
+absl::Status Coordinator::Dump(const DumpRequest& request, Cancellation& cancellation,
                                ResultSink& sink) {
-  return Stream(absl::InfiniteDuration(), cancellation, sink, [&](QueryView& view) {
-    absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), view, false);
-    if (query.ok())
-      query->header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
-    return query;
-  });
+  const GraphSet& graphs = request.graphs;
+  if (request.form == DumpRequest::Form::kStamped) {
+    if (graphs.kind != GraphSet::Kind::kAll)
+      return absl::InvalidArgumentError("a stamped dump is of all graphs");
+    return DumpStamped(catalog_, cluster_, request.access, options_.retention, cancellation, sink);
+  }
+  if (request.form == DumpRequest::Form::kWhole && catalog_.current()->record.labelled())
+    return absl::FailedPreconditionError(
+        "the store has labels, which this client's backups lack; use a newer one");
+  return Stream(
+      {.access = request.access}, absl::InfiniteDuration(), cancellation, sink,
+      [&](QueryView& view) {
+        absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), view, false);
+        if (query.ok())
+          query->header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
+        return query;
+      });
 }
 
 // It never claims its result. So a lost replica fails this call alone, and the write may try again.
 absl::Status Coordinator::Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
-                                bool union_default_graph, Cancellation& cancellation,
-                                SolutionSink sink) {
+                                std::shared_ptr<const Sight> sight, bool union_default_graph,
+                                Cancellation& cancellation, SolutionSink sink) {
   Job job = MakeJob(std::move(version));
+  job.view->sight = std::move(sight);
   ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, union_default_graph));
   return Run(job, cancellation, [&](Execution& execution, std::span<const Variable> outputs) {
     return StreamSolutions(execution, outputs, sink);
@@ -178,11 +207,15 @@ absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& re
 }
 
 // Each attempt reads the newest version, which every current replica holds.
-absl::Status Coordinator::Persist(absl::Duration timeout, const Cancellation& cancellation,
+absl::Status Coordinator::Persist(const QueryRequest& request, absl::Duration timeout,
+                                  const Cancellation& cancellation,
                                   absl::FunctionRef<absl::Status(Job&)> attempt) {
   const absl::Time start = absl::Now();
   for (int count = 1;; ++count) {
     Job job = MakeJob(catalog_.current());
+    ASSIGN_OR_RETURN(
+        job.view->sight,
+        catalog_.labels().SightOf(request.access, std::min(request.max_age, options_.retention)));
     job.start = start;
     job.timeout = timeout;
     job.may_abandon = job.view->version->layout->replicas > 1 && count < kMostAttempts;
@@ -194,10 +227,10 @@ absl::Status Coordinator::Persist(absl::Duration timeout, const Cancellation& ca
 }
 
 absl::Status Coordinator::Stream(
-    absl::Duration timeout, Cancellation& cancellation, ResultSink& sink,
-    absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare) {
+    const QueryRequest& request, absl::Duration timeout, Cancellation& cancellation,
+    ResultSink& sink, absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare) {
   bool begun = false;
-  return Persist(timeout, cancellation, [&](Job& job) {
+  return Persist(request, timeout, cancellation, [&](Job& job) {
     ASSIGN_OR_RETURN(job.query, prepare(*job.view));
     const ResultHeader& header = job.query.header;
     if (!std::exchange(begun, true)) RETURN_IF_ERROR(sink.Begin(header));
@@ -227,7 +260,8 @@ absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job& job,
   Plan& plan = job.query.planned.plan;
   std::string& encoded = job.query.encoded;
   plan.now_micros = absl::ToUnixMicros(job.start);
-  if (!encoded.empty()) AppendRun(plan.now_micros, job.profiled, team.copies, encoded);
+  if (!encoded.empty())
+    AppendRun(plan.now_micros, job.profiled, team.copies, job.view->sight.get(), encoded);
   Running running = {nullptr, &cancellation, job.start + job.timeout, job.timeout};
   bool alone = false;
   {

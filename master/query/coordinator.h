@@ -7,6 +7,7 @@
 #include "master/query/master_execution.h"
 #include "master/query/plan_cache.h"
 #include "master/query/results.h"
+#include "master/visibility/sightings.h"
 
 namespace atl {
 
@@ -20,11 +21,16 @@ class Coordinator final : public ClusterListener {
   absl::Status Query(const QueryRequest& request, Cancellation& cancellation, ResultSink& sink);
   absl::StatusOr<QueryProfile> Explain(const QueryRequest& request, Insight insight,
                                        Cancellation& cancellation);
-  absl::Status Dump(const GraphSet& graphs, Cancellation& cancellation, ResultSink& sink);
+  absl::Status Dump(const DumpRequest& request, Cancellation& cancellation, ResultSink& sink);
 
-  // Runs a SELECT on `version`, for an update.
+  absl::Status ConfineStatus(const Access& access, StoreStatus& status) {
+    return sightings_.Confine(access, status);
+  }
+
+  // Runs a SELECT on `version`, for an update. `sight` may be null.
   absl::Status Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
-                     bool union_default_graph, Cancellation& cancellation, SolutionSink sink);
+                     std::shared_ptr<const Sight> sight, bool union_default_graph,
+                     Cancellation& cancellation, SolutionSink sink);
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
   void OnLost(const Link& one, const Link& other, const absl::Status& reason) override;
@@ -59,12 +65,15 @@ class Coordinator final : public ClusterListener {
 
   Job MakeJob(std::shared_ptr<const StoreVersion> version);
   absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, QueryView& view);
-  absl::Status Persist(absl::Duration timeout, const Cancellation& cancellation,
+  absl::Status Persist(const QueryRequest& request, absl::Duration timeout,
+                       const Cancellation& cancellation,
                        absl::FunctionRef<absl::Status(Job&)> attempt);
   absl::Status Profile(const QueryRequest& request, Insight insight, Job& job,
                        Cancellation& cancellation, QueryProfile& profile);
-  absl::Status Stream(absl::Duration timeout, Cancellation& cancellation, ResultSink& sink,
+  absl::Status Stream(const QueryRequest& request, absl::Duration timeout,
+                      Cancellation& cancellation, ResultSink& sink,
                       absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare);
+  absl::Status Blinker(Job& job, const Cancellation& cancellation);
   absl::Status Run(Job& job, Cancellation& cancellation, Reader read);
   absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job& job, Cancellation& cancellation);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
@@ -77,6 +86,7 @@ class Coordinator final : public ClusterListener {
   Workspace& workspace_;
   const MasterOptions& options_;
   PlanCache plans_;
+  Sightings sightings_{catalog_, cluster_};
 
   std::mutex starting_;  // Slaves rely on hearing of queries in the order of their IDs.
   uint64_t last_query_;

@@ -39,7 +39,7 @@ struct RepartitionRequest {
   std::function<void(const RepartitionProgress&)> progress;
 
   Tracking tracking;
-  Access access;  // It moves every statement, and counts aloud only for those who may see all.
+  Access access;  // For the status that it gives. It moves every statement.
 };
 
 }  // namespace atl

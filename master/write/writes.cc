@@ -28,6 +28,26 @@ absl::Status UseRequestsDataset(const UpdateRequest& request, sparql::Update& up
   return absl::OkStatus();
 }
 
+absl::StatusOr<Label> LabelToGive(const std::string& text, const Access& access) {
+  ASSIGN_OR_RETURN(Label label, Label::Parse(text));
+  RETURN_IF_ERROR(access.CheckMayGive(label));
+  return label;
+}
+
+// A restore keeps labels, and counts and replaces all that is stored.
+absl::StatusOr<Access> AccessOf(const LoadRequest& request) {
+  if (!request.stamped && request.existing != LoadRequest::Existing::kRefuse) return request.access;
+  if (request.stamped && !request.label.empty())
+    return absl::InvalidArgumentError(
+        "a restore keeps the backup's labels, and takes none of its own");
+  if (!request.access.trusted()) return request.access;
+  return Access{.claimed = Authorisations{std::string(kEveryAuthorisation)}};
+}
+
+bool MayCount(const Access& access, const StoreVersion& version) {
+  return access.trusted() || !version.record.labelled();
+}
+
 bool Fetches(const sparql::Operation& operation) {
   return std::holds_alternative<sparql::Load>(operation);
 }
@@ -42,9 +62,14 @@ void DescribeDivision(const StoreVersion& version, const EdgeSample& edges, Load
 
 absl::StatusOr<UpdateSummary> Writes::Update(const UpdateRequest& request,
                                              Cancellation& cancellation) {
+  if (request.reasoning)
+    return absl::InvalidArgumentError(
+        "reasoning is for queries; an update works on the stored triples");
+  ASSIGN_OR_RETURN(const Label label, LabelToGive(request.label, request.access));
   ASSIGN_OR_RETURN(sparql::Update update, sparql::ParseUpdate(request.text, request.base));
   RETURN_IF_ERROR(UseRequestsDataset(request, update));
   const auto run = [&](Transaction& transaction) {
+    RETURN_IF_ERROR(Introduce(request.access, label, request.max_age, transaction));
     Updater updater(transaction, coordinator_, options_, cancellation);
     for (const sparql::Operation& operation : update.operations) {
       RETURN_IF_ERROR(cancellation.status());
@@ -57,19 +82,24 @@ absl::StatusOr<UpdateSummary> Writes::Update(const UpdateRequest& request,
   ASSIGN_OR_RETURN(const WriteQueue::Receipt receipt,
                    queue_.Submit({run, cancellation, shares,
                                   std::min(request.timeout, options_.query_timeout)}));
-  return UpdateSummary{receipt.tally.added, receipt.tally.removed, receipt.triples};
+  const bool counted = MayCount(request.access, *receipt.version);
+  return UpdateSummary{receipt.tally.added, receipt.tally.removed, counted ? receipt.triples : 0,
+                       counted};
 }
 
 absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellation& cancellation) {
   if (!request.graph.empty()) RETURN_IF_ERROR(CheckStorable(TermView::Iri(request.graph)));
+  ASSIGN_OR_RETURN(const Label label, LabelToGive(request.label, request.access));
+  ASSIGN_OR_RETURN(const Access access, AccessOf(request));
   ReadAhead documents(request);
   // A client must hear what was skipped before it says that its documents are at an end.
-  if (!request.skip)
+  if (!request.skip && !request.stamped)
     RETURN_IF_ERROR(documents.Fill(options_.tuning.logged_quads * kShortStatementBytes));
   LoadSummary summary;
   EdgeSample edges;
   absl::Time finished;
   const auto run = [&](Transaction& transaction) {
+    RETURN_IF_ERROR(Introduce(access, label, absl::InfiniteDuration(), transaction));
     RETURN_IF_ERROR(DealWithExisting(request, transaction, cancellation));
     atl::Load load(request, transaction);
     RETURN_IF_ERROR(
@@ -89,20 +119,39 @@ absl::StatusOr<LoadSummary> Writes::Load(const LoadRequest& request, Cancellatio
                                   .on_delaying = request.on_delaying}));
   summary.added = receipt.tally.added;
   summary.removed = receipt.tally.removed;
-  summary.triples = receipt.triples;
   summary.report.phases.push_back({"committing", absl::ToDoubleSeconds(absl::Now() - finished)});
+  summary.counted = MayCount(access, *receipt.version);
+  if (!summary.counted) return summary;
+  summary.triples = receipt.triples;
   DescribeDivision(*receipt.version, edges, summary.report);
   return summary;
+}
+
+absl::Status Writes::Introduce(const Access& access, const Label& label, absl::Duration max_age,
+                               Transaction& transaction) const {
+  LabelTable& labels = transaction.context().catalog.labels();
+  Author author;
+  ASSIGN_OR_RETURN(author.label, labels.Intern(label));
+  ASSIGN_OR_RETURN(author.sight, labels.SightOf(access, std::min(max_age, options_.retention)));
+  transaction.SetAuthor(std::move(author));
+  return absl::OkStatus();
 }
 
 absl::Status Writes::DealWithExisting(const LoadRequest& request, Transaction& transaction,
                                       Cancellation& cancellation) {
   using Existing = LoadRequest::Existing;
+  if ((request.stamped || request.existing == Existing::kRefuse) && !request.access.trusted()) {
+    ASSIGN_OR_RETURN(const bool labelled, transaction.HasLabels());
+    if (labelled)
+      return absl::PermissionDeniedError(
+          "the store has labels, so a restore needs a token with the authorisation *");
+  }
   if (request.existing == Existing::kKeep) return absl::OkStatus();
-  if (request.existing == Existing::kReplaceAll) return transaction.RemoveAll();
-  if (request.existing == Existing::kReplaceGraph) {
+  if (request.existing != Existing::kRefuse) {
     return Updater(transaction, coordinator_, options_, cancellation)
-        .Apply(sparql::Clear{GraphSet::Only(request.graph)});
+        .Apply(sparql::Clear{request.existing == Existing::kReplaceAll
+                                 ? GraphSet()
+                                 : GraphSet::Only(request.graph)});
   }
   ASSIGN_OR_RETURN(const uint64_t triples, transaction.CountTriples());
   if (triples == 0) return absl::OkStatus();

@@ -16,6 +16,8 @@ class Writes {
   absl::StatusOr<LoadSummary> Load(const LoadRequest& request, Cancellation& cancellation);
 
  private:
+  absl::Status Introduce(const Access& access, const Label& label, absl::Duration max_age,
+                         Transaction& transaction) const;
   absl::Status DealWithExisting(const LoadRequest& request, Transaction& transaction,
                                 Cancellation& cancellation);
 

@@ -23,11 +23,12 @@ class QueryRunner::SlaveExecution final : public Execution {
  public:
   SlaveExecution(Setup setup, QueryRunner& runner, std::shared_ptr<Session> session,
                  std::shared_ptr<const ShardVersion> version, bool profiled,
-                 std::vector<uint32_t> copies)
+                 std::vector<uint32_t> copies, Sight sight)
       : Execution(std::move(setup), runner.workspace_),
         runner_(runner),
         session_(std::move(session)),
         version_(std::move(version)),
+        sight_(std::move(sight)),
         terms_(*session_, query()),
         peers_(session_->shard_count()),
         copies_(std::move(copies)),
@@ -38,11 +39,11 @@ class QueryRunner::SlaveExecution final : public Execution {
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override {
     switch (node(id).op) {
       case Operator::kMatch:
-        return RunMatch(node(id), *version_, fragment, sink);
+        return RunMatch(node(id), {*version_, sight_}, fragment, sink);
       case Operator::kGraphs:
-        return RunGraphs(node(id), *version_, fragment, sink);
+        return RunGraphs(node(id), {*version_, sight_}, fragment, sink);
       case Operator::kClosure:
-        return RunClosure(id, *version_, fragment, sink);
+        return RunClosure(id, {*version_, sight_}, fragment, sink);
       default:
         return RunCommonOperator(id, fragment, sink);
     }
@@ -76,6 +77,7 @@ class QueryRunner::SlaveExecution final : public Execution {
   QueryRunner& runner_;
   std::shared_ptr<Session> session_;
   std::shared_ptr<const ShardVersion> version_;
+  Sight sight_;
   RemoteTerms terms_;
   std::mutex peers_mutex_;
   std::vector<std::shared_ptr<Link>> peers_;
@@ -92,7 +94,8 @@ absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
   Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
                             std::move(decoded.plan)};
   return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version),
-                                          decoded.profiled, std::move(decoded.copies));
+                                          decoded.profiled, std::move(decoded.copies),
+                                          std::move(decoded.sight));
 }
 
 void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& start) {

@@ -84,7 +84,8 @@ void Replica::OnFrame(const std::shared_ptr<Session>& session, const std::shared
   if (kind >= FrameKind::kData && kind <= FrameKind::kClose)
     return Deliver(*session, *link, std::move(frame));
   if (kind == FrameKind::kPing) return link->Reply(id, std::string());
-  if (kind == FrameKind::kDiff || kind == FrameKind::kOutline || kind == FrameKind::kBlocks) {
+  if (kind == FrameKind::kDiff || kind == FrameKind::kSighting || kind == FrameKind::kOutline ||
+      kind == FrameKind::kBlocks) {
     return AnswerOn(workspace_.scheduler, link, id,
                     [session, frame = std::move(frame)] { return ReadShard(frame, *session); });
   }

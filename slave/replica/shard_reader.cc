@@ -2,7 +2,9 @@
 
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
+#include "slave/store/class_statistics.h"
 #include "slave/store/difference.h"
+#include "slave/store/shard_statistics.h"
 #include "slave/store/shard_store.h"
 
 namespace atl {
@@ -44,10 +46,34 @@ absl::StatusOr<std::string> Diff(const Frame& call, Session& session) {
   return reply.SerializeAsString();
 }
 
+absl::Status Look(const node::Survey& request, ShardView view, node::Sighting& sighting) {
+  node::ShardStatistics& statistics = *sighting.mutable_statistics();
+  if (!request.thorough()) {
+    ASSIGN_OR_RETURN(const uint64_t triples, CountQuads(view));
+    statistics.set_triples(triples);
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(statistics, MeasureShard(view));
+  RETURN_IF_ERROR(MeasureClasses(view, TermId{request.type()}, statistics));
+  ASSIGN_OR_RETURN(const TermMarks marks, MarkTerms(view, Cancellation()));
+  sighting.set_term_marks(marks.Encode());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Sighting(const Frame& call, Session& session) {
+  ASSIGN_OR_RETURN(const node::Survey request, Parse<node::Survey>(call.body));
+  ASSIGN_OR_RETURN(const auto version, session.FindView(request.view()));
+  const Sight sight = Sight::Decode(request.sight());
+  node::Sighting sighting;
+  RETURN_IF_ERROR(RunBlocking([&] { return Look(request, {*version, sight}, sighting); }));
+  return sighting.SerializeAsString();
+}
+
 }  // namespace
 
 absl::StatusOr<std::string> ReadShard(const Frame& call, Session& session) {
   if (call.kind == FrameKind::kDiff) return Diff(call, session);
+  if (call.kind == FrameKind::kSighting) return Sighting(call, session);
   ASSIGN_OR_RETURN(const node::Blocks request, Parse<node::Blocks>(call.body));
   ASSIGN_OR_RETURN(const auto version, session.FindView(request.view()));
   if (call.kind == FrameKind::kOutline) return Outline(*version).SerializeAsString();

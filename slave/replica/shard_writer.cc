@@ -27,11 +27,11 @@ absl::StatusOr<std::vector<Key>> DecodeKeys(std::string_view bytes) {
 }
 
 size_t PageRows(const Session& session) {
-  return std::clamp<size_t>(session.tuning().page_rows, 1, kMaxPageRows);
+  return std::clamp<size_t>(session.tuning().page_rows, 1, kMaxAimedRows);
 }
 
-std::string DescribeOutcome(const ShardVersion& version, std::span<const ChangeCounts> counts,
-                            uint64_t most_unstored = 0) {
+node::Outcome DescribeOutcome(const ShardVersion& version, std::span<const ChangeCounts> counts,
+                              uint64_t most_unstored = 0) {
   node::Outcome outcome;
   outcome.set_most_unstored(most_unstored);
   outcome.set_triples(version.triples());
@@ -39,7 +39,17 @@ std::string DescribeOutcome(const ShardVersion& version, std::span<const ChangeC
     outcome.add_removed(removed);
     outcome.add_added(added);
   }
-  return outcome.SerializeAsString();
+  return outcome;
+}
+
+void DescribeStamps(const ShardVersion& version, node::Outcome& outcome) {
+  outcome.set_oldest(kLastTime);
+  for (const auto& chunk : version.directory(Order::kSpo).chunks()) {
+    for (const PageEntry& entry : chunk->entries) {
+      outcome.set_oldest(std::min<uint64_t>(outcome.oldest(), entry.oldest));
+      if (entry.labelled) outcome.set_labelled(true);
+    }
+  }
 }
 
 absl::StatusOr<std::string> Survey(const Frame& call, Session& session,
@@ -163,7 +173,8 @@ absl::StatusOr<std::string> ShardWriter::Amend(const Frame& call, Session& sessi
   std::vector<SmallChange> changes;
   bool adds = false;
   for (const node::Change& encoded : request.changes()) {
-    SmallChange& change = changes.emplace_back(SmallChange{.stamp = encoded.stamp()});
+    SmallChange& change = changes.emplace_back(
+        SmallChange{.stamp = encoded.stamp(), .sight = Sight::Decode(encoded.sight())});
     ASSIGN_OR_RETURN(change.removed, DecodeKeys(encoded.removed()));
     ASSIGN_OR_RETURN(change.added, DecodeKeys(encoded.added()));
     adds = adds || !change.added.empty();
@@ -172,9 +183,10 @@ absl::StatusOr<std::string> ShardWriter::Amend(const Frame& call, Session& sessi
   if (adds && !request.committed()) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
   ASSIGN_OR_RETURN(const PatchedVersion patched, PatchVersion(*base, changes, PageRows(session)));
   session.Keep(request.view(), patched.version);
-  return DescribeOutcome(
-      *patched.version, patched.counts,
-      workspace_.budget.limit() / kPatchShare / session.layout().replicas / kBytesAPatchedQuad);
+  return DescribeOutcome(*patched.version, patched.counts,
+                         workspace_.budget.limit() / kPatchShare / session.layout().replicas /
+                             kBytesAPatchedQuad)
+      .SerializeAsString();
 }
 
 absl::StatusOr<std::string> ShardWriter::Prepare(const Frame& call, Session& session,
@@ -190,15 +202,20 @@ absl::StatusOr<std::string> ShardWriter::Prepare(const Frame& call, Session& ses
     }
     return cancellation.status();
   };
-  const ShardStore::Step step = {request.write(),  request.stamp(), PageRows(session),
-                                 request.clears(), removed_.get(),  added_.get(),
-                                 placement_,       moved_.get(),    request.step()};
+  const ShardStore::Step step = {request.write(),   request.stamp(),
+                                 PageRows(session), request.clears(),
+                                 removed_.get(),    added_.get(),
+                                 placement_,        moved_.get(),
+                                 request.step(),    Sight::Decode(request.sight()),
+                                 request.expiry()};
   filled_over_.reset();
   ASSIGN_OR_RETURN(const ShardStore::Staged staged, store_.Stage(*base, step, progress));
   if (added_ || moved_) RETURN_IF_ERROR(store_.database().CheckRoomToGrow());
   DropRows();
   session.Keep(request.view(), staged.version);
-  return DescribeOutcome(*staged.version, {&staged.counts, 1});
+  node::Outcome outcome = DescribeOutcome(*staged.version, {&staged.counts, 1});
+  DescribeStamps(*staged.version, outcome);
+  return outcome.SerializeAsString();
 }
 
 }  // namespace atl

@@ -38,7 +38,7 @@ Step StepAt(const Batch& batch, size_t row) {
 // Takes the next steps from a round's frontier, and sends them to their owners.
 class Expander {
  public:
-  Expander(NodeId id, const ShardVersion& version, Execution& execution)
+  Expander(NodeId id, ShardView version, Execution& execution)
       : node_(execution.node(id)),
         receiver_count_(execution.channel(id).receiver_count()),
         outbox_(execution.channel(id), kStepWidth, execution.tuning().batch_rows),
@@ -135,7 +135,7 @@ class Expander {
 // Keeps the steps that this shard owns, and pushes the ends.
 class Walk {
  public:
-  Walk(NodeId id, const ShardVersion& version, Fragment& fragment, Sink sink)
+  Walk(NodeId id, ShardView version, Fragment& fragment, Sink sink)
       : id_(id),
         node_(fragment.node(id)),
         fragment_(fragment),
@@ -262,7 +262,7 @@ class Walk {
 
 }  // namespace
 
-absl::Status RunClosure(NodeId id, const ShardVersion& version, Fragment& fragment, Sink sink) {
+absl::Status RunClosure(NodeId id, ShardView version, Fragment& fragment, Sink sink) {
   return std::make_unique<Walk>(id, version, fragment, sink)->Run();
 }
 

@@ -23,7 +23,7 @@ bool NearlySorted(const Column& column) {
 
 class IndexJoin {
  public:
-  IndexJoin(const PlanNode& node, std::span<const Variable> columns, const ShardVersion& version,
+  IndexJoin(const PlanNode& node, std::span<const Variable> columns, ShardView version,
             Fragment& fragment, Sink sink)
       : node_(node),
         columns_(columns),
@@ -104,7 +104,7 @@ class IndexJoin {
 
   const PlanNode& node_;
   std::span<const Variable> columns_;
-  const ShardVersion& version_;
+  ShardView version_;
   Fragment& fragment_;
   Sink sink_;
   Projection projection_;
@@ -119,8 +119,7 @@ class IndexJoin {
 
 }  // namespace
 
-absl::Status RunMatch(const PlanNode& node, const ShardVersion& version, Fragment& fragment,
-                      Sink sink) {
+absl::Status RunMatch(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink) {
   if (node.inputs.empty()) {
     Batch one_solution;
     one_solution.rows = 1;
@@ -132,8 +131,7 @@ absl::Status RunMatch(const PlanNode& node, const ShardVersion& version, Fragmen
   return join->Finish();
 }
 
-absl::Status RunGraphs(const PlanNode& node, const ShardVersion& version, Fragment& fragment,
-                       Sink sink) {
+absl::Status RunGraphs(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink) {
   const Variable variable = node.marker.value_or(Variable{});
   Projection projection({&variable, 1}, node.columns);
   const auto project = [&](Batch& batch) { return projection.Push(batch, sink); };

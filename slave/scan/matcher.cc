@@ -32,11 +32,10 @@ bool ScopeHas(const GraphScope& scope, TermId graph) {
   return scope.all || std::ranges::binary_search(scope.listed, graph);
 }
 
-Matcher::Matcher(const ShardVersion& version, const GraphScope& scope, const PatternShape& shape)
+Matcher::Matcher(ShardView version, const GraphScope& scope, const PatternShape& shape)
     : Matcher(version, scope, shape, ChooseOrder(scope, shape)) {}
 
-Matcher::Matcher(const ShardVersion& version, const GraphScope& scope, const PatternShape& shape,
-                 Order order)
+Matcher::Matcher(ShardView version, const GraphScope& scope, const PatternShape& shape, Order order)
     : scope_(scope), shape_(shape), layout_(LayoutOf(order)), cursor_(version, order) {
   if (order == Order::kGspo) {
     length_ = GraphIsKnown(scope, shape) ? 1 : 0;

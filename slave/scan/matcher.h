@@ -30,7 +30,7 @@ struct PatternShape {
 // order to read. A triple that is in several merged graphs matches once.
 class Matcher {
  public:
-  Matcher(const ShardVersion& version, const GraphScope& scope, const PatternShape& shape);
+  Matcher(ShardView version, const GraphScope& scope, const PatternShape& shape);
 
   // `values` has the constants and the given terms, by Position.
   void Seek(const Key& values) { Seek(values, std::nullopt); }
@@ -78,8 +78,7 @@ class Matcher {
   bool repeats() const { return repeats_; }
 
  private:
-  Matcher(const ShardVersion& version, const GraphScope& scope, const PatternShape& shape,
-          Order order);
+  Matcher(ShardView version, const GraphScope& scope, const PatternShape& shape, Order order);
 
   bool Admits(uint64_t graph) const;
   bool Passes(const Key& key);

@@ -31,8 +31,7 @@ inline size_t SkipBelow(const uint64_t* sorted, size_t from, size_t end, uint64_
 }  // namespace
 
 Prober::Prober(const PlanNode& node, std::span<const Variable> input_columns,
-               std::span<const Variable> unbound, const ShardVersion& version, Fragment& fragment,
-               Sink sink)
+               std::span<const Variable> unbound, ShardView version, Fragment& fragment, Sink sink)
     : node_(node),
       fragment_(fragment),
       sink_(sink),

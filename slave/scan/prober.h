@@ -15,8 +15,7 @@ class Prober {
  public:
   // `unbound` lists the variables among `input_columns` that these rows do not bind.
   Prober(const PlanNode& node, std::span<const Variable> input_columns,
-         std::span<const Variable> unbound, const ShardVersion& version, Fragment& fragment,
-         Sink sink);
+         std::span<const Variable> unbound, ShardView version, Fragment& fragment, Sink sink);
 
   // The input column by which rows are best sorted.
   std::optional<size_t> SortColumn() const;

@@ -6,10 +6,8 @@
 // The operators that read a shard. common/exec/plan/plan.h says what each does.
 namespace atl {
 
-absl::Status RunMatch(const PlanNode& node, const ShardVersion& version, Fragment& fragment,
-                      Sink sink);
-absl::Status RunGraphs(const PlanNode& node, const ShardVersion& version, Fragment& fragment,
-                       Sink sink);
-absl::Status RunClosure(NodeId id, const ShardVersion& version, Fragment& fragment, Sink sink);
+absl::Status RunMatch(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink);
+absl::Status RunGraphs(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink);
+absl::Status RunClosure(NodeId id, ShardView version, Fragment& fragment, Sink sink);
 
 }  // namespace atl

@@ -79,7 +79,7 @@ class Sample {
 // Each chosen subject, with the number of its class.
 using Members = std::vector<std::pair<uint64_t, size_t>>;
 
-absl::Status ChooseMembers(const ShardVersion& version, const Key& type_and_class, uint64_t count,
+absl::Status ChooseMembers(ShardView version, const Key& type_and_class, uint64_t count,
                            size_t number, Members& members) {
   const uint64_t threshold =
       count <= kSampledMembers ? ~uint64_t{0} : ~uint64_t{0} / count * kSampledMembers;
@@ -97,8 +97,7 @@ absl::Status ChooseMembers(const ShardVersion& version, const Key& type_and_clas
 
 }  // namespace
 
-absl::Status MeasureClasses(const ShardVersion& version, TermId type,
-                            node::ShardStatistics& statistics) {
+absl::Status MeasureClasses(ShardView version, TermId type, node::ShardStatistics& statistics) {
   const auto typing =
       std::ranges::find(statistics.predicates(), Bits(type), &node::ShardStatistics::Predicate::id);
   if (typing == statistics.predicates().end()) return absl::OkStatus();

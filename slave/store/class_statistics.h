@@ -7,7 +7,6 @@ namespace atl {
 
 // Adds what the members of each large class have, from a sample of them. `statistics` must list its
 // predicates already. `type` is rdf:type.
-absl::Status MeasureClasses(const ShardVersion& version, TermId type,
-                            node::ShardStatistics& statistics);
+absl::Status MeasureClasses(ShardView version, TermId type, node::ShardStatistics& statistics);
 
 }  // namespace atl

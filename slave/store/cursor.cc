@@ -41,7 +41,7 @@ bool Cursor::MoveTo(PageDirectory::Place place) {
 }
 
 bool Cursor::Load() {
-  if (leading_ < kKeyWidth && entry_->default_graph_only &&
+  if (leading_ < kKeyWidth && entry_->default_graph_only && version_.SeesWhole(*entry_) &&
       ComparePrefix(entry_->first, entry_->last, leading_) == 0) {
     for (size_t i = 0; i < kKeyWidth; ++i) summary_[i] = {&entry_->first[i], 0};
     page_rows_ = {&summary_, 0, entry_->rows};
@@ -52,6 +52,10 @@ bool Cursor::Load() {
     status_ = page.status();
     state_ = State::kDone;
     return false;
+  }
+  if (*page == nullptr) {
+    page_rows_ = {&summary_, 0, 0};
+    return true;
   }
   const bool goes_on = page_ != nullptr && loaded_ + 1 == entry_;
   loaded_ = entry_;

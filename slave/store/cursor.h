@@ -10,7 +10,7 @@ namespace atl {
 // since each search goes on from the last: a run of them is a merge join that skips.
 class Cursor {
  public:
-  Cursor(const ShardVersion& version, Order order)
+  Cursor(ShardView version, Order order)
       : version_(version), directory_(version.directory(order)) {}
 
   // The reader looks at the first `length` columns and the graph alone, and seeks no more than
@@ -34,19 +34,21 @@ class Cursor {
 
   // Gives the next of those rows, valid until the next call. False at their end, or on a failure.
   bool Next(Slice& slice) {
-    if (state_ == State::kDone || (state_ == State::kOnward && !Advance())) return false;
-    if (page_rows_.end == 0 && !Load()) return false;
-    slice = {page_rows_.columns, row_, page_rows_.end};
-    for (size_t i = 0; i < length_; ++i) {
-      const PageColumn& column = (*slice.columns)[i];
-      slice.begin = column.Gallop(slice.begin, slice.end,
-                                  [low = low_[i]](uint64_t value) { return value < low; });
-      slice.end = column.Gallop(slice.begin, slice.end,
-                                [high = high_[i]](uint64_t value) { return value <= high; });
-    }
-    row_ = slice.begin;
-    state_ = slice.end == page_rows_.end ? State::kOnward : State::kDone;
-    return slice.begin < slice.end;
+    do {
+      if (state_ == State::kDone || (state_ == State::kOnward && !Advance())) return false;
+      if (page_rows_.end == 0 && !Load()) return false;
+      slice = {page_rows_.columns, row_, page_rows_.end};
+      for (size_t i = 0; i < length_; ++i) {
+        const PageColumn& column = (*slice.columns)[i];
+        slice.begin = column.Gallop(slice.begin, slice.end,
+                                    [low = low_[i]](uint64_t value) { return value < low; });
+        slice.end = column.Gallop(slice.begin, slice.end,
+                                  [high = high_[i]](uint64_t value) { return value <= high; });
+      }
+      row_ = slice.begin;
+      state_ = slice.end == page_rows_.end ? State::kOnward : State::kDone;
+    } while (slice.begin == slice.end);  // The page's last rows may be hidden.
+    return true;
   }
 
   // The rows of the page that it read last, if any. Valid until the next Seek or Next.
@@ -62,7 +64,7 @@ class Cursor {
   bool MoveTo(PageDirectory::Place place);
   bool Load();
 
-  const ShardVersion& version_;
+  ShardView version_;
   const PageDirectory& directory_;
   size_t leading_ = kKeyWidth;
   Key low_{};

@@ -33,6 +33,14 @@ class RowWalker {
     return rows_[next_++];
   }
 
+  absl::Status TakeAll(const Key& wanted, std::vector<Row>& rows) {
+    rows.clear();
+    while (!done() && key() == wanted) {
+      ASSIGN_OR_RETURN(rows.emplace_back(), Take());
+    }
+    return absl::OkStatus();
+  }
+
   // Moves both past the pages that they are about to read alike.
   void SkipShared(RowWalker& other) {
     while (between_pages() && other.between_pages() && !done() && !other.done()) {
@@ -69,6 +77,8 @@ absl::StatusOr<ShardDifference> Compare(const ShardVersion& before, const ShardV
   RETURN_IF_ERROR(old_rows.SkipTo(from));
   RETURN_IF_ERROR(new_rows.SkipTo(from));
   ShardDifference difference;
+  std::vector<Row> were;
+  std::vector<Row> are;
   for (size_t compared = 0;; ++compared) {
     old_rows.SkipShared(new_rows);
     if (old_rows.done() && new_rows.done()) return difference;
@@ -78,17 +88,12 @@ absl::StatusOr<ShardDifference> Compare(const ShardVersion& before, const ShardV
       difference.next = key;
       return difference;
     }
-    uint64_t old_stamp = kRemoved;
-    if (!old_rows.done() && old_rows.key() == key) {
-      ASSIGN_OR_RETURN(const Row row, old_rows.Take());
-      old_stamp = row.stamp;
-    }
-    if (new_rows.done() || new_rows.key() != key) {
-      difference.removed.push_back(key);
-      continue;
-    }
-    ASSIGN_OR_RETURN(const Row row, new_rows.Take());
-    if (row.stamp != old_stamp) difference.added.push_back(row);
+    RETURN_IF_ERROR(old_rows.TakeAll(key, were));
+    RETURN_IF_ERROR(new_rows.TakeAll(key, are));
+    if (were == are) continue;
+    const auto label = [](const Row& row) { return LabelOf(row.stamp); };
+    if (!std::ranges::includes(are, were, {}, label, label)) difference.removed.push_back(key);
+    difference.added.insert(difference.added.end(), are.begin(), are.end());
   }
 }
 

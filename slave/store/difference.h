@@ -9,9 +9,9 @@ namespace atl {
 
 // A stretch of what turns one version of a shard into another, as quads by Position.
 struct ShardDifference {
-  std::vector<Key> removed;
-  std::vector<Row> added;   // With those whose stamp has changed.
-  std::optional<Key> next;  // Where the next stretch starts, if there is one.
+  std::vector<Key> removed;  // Under every label, though some may be added again.
+  std::vector<Row> added;    // With those whose stamp has changed.
+  std::optional<Key> next;   // Where the next stretch starts, if there is one.
 };
 
 // Compares about `most_rows` rows from the key `from` on. It does not read the pages that the

@@ -2,31 +2,51 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/rdf/stamp.h"
 #include "slave/store/order.h"
 
 // A page holds sorted rows of one order, a column after another:
 //
 //   row count (varint) | four key columns | the stamps
 //
-// Each is as in common/codec/column_codec.h, where a column with one value takes a few bytes.
+// Each is as in common/codec/column_codec.h, where a column with one value takes a few bytes. A key
+// has a row for each of its labels, in rising order, and they are all on one page.
 namespace atl {
 
 inline constexpr size_t kMaxPageRows = 4096;
+inline constexpr size_t kMostLabelsAKey = 1024;
+
+// The most to aim for, since a page may run a quarter over, and then to the end of its last key.
+inline constexpr size_t kMaxAimedRows = 2048;
 
 struct Row {
   Key key;
-  uint64_t stamp;  // Visibility label (24 bits, 0 for none) | seconds since 1970 at insertion (40).
+  uint64_t stamp;
+
+  bool operator==(const Row&) const = default;
 };
 
 // For code that takes rows with or without their stamps.
 inline const Key& KeyOf(const Key& key) { return key; }
 inline const Key& KeyOf(const Row& row) { return row.key; }
+
+// The first of sorted rows, at or after `from`, that starts a key; or their end.
+inline size_t StartOfKey(std::span<const Row> rows, size_t from) {
+  while (from > 0 && from < rows.size() && rows[from].key == rows[from - 1].key) ++from;
+  return from;
+}
+
+// The rows from `first` on are all those of the row's key. It replaces the one that has its label,
+// or joins them. Gives the stamp that it has replaced.
+absl::StatusOr<std::optional<uint64_t>> PutRow(const Row& row, size_t first,
+                                               std::vector<Row>& rows);
 
 std::string EncodePage(std::span<const Row> rows);
 
@@ -90,14 +110,18 @@ struct Slice {
   }
 };
 
-// A page's keys, decoded for reading.
+// A page's keys, decoded for reading, and perhaps its stamps.
 class Page {
  public:
   // Fails with DataLoss if `bytes` is not a whole page.
   static absl::StatusOr<std::shared_ptr<const Page>> Decode(std::string_view bytes);
 
   // There must be a row.
-  static std::shared_ptr<const Page> Of(std::span<const Row> rows);
+  static std::shared_ptr<const Page> Of(std::span<const Row> rows, bool with_stamps = false);
+
+  // Each key of a page with stamps that `sight` admits, once. Null if there is none.
+  static std::shared_ptr<const Page> Visible(std::shared_ptr<const Page> stamped,
+                                             const Sight& sight);
 
   Slice all() const { return {&columns_, 0, rows_}; }
   size_t bytes() const;
@@ -107,6 +131,7 @@ class Page {
   PageColumns columns_;
   Key constants_{};
   std::array<std::unique_ptr<uint64_t[]>, kKeyWidth> storage_;
+  std::vector<uint64_t> stamps_;
 };
 
 }  // namespace atl

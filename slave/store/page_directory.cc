@@ -8,11 +8,13 @@
 namespace atl {
 namespace {
 
-constexpr size_t kFieldCount = 2 * kKeyWidth + 3;
+constexpr size_t kUnstampedFieldCount = 2 * kKeyWidth + 3;
+constexpr size_t kFieldCount = kUnstampedFieldCount + 3;
 using Fields = std::array<uint64_t, kFieldCount>;
 
 Fields FieldsOf(const PageEntry& entry) {
-  const auto& [first, last, block, rows, default_graph_only, patch] = entry;
+  const auto& [first, last, block, rows, default_graph_only, labelled, oldest, newest, patch] =
+      entry;
   return {first[0],
           first[1],
           first[2],
@@ -23,7 +25,10 @@ Fields FieldsOf(const PageEntry& entry) {
           last[3],
           block,
           rows,
-          default_graph_only ? 1U : 0U};
+          default_graph_only ? 1U : 0U,
+          labelled ? 1U : 0U,
+          oldest,
+          newest};
 }
 
 PageEntry EntryOf(const Fields& fields) {
@@ -31,7 +36,10 @@ PageEntry EntryOf(const Fields& fields) {
           {fields[4], fields[5], fields[6], fields[7]},
           fields[8],
           static_cast<uint32_t>(fields[9]),
-          fields[10] != 0};
+          fields[10] != 0,
+          fields[11] != 0,
+          static_cast<uint32_t>(fields[12]),
+          static_cast<uint32_t>(fields[13])};
 }
 
 }  // namespace
@@ -40,8 +48,12 @@ PageEntry DescribePage(Order order, std::span<const Row> rows, uint64_t block) {
   const bool default_graph_only =
       order != Order::kGspo &&
       std::ranges::all_of(rows, [](const Row& row) { return row.key[kGraph] == Bits(kUnbound); });
-  return {rows.front().key, rows.back().key, block, static_cast<uint32_t>(rows.size()),
-          default_graph_only};
+  PageEntry entry = {rows.front().key, rows.back().key, block, static_cast<uint32_t>(rows.size()),
+                     default_graph_only};
+  for (size_t row = 0; row < rows.size(); ++row) {
+    if (row == 0 || rows[row].stamp != rows[row - 1].stamp) entry.Include(rows[row].stamp);
+  }
+  return entry;
 }
 
 std::string DirectoryChunk::Encode(std::span<const PageEntry> entries) {
@@ -58,9 +70,10 @@ std::string DirectoryChunk::Encode(std::span<const PageEntry> entries) {
 absl::StatusOr<DirectoryChunk> DirectoryChunk::Decode(uint64_t block, std::string_view bytes) {
   ByteReader in(bytes);
   const uint64_t count = std::min<uint64_t>(in.Varint(), kMaxEntries);
-  std::vector<Fields> fields(count);
+  std::vector<Fields> fields(count, FieldsOf({.oldest = 0, .newest = PageEntry::kAnyLater}));
   std::vector<uint64_t> values(count);
   for (size_t field = 0; field < kFieldCount; ++field) {
+    if (field == kUnstampedFieldCount && in.rest().empty()) break;
     DecodeColumn(in, values);
     for (size_t i = 0; i < count; ++i) fields[i][field] = values[i];
   }

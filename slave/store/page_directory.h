@@ -15,11 +15,29 @@ inline constexpr uint64_t kNoBlock = ~uint64_t{0};
 
 // A page is its block's rows with its patch laid over them. The other fields describe the result.
 struct PageEntry {
+  static constexpr uint32_t kAnyLater = ~uint32_t{0};
+
+  // Widens the last three to take in a row.
+  void Include(uint64_t stamp) {
+    const auto time = static_cast<uint32_t>(std::min<uint64_t>(TimeOf(stamp), kAnyLater));
+    labelled = labelled || LabelOf(stamp) != kNoLabel;
+    oldest = std::min(oldest, time);
+    newest = std::max(newest, time);
+  }
+
+  bool AllBefore(uint64_t time) const { return newest < time && newest != kAnyLater; }
+
   Key first{};
   Key last{};
   uint64_t block = kNoBlock;
   uint32_t rows = 0;
   bool default_graph_only = false;
+
+  // Bounds on the rows' stamps.
+  bool labelled = false;
+  uint32_t oldest = kAnyLater;
+  uint32_t newest = 0;
+
   std::shared_ptr<const Patch> patch;
 };
 
@@ -29,6 +47,8 @@ PageEntry DescribePage(Order order, std::span<const Row> rows, uint64_t block);
 // Entries for neighbouring pages, stored in one block so that a small write replaces few:
 //
 //   count (varint) | a column for each field of PageEntry but the patch, in order
+//
+// The columns about stamps may be absent. Its pages then have no labels, and may have any times.
 struct DirectoryChunk {
   static constexpr size_t kMaxEntries = 256;
 

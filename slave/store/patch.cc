@@ -18,7 +18,7 @@ std::vector<Row> Overlay(std::span<const Row> below, std::span<const Row> above)
     const auto end = std::ranges::lower_bound(next, below.end(), row.key, {}, &Row::key);
     rows.insert(rows.end(), next, end);
     rows.push_back(row);
-    next = end != below.end() && end->key == row.key ? end + 1 : end;
+    for (next = end; next != below.end() && next->key == row.key;) ++next;
   }
   rows.insert(rows.end(), next, below.end());
   return rows;

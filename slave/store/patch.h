@@ -8,7 +8,7 @@
 
 namespace atl {
 
-// The stamp of a patch's row that hides the page's own.
+// The stamp of a patch's row that hides the page's own, under every label.
 inline constexpr uint64_t kRemoved = ~uint64_t{0};
 
 // The changes to one page since it was stored. They live in memory, and the master's log can make
@@ -21,7 +21,7 @@ struct Patch {
   std::vector<Row> rows;
 };
 
-// Merges sorted rows. Where both have a key, the row of `above` stands.
+// Merges sorted rows. Where both have a key, the rows of `above` stand.
 std::vector<Row> Overlay(std::span<const Row> below, std::span<const Row> above);
 
 }  // namespace atl

@@ -12,8 +12,8 @@ namespace {
 
 // What the changes together do to one quad.
 struct Fate {
-  bool was_stored = false;
-  uint64_t stamp = kRemoved;
+  size_t stored = 0;
+  std::vector<Row> rows;
 };
 
 struct Edit {
@@ -23,40 +23,74 @@ struct Edit {
 
 class Fates {
  public:
-  explicit Fates(const ShardVersion& base) : cursor_(base, Order::kSpo) {}
+  explicit Fates(const ShardVersion& base) : base_(base), cursor_(base, Order::kSpo) {}
 
-  // True if the quad was there until now.
-  bool Set(const Key& quad, uint64_t stamp) {
-    const auto [place, first] = fates_.try_emplace(quad);
-    Fate& fate = place->second;
-    if (first) {
-      Slice slice;
-      cursor_.Seek(quad, quad, kKeyWidth);
-      fate.was_stored = cursor_.Next(slice);
+  absl::Status Apply(const SmallChange& change, ChangeCounts& counts) {
+    for (const Key& quad : change.removed) {
+      ASSIGN_OR_RETURN(Fate* const fate, Find(quad, change));
+      counts.removed +=
+          std::erase_if(fate->rows, [&](const Row& row) { return change.sight.Admits(row.stamp); });
     }
-    const bool present = first ? fate.was_stored : fate.stamp != kRemoved;
-    fate.stamp = stamp;
-    return present;
+    for (const Key& quad : change.added) {
+      ASSIGN_OR_RETURN(Fate* const fate, Find(quad, change));
+      ASSIGN_OR_RETURN(const std::optional<uint64_t> replaced,
+                       PutRow({quad, change.stamp}, 0, fate->rows));
+      if (!replaced || TimeOf(*replaced) < change.sight.since) ++counts.added;
+    }
+    return absl::OkStatus();
   }
 
   // Sorted.
   std::vector<Edit> EditsOf(Order order) const {
     std::vector<Edit> edits;
     for (const auto& [quad, fate] : fates_) {
-      const bool stays = fate.stamp != kRemoved;
-      if (!stays && !fate.was_stored) continue;
+      if (fate.rows.empty() && fate.stored == 0) continue;
       if (order == Order::kGspo && quad[kGraph] == Bits(kUnbound)) continue;
-      edits.push_back(
-          {{KeyIn(order, quad), fate.stamp}, (stays ? 1 : 0) - (fate.was_stored ? 1 : 0)});
+      const Key key = KeyIn(order, quad);
+      if (fate.rows.empty()) edits.push_back({{key, kRemoved}});
+      for (const Row& row : fate.rows) edits.push_back({{key, row.stamp}});
+      edits.back().growth = static_cast<int>(fate.rows.size()) - static_cast<int>(fate.stored);
     }
-    std::ranges::sort(edits, {}, [](const Edit& edit) -> const Key& { return edit.row.key; });
+    std::ranges::sort(edits, {},
+                      [](const Edit& edit) { return std::tie(edit.row.key, edit.row.stamp); });
     return edits;
   }
 
-  const absl::Status& status() const { return cursor_.status(); }
-
  private:
+  absl::StatusOr<Fate*> Find(const Key& quad, const SmallChange& change) {
+    const auto [place, first] = fates_.try_emplace(quad);
+    Fate& fate = place->second;
+    if (first) {
+      RETURN_IF_ERROR(ReadStored(quad, change, fate.rows));
+      fate.stored = fate.rows.size();
+    }
+    return &fate;
+  }
+
+  // The cached pages have no stamps. They will do where the change is sure to replace the one row.
+  absl::Status ReadStored(const Key& quad, const SmallChange& change, std::vector<Row>& rows) {
+    const PageDirectory& directory = base_.directory(Order::kSpo);
+    const PageDirectory::Place place = directory.Locate(quad, kKeyWidth);
+    if (directory.IsEnd(place)) return absl::OkStatus();
+    const PageEntry& entry = directory[place];
+    if (ShardView(base_, change.sight).SeesWhole(entry) && LabelOf(change.stamp) == kNoLabel) {
+      Slice slice;
+      cursor_.Seek(quad, quad, kKeyWidth);
+      if (cursor_.Next(slice)) rows.push_back({quad, MakeStamp(kNoLabel, kLastTime)});
+      return cursor_.status();
+    }
+    if (std::exchange(read_, &entry) != &entry) {
+      ASSIGN_OR_RETURN(read_rows_, base_.ReadRows(entry));
+    }
+    std::ranges::copy(std::ranges::equal_range(read_rows_, quad, {}, &Row::key),
+                      std::back_inserter(rows));
+    return absl::OkStatus();
+  }
+
+  const ShardVersion& base_;
   Cursor cursor_;
+  const PageEntry* read_ = nullptr;
+  std::vector<Row> read_rows_;
   std::map<Key, Fate> fates_;
 };
 
@@ -124,6 +158,7 @@ class OrderPatcher {
     for (const auto& [row, growth] : edits) {
       rows.push_back(row);
       entry.rows += growth;
+      if (row.stamp != kRemoved) entry.Include(row.stamp);
       lost_an_end =
           lost_an_end || (growth < 0 && (row.key == entry.first || row.key == entry.last));
       entry.first = std::min(entry.first, row.key);
@@ -164,12 +199,8 @@ absl::StatusOr<PatchedVersion> PatchVersion(const ShardVersion& base,
                                             size_t page_rows) {
   PatchedVersion patched;
   Fates fates(base);
-  for (const SmallChange& change : changes) {
-    ChangeCounts& counts = patched.counts.emplace_back();
-    for (const Key& quad : change.removed) counts.removed += fates.Set(quad, kRemoved) ? 1 : 0;
-    for (const Key& quad : change.added) counts.added += fates.Set(quad, change.stamp) ? 0 : 1;
-  }
-  RETURN_IF_ERROR(fates.status());
+  for (const SmallChange& change : changes)
+    RETURN_IF_ERROR(fates.Apply(change, patched.counts.emplace_back()));
   auto version = std::make_shared<ShardVersion>(base);
   for (size_t i = 0; i < kOrderCount; ++i) {
     const auto order = static_cast<Order>(i);

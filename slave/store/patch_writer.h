@@ -13,9 +13,11 @@ struct SmallChange {
   std::vector<Key> removed;
   std::vector<Key> added;
   uint64_t stamp = 0;
+  Sight sight;  // It removes only the rows that this admits.
 };
 
-// How many quads a change took out of a shard, and how many it then put in that were not there.
+// How many rows a change took out of a shard, and how many it then put in that were not there, or
+// were older than its sight reaches.
 struct ChangeCounts {
   uint64_t removed = 0;
   uint64_t added = 0;

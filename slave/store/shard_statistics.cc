@@ -39,7 +39,7 @@ class Leaders {
 // Among the rows whose first `column` columns are `key`'s, visits each value of the next column
 // with its count.
 template <typename Visit>
-absl::Status ForEachValue(const ShardVersion& version, Order order, const Key& key, size_t column,
+absl::Status ForEachValue(ShardView version, Order order, const Key& key, size_t column,
                           Visit visit) {
   Cursor cursor(version, order);
   cursor.ReadOnlyLeading(column + 1);
@@ -58,8 +58,7 @@ absl::Status ForEachValue(const ShardVersion& version, Order order, const Key& k
   return cursor.status();
 }
 
-absl::Status MeasurePredicate(const ShardVersion& version,
-                              node::ShardStatistics::Predicate& predicate) {
+absl::Status MeasurePredicate(ShardView version, node::ShardStatistics::Predicate& predicate) {
   const Key key = {predicate.id()};
   uint64_t subjects = 0;
   RETURN_IF_ERROR(
@@ -85,7 +84,7 @@ absl::Status MeasurePredicate(const ShardVersion& version,
 
 }  // namespace
 
-absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version) {
+absl::StatusOr<node::ShardStatistics> MeasureShard(ShardView version) {
   uint64_t subjects = 0;
   RETURN_IF_ERROR(
       ForEachValue(version, Order::kSpo, {}, 0, [&](uint64_t, uint64_t) { ++subjects; }));
@@ -97,7 +96,8 @@ absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version) 
         predicates.Offer(predicate, count);
       }));
   node::ShardStatistics statistics;
-  statistics.set_triples(version.triples());
+  ASSIGN_OR_RETURN(const uint64_t triples, CountQuads(version));
+  statistics.set_triples(triples);
   statistics.set_subjects(subjects);
   statistics.set_predicate_count(predicate_count);
   for (const auto& [count, id] : predicates.entries()) {
@@ -109,17 +109,32 @@ absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version) 
   return statistics;
 }
 
-absl::StatusOr<TermMarks> MarkTerms(const ShardVersion& version, const Cancellation& cancellation) {
-  TermMarks marks;
+absl::StatusOr<uint64_t> CountQuads(ShardView version) {
+  uint64_t count = 0;
   for (const auto& chunk : version.directory(Order::kSpo).chunks()) {
-    RETURN_IF_ERROR(cancellation.status());
     for (const PageEntry& entry : chunk->entries) {
-      ASSIGN_OR_RETURN(const std::vector<Row> rows, version.ReadRows(entry));
-      for (const Row& row : rows) {
-        for (const uint64_t bits : row.key) marks.Add(TermId{bits});
+      if (version.SeesWhole(entry)) {
+        count += entry.rows;
+        continue;
       }
+      ASSIGN_OR_RETURN(const std::shared_ptr<const Page> page, version.ReadPage(entry));
+      if (page) count += page->all().end;
     }
   }
+  return count;
+}
+
+absl::StatusOr<TermMarks> MarkTerms(ShardView version, const Cancellation& cancellation) {
+  TermMarks marks;
+  Cursor cursor(version, Order::kSpo);
+  cursor.Seek({}, {}, 0);
+  for (Slice slice; cursor.Next(slice);) {
+    RETURN_IF_ERROR(cancellation.status());
+    for (size_t row = slice.begin; row < slice.end; ++row) {
+      for (const uint64_t bits : slice.KeyAt(row)) marks.Add(TermId{bits});
+    }
+  }
+  RETURN_IF_ERROR(cursor.status());
   return marks;
 }
 

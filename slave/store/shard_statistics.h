@@ -8,9 +8,11 @@
 namespace atl {
 
 // What the planner needs to know of a shard, from a pass over three of its orders.
-absl::StatusOr<node::ShardStatistics> MeasureShard(const ShardVersion& version);
+absl::StatusOr<node::ShardStatistics> MeasureShard(ShardView version);
 
 // The terms that the shard uses.
-absl::StatusOr<TermMarks> MarkTerms(const ShardVersion& version, const Cancellation& cancellation);
+absl::StatusOr<TermMarks> MarkTerms(ShardView version, const Cancellation& cancellation);
+
+absl::StatusOr<uint64_t> CountQuads(ShardView version);
 
 }  // namespace atl

@@ -23,7 +23,7 @@ constexpr uint64_t kFewEntries = 256;
 constexpr size_t kBlocksAFetch = 4096;
 constexpr uint64_t kUnfinishedStep = ~uint64_t{0};
 
-// Leaves room for 2^42 blocks, and stays below the numbers of patches.
+// Leaves room for the numbers of blocks, and stays below the numbers of patches.
 uint64_t NewCacheOffset() {
   static std::atomic<uint64_t> count = 0;
   return (count++ << 43) >> 1;
@@ -218,14 +218,19 @@ absl::StatusOr<ShardStore::Staged> ShardStore::Stage(const ShardVersion& base, c
     staged_version_ = current_;
   }
   Staged result = {std::make_shared<ShardVersion>(step.clears ? EmptyVersion() : base)};
+  uint64_t revived = 0;
   if (step.removed != nullptr) {
-    const Step removal = {
-        .write = step.write, .stamp = kRemoved, .page_rows = step.page_rows, .added = step.removed};
-    ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, removal, progress));
+    const Step removal = {.write = step.write,
+                          .stamp = kRemoved,
+                          .page_rows = step.page_rows,
+                          .added = step.removed,
+                          .sight = step.sight};
+    ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, removal, progress, revived));
   }
   const uint64_t left = result.version->triples();
-  ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, step, progress));
-  result.counts = {base.triples() - left, result.version->triples() - left};
+  ASSIGN_OR_RETURN(result.version, Rewrite(*result.version, step, progress, revived));
+  const uint64_t kept = std::min(left, result.version->triples());  // Fewer after an expiry.
+  result.counts = {base.triples() - kept, result.version->triples() - kept + revived};
   RETURN_IF_ERROR(RecordStaged(step.number));
   return result;
 }
@@ -242,14 +247,17 @@ absl::Status ShardStore::RecordStaged(uint64_t step) {
 // Brings staged_ and staged_version_ up to date, in memory.
 absl::StatusOr<std::shared_ptr<const ShardVersion>> ShardStore::Rewrite(const ShardVersion& base,
                                                                         const Step& step,
-                                                                        Progress progress) {
+                                                                        Progress progress,
+                                                                        uint64_t& revived) {
   BlockWriter blocks(*database_, table_file_, next_block_);
   std::vector<OrderWriter> orders;
   orders.reserve(kOrderCount);
   for (size_t order = 0; order < kOrderCount; ++order)
-    orders.emplace_back(base, static_cast<Order>(order), step.page_rows, step.stamp, blocks);
+    orders.emplace_back(base, static_cast<Order>(order), step.page_rows,
+                        OrderWriter::Rule{step.stamp, step.sight, step.expiry}, blocks);
   if (step.added != nullptr) RETURN_IF_ERROR(WriteOrders(*step.added, orders, progress));
   if (step.moved != nullptr) RETURN_IF_ERROR(WriteOrders(*step.moved, orders, progress));
+  revived += orders[static_cast<size_t>(Order::kSpo)].revived();
   node::ShardManifest manifest;
   for (OrderWriter& order : orders) {
     ASSIGN_OR_RETURN(const std::vector<uint64_t> chunks, order.Finish());

@@ -29,6 +29,8 @@ class ShardStore {
     std::string_view placement;  // For more resources.
     RowSorter* moved = nullptr;  // Stands in for `added`.
     uint64_t number = 0;         // Within the transaction.
+    Sight sight;                 // It removes only the rows that this admits.
+    uint64_t expiry = 0;  // Drops every row from before this time. It must then do nothing else.
   };
 
   struct Staged {
@@ -94,7 +96,8 @@ class ShardStore {
 
   absl::Status Recover();
   absl::StatusOr<std::shared_ptr<const ShardVersion>> Rewrite(const ShardVersion& base,
-                                                              const Step& step, Progress progress);
+                                                              const Step& step, Progress progress,
+                                                              uint64_t& revived);
   absl::StatusOr<std::shared_ptr<const ShardVersion>> View(const node::ShardManifest& manifest,
                                                            const ShardVersion& relative);
   ShardVersion EmptyVersion();

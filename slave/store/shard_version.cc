@@ -4,13 +4,17 @@
 
 namespace atl {
 
-absl::StatusOr<std::shared_ptr<const Page>> ShardVersion::ReadPage(const PageEntry& entry) const {
-  const uint64_t name = entry.patch ? entry.patch->number : cache_offset + entry.block;
+absl::StatusOr<std::shared_ptr<const Page>> ShardVersion::ReadPage(const PageEntry& entry,
+                                                                   bool with_stamps) const {
+  constexpr uint64_t kStampedBit = uint64_t{1}
+                                   << 41;  // No number of a block or a patch gets so high.
+  const uint64_t name = (entry.patch ? entry.patch->number : cache_offset + entry.block) |
+                        (with_stamps ? kStampedBit : 0);
   std::shared_ptr<const Page> page = cache->Find(name);
   if (page) return page;
-  if (entry.patch) {
+  if (entry.patch || with_stamps) {
     ASSIGN_OR_RETURN(const std::vector<Row> rows, ReadRows(entry));
-    page = Page::Of(rows);
+    page = Page::Of(rows, with_stamps);
   } else {
     ASSIGN_OR_RETURN(const std::string bytes, ReadBlock(entry.block));
     ASSIGN_OR_RETURN(page, Page::Decode(bytes));
@@ -31,6 +35,18 @@ absl::StatusOr<std::vector<Row>> ShardVersion::ReadRows(const PageEntry& entry) 
   }
   if (rows.size() != entry.rows) return absl::DataLossError("a page disagrees with its directory");
   return rows;
+}
+
+ShardView::ShardView(const ShardVersion& version) : version_(&version) {
+  static const Sight* const all = new Sight;
+  sight_ = all;
+}
+
+absl::StatusOr<std::shared_ptr<const Page>> ShardView::ReadPage(const PageEntry& entry) const {
+  if (SeesWhole(entry)) return version_->ReadPage(entry, false);
+  if (entry.AllBefore(sight_->since)) return nullptr;
+  ASSIGN_OR_RETURN(std::shared_ptr<const Page> stamped, version_->ReadPage(entry, true));
+  return Page::Visible(std::move(stamped), *sight_);
 }
 
 }  // namespace atl

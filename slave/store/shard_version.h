@@ -27,8 +27,9 @@ struct ShardVersion {
     return database->Get(kv::Space::kBulk, BlockName(block), snapshot.get());
   }
 
-  // Through the cache.
-  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(const PageEntry& entry) const;
+  // Through the cache. Queries read by way of a ShardView.
+  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(const PageEntry& entry,
+                                                       bool with_stamps) const;
 
   // With the stamps, for rewriting.
   absl::StatusOr<std::vector<Row>> ReadRows(const PageEntry& entry) const;
@@ -42,6 +43,32 @@ struct ShardVersion {
   std::shared_ptr<const kv::Snapshot> snapshot;
   ClockCache<Page>* cache = nullptr;
   uint64_t cache_offset = 0;  // Added to a block's number, since stores share the cache.
+};
+
+// A version as one request sees it: each quad that its sight admits, once. It refers to both.
+class ShardView {
+ public:
+  ShardView(const ShardVersion& version, const Sight& sight) : version_(&version), sight_(&sight) {}
+
+  // It sees all.
+  ShardView(const ShardVersion& version);  // NOLINT(google-explicit-constructor)
+
+  const PageDirectory& directory(Order order) const { return version_->directory(order); }
+
+  // It may be true for the sake of hidden quads.
+  bool has_named_graphs() const { return version_->has_named_graphs(); }
+
+  // If so, the entry describes just what is seen. Otherwise it only bounds that.
+  bool SeesWhole(const PageEntry& entry) const {
+    return !entry.labelled && entry.oldest >= sight_->since;
+  }
+
+  // Null if it sees nothing there.
+  absl::StatusOr<std::shared_ptr<const Page>> ReadPage(const PageEntry& entry) const;
+
+ private:
+  const ShardVersion* version_;
+  const Sight* sight_;
 };
 
 }  // namespace atl

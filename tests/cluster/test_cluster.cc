@@ -82,7 +82,12 @@ absl::Status TestCluster::StartOverGrpc(MasterOptions master) {
 
 absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload,
                                      std::optional<CoverKind> cover) {
-  LoadRequest request{.cover = cover, .graph = upload.graph, .existing = upload.existing};
+  return LoadInto(service, upload, LoadRequest{.cover = cover});
+}
+
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, LoadRequest request) {
+  request.graph = upload.graph;
+  request.existing = upload.existing;
   size_t given = 0;
   request.next_document = [&]() -> absl::StatusOr<std::optional<Document>> {
     if (given == upload.documents.size()) return std::optional<Document>();

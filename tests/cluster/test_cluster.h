@@ -41,6 +41,9 @@ inline constexpr Tuning kTinyTuning = {.batch_rows = 2,
 absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload,
                                      std::optional<CoverKind> cover);
 
+// The upload sets the graph, the documents and what becomes of the existing statements.
+absl::StatusOr<LoadSummary> LoadInto(Service& service, const Upload& upload, LoadRequest request);
+
 // A master and its slaves in this process, on a scratch folder. Over gRPC they talk on loopback.
 class TestCluster {
  public:

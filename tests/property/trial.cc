@@ -153,8 +153,10 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
   const bool empty = !expected->answer.boolean && expected->SlicedSize() == 0;
   if (empty && skip_if_empty) return {Verdict::Kind::kSkipped};
 
-  const absl::StatusOr<Answer> actual =
-      cluster_->Query({.text = Prologue() + query, .join_tree = JoinTreeFor(query)});
+  const absl::StatusOr<Answer> actual = cluster_->Query({.text = Prologue() + query,
+                                                         .join_tree = JoinTreeFor(query),
+                                                         .access = viewer_.access,
+                                                         .max_age = viewer_.max_age});
   if (!actual.ok()) return Failure(actual.status());
   std::string difference = Difference(*expected, *actual);
   if (difference.empty()) return {empty ? Verdict::Kind::kAgreedOnNothing : Verdict::Kind::kAgreed};

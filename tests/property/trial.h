@@ -49,7 +49,14 @@ class Trial {
   Verdict Restart(bool slaves_first);
   Verdict Repartition(CoverKind cover, size_t slaves, size_t replicas);
 
+  // From now on Judge asks as `viewer` does, and expects the answers of `visible`.
+  void LookAs(QueryRequest viewer, reference::Store visible) {
+    viewer_ = std::move(viewer);
+    store_ = std::move(visible);
+  }
+
   const reference::Store& store() const { return store_; }
+  TestCluster& cluster() { return *cluster_; }
 
  private:
   Trial(std::unique_ptr<TestCluster> cluster, ClusterOptions options)
@@ -64,6 +71,7 @@ class Trial {
   std::unique_ptr<TestCluster> cluster_;
   ClusterOptions options_;
   reference::Store store_;
+  QueryRequest viewer_;
 };
 
 }  // namespace atl::test

@@ -177,11 +177,12 @@ std::string EncodePlan(const Plan& plan, std::span<const uint64_t> views) {
 
 // Two encoded messages in a row parse as one.
 void AppendRun(int64_t now_micros, bool profiled, std::span<const uint32_t> copies,
-               std::string& encoded) {
+               const Sight* sight, std::string& encoded) {
   node::Start start;
   start.set_now_micros(now_micros);
   start.set_profiled(profiled);
   start.mutable_copies()->Add(copies.begin(), copies.end());
+  if (sight != nullptr) start.set_sight(sight->Encode());
   start.AppendToString(&encoded);
 }
 
@@ -192,7 +193,8 @@ absl::StatusOr<VersionedPlan> DecodePlan(const std::string& bytes) {
   VersionedPlan decoded{{.now_micros = start.now_micros()},
                         {start.views().begin(), start.views().end()},
                         start.profiled(),
-                        {start.copies().begin(), start.copies().end()}};
+                        {start.copies().begin(), start.copies().end()},
+                        Sight::Decode(start.sight())};
   decoded.plan.nodes.reserve(start.operators_size());
   for (const node::Operator& wire : start.operators()) {
     RETURN_IF_ERROR(Read(wire, decoded.plan.nodes.emplace_back()));

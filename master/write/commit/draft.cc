@@ -28,6 +28,12 @@ std::vector<std::string> Divide(const Batch& quads, const Placement& placement) 
   return encoded;
 }
 
+template <typename Message>
+void Sign(const Author& author, Message& message) {
+  message.set_stamp(MakeStamp(author.label, absl::ToUnixSeconds(absl::Now())));
+  if (author.sight) message.set_sight(author.sight->Encode());
+}
+
 // One shard's part of some steps.
 struct Amendment {
   node::Amend request;
@@ -35,8 +41,7 @@ struct Amendment {
   WriteTeam::Call call;
 };
 
-std::vector<Amendment> Divide(std::span<const Step> steps, const Placement& placement,
-                              uint64_t stamp) {
+std::vector<Amendment> Divide(std::span<const Step> steps, const Placement& placement) {
   std::vector<Amendment> amendments(placement.shard_count());
   for (const Step& step : steps) {
     std::vector<std::string> removed = Divide(step.removed, placement);
@@ -45,7 +50,7 @@ std::vector<Amendment> Divide(std::span<const Step> steps, const Placement& plac
       if (removed[shard].empty() && added[shard].empty()) continue;
       node::Change& change = *amendments[shard].request.add_changes();
       change.set_shard(shard);
-      change.set_stamp(stamp);
+      Sign(step.author, change);
       change.set_removed(std::move(removed[shard]));
       change.set_added(std::move(added[shard]));
       amendments[shard].tallies.push_back(step.tally);
@@ -76,11 +81,7 @@ absl::StatusOr<node::Outcome> Agree(const absl::StatusOr<std::vector<std::string
 }  // namespace
 
 Draft::Draft(Catalog& catalog, Cluster& cluster, WriteTeam team, const StoreVersion& base)
-    : catalog_(catalog),
-      cluster_(cluster),
-      team_(std::move(team)),
-      stamp_(absl::ToUnixSeconds(absl::Now())),
-      write_{base} {}
+    : catalog_(catalog), cluster_(cluster), team_(std::move(team)), write_{base} {}
 
 uint64_t Draft::AdvanceView(ShardId shard) {
   StoreVersion& next = write_.version;
@@ -98,7 +99,7 @@ Draft::Calls Draft::AskAll(FrameKind kind, const std::string& body) const {
 
 absl::Status Draft::Amend(std::span<const Step> steps) {
   StoreVersion& next = write_.version;
-  std::vector<Amendment> amendments = Divide(steps, next.placement, stamp_);
+  std::vector<Amendment> amendments = Divide(steps, next.placement);
   const std::vector<View> bases = next.views;  // Held until the slaves have used them.
   for (ShardId shard = 0; shard < amendments.size(); ++shard) {
     auto& [request, tallies, call] = amendments[shard];
@@ -121,7 +122,10 @@ absl::Status Draft::Amend(std::span<const Step> steps) {
       if (!write_.staged) write_.entry.add_changes()->Swap(request.mutable_changes(i));
     }
   }
-  for (const Step& step : steps) next.record.set_logged(next.record.logged() + step.size());
+  for (const Step& step : steps) {
+    next.record.set_logged(next.record.logged() + step.size());
+    if (step.author.label != kNoLabel && step.added.rows > 0) next.record.set_labelled(true);
+  }
   return status;
 }
 
@@ -142,13 +146,13 @@ absl::Status Draft::Place(std::string_view shards) {
   return absl::OkStatus();
 }
 
-absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation& cancellation,
-                            Progress progress) {
+absl::Status Draft::Prepare(const Preparation& preparation, WriteCounts& tally,
+                            const Cancellation& cancellation, Progress progress) {
   StoreVersion& next = write_.version;
   may_have_staged_ = write_.staged = true;
   write_.entry.Clear();
   next.record.set_logged(0);
-  if (clears) {
+  if (preparation.clears) {
     next.placement = Placement(team_.shard_count());
     next.cover_memo = std::make_shared<std::string>();
     next.prefixes = std::make_shared<Prefixes>();
@@ -160,8 +164,11 @@ absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation&
   node::Prepare request;
   request.set_write(id_);
   request.set_step(++prepares_);
-  request.set_stamp(stamp_);
-  request.set_clears(clears);
+  request.set_clears(preparation.clears);
+  request.set_expiry(preparation.expiry);
+  Sign(preparation.author, request);
+  next.record.set_oldest(TimeOf(request.stamp()));
+  next.record.set_labelled(false);
   Calls calls;
   for (ShardId shard = 0; shard < team_.shard_count(); ++shard) {
     request.set_base(*bases[shard]);
@@ -175,6 +182,8 @@ absl::Status Draft::Prepare(bool clears, WriteCounts& tally, const Cancellation&
   for (ShardId shard = 0; shard < calls.size(); ++shard) {
     ASSIGN_OR_RETURN(const node::Outcome outcome, Agree(team_.Await(calls[shard], watch), 1));
     next.record.set_triples(static_cast<int>(shard), outcome.triples());
+    next.record.set_oldest(std::min(next.record.oldest(), outcome.oldest()));
+    if (outcome.labelled()) next.record.set_labelled(true);
     Count(tally, outcome.removed(0), outcome.added(0));
   }
   return absl::OkStatus();

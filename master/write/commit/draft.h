@@ -17,6 +17,12 @@ struct WriteCounts {
   uint64_t added = 0;
 };
 
+// On whose behalf quads are removed and added.
+struct Author {
+  LabelId label = kNoLabel;            // Of those that are added.
+  std::shared_ptr<const Sight> sight;  // Nothing else is removed. Null for all.
+};
+
 // Quads to remove, then quads to add, few enough for the log. Each batch has subject, predicate,
 // object and graph.
 struct Step {
@@ -25,6 +31,7 @@ struct Step {
   Batch removed{4};
   Batch added{4};
   WriteCounts* tally = nullptr;
+  Author author;
 };
 
 // The store's next version, as the slaves build it. Nothing else sees it until Commit. Small steps
@@ -55,10 +62,15 @@ class Draft {
   // Extends the placement table, likewise.
   absl::Status Place(std::string_view shards);
 
-  // Has every slave store its patches and what was staged. With `clears`, it first drops every row,
-  // the placement table and the prefixes.
-  absl::Status Prepare(bool clears, WriteCounts& tally, const Cancellation& cancellation,
-                       Progress progress);
+  struct Preparation {
+    Author author;
+    bool clears = false;  // It first drops every row, the placement table and the prefixes.
+    uint64_t expiry = 0;  // It drops every row from before this time. Nothing may be staged.
+  };
+
+  // Has every slave store its patches and what was staged.
+  absl::Status Prepare(const Preparation& preparation, WriteCounts& tally,
+                       const Cancellation& cancellation, Progress progress);
 
   // The terms that its statements use.
   absl::StatusOr<TermMarks> MarkTerms(const Cancellation& cancellation);
@@ -85,7 +97,6 @@ class Draft {
   WriteTeam team_;
   uint64_t id_ = RandomNumber();
   uint64_t prepares_ = 0;
-  uint64_t stamp_;
   uint64_t most_unstored_ = ~uint64_t{0};
   bool may_have_staged_ = false;
   PreparedWrite write_;

@@ -25,6 +25,7 @@ Transaction::~Transaction() {
 void Transaction::Serve(const Cancellation& cancellation, WriteCounts& tally) {
   cancellation_ = &cancellation;
   tally_ = &tally;
+  author_ = {};
   undoable_ = true;
 }
 
@@ -79,10 +80,11 @@ absl::Status Transaction::EndStep() {
     removals_.reset();
     additions_.reset();
     changed_ = true;
-    return Prepare(false);
+    return Prepare({author_});
   }
   if (step_.size() == 0) return absl::OkStatus();
   step_.tally = tally_;
+  step_.author = author_;
   waiting_quads_ += step_.size();
   waiting_.push_back(std::exchange(step_, {}));
   return waiting_quads_ > context_.tuning.logged_quads ? SendWaiting() : absl::OkStatus();
@@ -91,7 +93,13 @@ absl::Status Transaction::EndStep() {
 absl::Status Transaction::RemoveAll() {
   RETURN_IF_ERROR(SendWaiting());
   changed_ = true;
-  return Prepare(true);
+  return Prepare({.clears = true});
+}
+
+absl::Status Transaction::Expire(uint64_t time) {
+  RETURN_IF_ERROR(SendWaiting());
+  changed_ = true;
+  return Prepare({.expiry = time});
 }
 
 void Transaction::Declare(const Prefixes& prefixes) {
@@ -116,13 +124,13 @@ absl::Status Transaction::SendWaiting() {
   RETURN_IF_ERROR(draft_.Amend(std::exchange(waiting_, {})));
   // This bounds the log, and the slaves' patches.
   const bool due = draft_.unstored() > context_.tuning.checkpoint_quads || draft_.crowds_a_slave();
-  return due ? Prepare(false) : absl::OkStatus();
+  return due ? Prepare({}) : absl::OkStatus();
 }
 
-absl::Status Transaction::Prepare(bool clears, Draft::Progress progress) {
+absl::Status Transaction::Prepare(const Draft::Preparation& preparation, Draft::Progress progress) {
   undoable_ = false;
   viewed_ = nullptr;
-  return draft_.Prepare(clears, *tally_, *cancellation_, progress);
+  return draft_.Prepare(preparation, *tally_, *cancellation_, progress);
 }
 
 // The terms are committed ahead, so that no cache holds text that a failure would take back.
@@ -144,17 +152,22 @@ absl::StatusOr<uint64_t> Transaction::CountTriples() {
   return draft_.version().triples();
 }
 
+absl::StatusOr<bool> Transaction::HasLabels() {
+  RETURN_IF_ERROR(SendWaiting());
+  return draft_.version().record.labelled();
+}
+
 absl::StatusOr<Draft*> Transaction::BeginBulk() {
   RETURN_IF_ERROR(SendWaiting());
   changed_ = true;
   return &draft_;
 }
 
-absl::Status Transaction::EndBulk(Draft::Progress progress) { return Prepare(false, progress); }
+absl::Status Transaction::EndBulk(Draft::Progress progress) { return Prepare({author_}, progress); }
 
 absl::Status Transaction::Checkpoint() {
   RETURN_IF_ERROR(SendWaiting());
-  return draft_.unstored() > 0 ? Prepare(false) : absl::OkStatus();
+  return draft_.unstored() > 0 ? Prepare({}) : absl::OkStatus();
 }
 
 absl::Status Transaction::Sweep() {

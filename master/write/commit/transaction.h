@@ -33,6 +33,10 @@ class Transaction {
   // The steps from now on are this request's. Its tally is complete after Commit.
   void Serve(const Cancellation& cancellation, WriteCounts& tally);
 
+  // After Serve. Without it, the request sees everything and gives no label.
+  void SetAuthor(Author author) { author_ = std::move(author); }
+  const Author& author() const { return author_; }
+
   // Undoes the request's steps. False if some have left, so that the transaction must be dropped.
   bool UndoRequest();
   void ForgoUndo() { undoable_ = false; }
@@ -45,7 +49,11 @@ class Transaction {
   absl::Status Add(const Batch& quads);
   absl::Status EndStep();
 
+  // Even what the author does not see.
   absl::Status RemoveAll();
+
+  // Drops the statements from before a time.
+  absl::Status Expire(uint64_t time);
 
   // They replace the store's prefixes of the same names, and join the others while there is room.
   void Declare(const Prefixes& prefixes);
@@ -59,6 +67,7 @@ class Transaction {
 
   // After the steps so far.
   absl::StatusOr<uint64_t> CountTriples();
+  absl::StatusOr<bool> HasLabels();
   CoverKind cover() { return draft_.version().cover(); }
   size_t shard_count() { return draft_.version().layout->shard_count(); }
   bool has_table() { return draft_.version().placement.table_size() > 0; }
@@ -89,7 +98,7 @@ class Transaction {
   absl::Status StageIfLarge();
   absl::Status SendWaiting();
   absl::Status Prepare(
-      bool clears, Draft::Progress progress = [](double) {});
+      const Draft::Preparation& preparation, Draft::Progress progress = [](double) {});
 
   const WriteContext& context_;
   Turns::Turn turn_;
@@ -103,6 +112,7 @@ class Transaction {
 
   const Cancellation* cancellation_ = nullptr;
   WriteCounts* tally_ = nullptr;
+  Author author_;
   bool undoable_ = true;
   Cancellation never_;  // These two stand in during the commit.
   WriteCounts nobody_;

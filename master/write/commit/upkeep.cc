@@ -13,16 +13,22 @@ constexpr absl::Duration kRetry = absl::Seconds(5);
 constexpr uint64_t kSweepShare = 4;
 constexpr uint64_t kManyDeletions = 100'000;
 
+// Queries pass over an expired statement at once. Its page is rewritten once it is this share of
+// the retention overdue, so that steady writes do not have that done all the time.
+constexpr int kOverdueShare = 8;
+
 // A write-ahead log that is longer is worth freeing.
 constexpr size_t kMostUnflushedBytes = size_t{4} << 20;
 
 }  // namespace
 
-Upkeep::Upkeep(Catalog& catalog, Cluster& cluster, WriteQueue& writes, const Tuning& tuning)
+Upkeep::Upkeep(Catalog& catalog, Cluster& cluster, WriteQueue& writes, const Tuning& tuning,
+               absl::Duration retention)
     : catalog_(catalog),
       cluster_(cluster),
       writes_(writes),
       quiet_(absl::Milliseconds(tuning.quiet_milliseconds)),
+      retention_(retention),
       thread_([this] { Run(); }) {}
 
 void Upkeep::Stop() {
@@ -61,6 +67,7 @@ void Upkeep::Run() {
 
 absl::Status Upkeep::Tend(bool quiet, Cancellation& cancellation) {
   absl::Status status = quiet ? CheckpointIfLogged(cancellation) : absl::OkStatus();
+  status.Update(ExpireIfDue(cancellation));
   if (SweepIsDue(quiet) && cluster_.roster().CanServe()) {
     const auto sweep = [](Transaction& transaction) { return transaction.Sweep(); };
     status.Update(
@@ -79,6 +86,18 @@ absl::Status Upkeep::CheckpointIfLogged(Cancellation& cancellation) {
   const auto checkpoint = [](Transaction& transaction) { return transaction.Checkpoint(); };
   return writes_.Submit({.run = checkpoint, .cancellation = cancellation, .can_wait = true})
       .status();
+}
+
+absl::Status Upkeep::ExpireIfDue(Cancellation& cancellation) {
+  const std::shared_ptr<const StoreVersion> version = catalog_.current();
+  if (version->record.oldest() >= EarliestTime(retention_ + retention_ / kOverdueShare) ||
+      version->triples() == 0 || !cluster_.roster().CanServe()) {
+    return absl::OkStatus();
+  }
+  const auto expire = [this](Transaction& transaction) {
+    return transaction.Expire(EarliestTime(retention_));
+  };
+  return writes_.Submit({.run = expire, .cancellation = cancellation, .can_wait = true}).status();
 }
 
 bool Upkeep::SweepIsDue(bool quiet) const {

@@ -1,1 +1,1 @@
-atoll_library(load DEPS commit)
+atoll_library(load DEPS commit visibility)

@@ -53,6 +53,7 @@ absl::Status Load::Begin(Pace pace) {
     edges_.emplace_back();
     encoders_.emplace_back(*terms_, graph,
                            [this, thread](const Batch& quads) { return Take(quads, thread); });
+    if (request_.stamped) unstampers_.emplace_back(context_.catalog.labels(), encoders_.back());
   }
   return absl::OkStatus();
 }
@@ -86,6 +87,8 @@ absl::Status Load::Read(const DocumentInfo& info, ByteSource& bytes) {
     if (request_.one_graph) encoder.ConfineToGraph(info.name);
     sinks.push_back(&encoder);
   }
+  for (size_t thread = 0; thread < unstampers_.size(); ++thread)
+    sinks[thread] = &unstampers_[thread];
   ReadOptions options = {.chunk_bytes = context_.tuning.chunk_bytes,
                          .scratch = context_.workspace.scratch};
   if (request_.skip) {
@@ -122,6 +125,13 @@ absl::Status Load::Take(const Batch& quads, size_t thread) {
   statements_ += quads.rows;
   edges_[thread].Add(quads);
   Report(Phase::kReading, 0);
+  if (unstampers_.empty()) return Forward(quads, thread);
+  Batch stamped = quads;
+  stamped.columns.push_back(unstampers_[thread].stamps());
+  return Forward(stamped, thread);
+}
+
+absl::Status Load::Forward(const Batch& quads, size_t thread) {
   if (route_ == Route::kLog) return transaction_.Add(quads);
   RETURN_IF_ERROR(context_.catalog.database().CheckRoomToGrow());
   if (route_ == Route::kSlaves) return routers_[thread].Add(quads);
@@ -130,9 +140,11 @@ absl::Status Load::Take(const Batch& quads, size_t thread) {
 }
 
 absl::Status Load::Finish() {
+  unstampers_.clear();
   encoders_.clear();
   RETURN_IF_ERROR(GatherEdges());
-  transaction_.Declare(prefixes_);
+  // Anyone may list the prefixes.
+  if (transaction_.author().label == kNoLabel) transaction_.Declare(prefixes_);
   if (route_ == Route::kSpool && !cover_ && statements_ <= context_.tuning.logged_quads) {
     route_ = Route::kLog;
     RETURN_IF_ERROR(ScanSpool([this](const Batch& quads) { return transaction_.Add(quads); }));

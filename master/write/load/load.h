@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "master/visibility/stamped_dump.h"
 #include "master/write/commit/transaction.h"
 #include "master/write/load/edge_sample.h"
 #include "master/write/load/quad_encoder.h"
@@ -41,6 +42,7 @@ class Load : private Arrivals {
   absl::Status ChooseCover();
   absl::Status BeginBulk();
   absl::Status Take(const Batch& quads, size_t thread);
+  absl::Status Forward(const Batch& quads, size_t thread);
   void NotePrefix(std::string_view name, std::string_view iri);
   absl::Status GatherEdges();
   void EndPhase(std::string name);
@@ -66,6 +68,7 @@ class Load : private Arrivals {
   DictionaryWriter* terms_ = nullptr;
   Draft* draft_ = nullptr;
   std::deque<QuadEncoder> encoders_;  // For each thread.
+  std::deque<Unstamper> unstampers_;  // Likewise, for a stamped load.
   std::deque<QuadRouter> routers_;    // Likewise, for kSlaves.
   std::deque<EdgeSample> edges_;      // For each thread, until the first takes them all.
 

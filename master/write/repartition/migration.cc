@@ -10,21 +10,54 @@ namespace {
 // round, so that the repartition ends however fast they come.
 constexpr size_t kFirstRoundShare = 16;
 
+// All that a version holds, for a cover to place.
+class StoredArrivals final : public Arrivals {
+ public:
+  StoredArrivals(const VersionScan& source, const Dictionary& dictionary,
+                 const Cancellation& cancellation)
+      : source_(source), dictionary_(dictionary), cancellation_(cancellation) {}
+
+  absl::Status ScanQuads(absl::FunctionRef<void(std::span<const EncodedQuad>)> visit) override {
+    return source_.ScanChanges(nullptr, cancellation_,
+                               [&](const Batch& /*removed*/, const Batch& added) {
+                                 visit(QuadsOf(added));
+                                 return absl::OkStatus();
+                               });
+  }
+
+  absl::Status ScanResources(absl::FunctionRef<void(uint64_t, std::string_view)> visit) override {
+    const uint64_t count = source_.version().dictionary.count(Sequence::kResources);
+    for (uint64_t first = 0; first < count; first += kBlockTerms) {
+      RETURN_IF_ERROR(cancellation_.status());
+      ASSIGN_OR_RETURN(const TermBlock block,
+                       dictionary_.ReadBlock(BlockKey(Sequence::kResources, first)));
+      for (size_t i = 0; i < std::min(kBlockTerms, count - first); ++i)
+        visit(first + i, i < block.size() ? block[i] : std::string_view());
+    }
+    return absl::OkStatus();
+  }
+
+ private:
+  const VersionScan& source_;
+  const Dictionary& dictionary_;
+  const Cancellation& cancellation_;
+};
+
 }  // namespace
 
 Migration::Migration(const WriteContext& context, const Cancellation& cancellation, Report report,
-                     WriteTeam team, const StoreVersion& blank)
+                     WriteTeam team, const StoreVersion& blank, VersionScan source)
     : context_(context),
       cancellation_(cancellation),
       report_(std::move(report)),
-      draft_(context.catalog, context.cluster, std::move(team), blank) {}
+      draft_(context.catalog, context.cluster, std::move(team), blank),
+      source_(std::move(source)) {}
 
 absl::Status Migration::Run(CoverKind cover) {
-  ASSIGN_OR_RETURN(source_, RepartitionSource::Open(context_, cancellation_));
-  draft_.version().dictionary = source_->version().dictionary;
+  draft_.version().dictionary = source_.version().dictionary;
   RETURN_IF_ERROR(Place(cover));
   RETURN_IF_ERROR(MoveAll());
-  RETURN_IF_ERROR(draft_.Prepare(false, counts_, cancellation_,
+  RETURN_IF_ERROR(draft_.Prepare({}, counts_, cancellation_,
                                  [this](double share) { Tell(Phase::kIndexing, share); }));
   RETURN_IF_ERROR(draft_.Measure(nullptr, cancellation_));
   for (uint64_t most = context_.tuning.logged_quads / kFirstRoundShare + 1;; most *= 2) {
@@ -39,29 +72,31 @@ absl::Status Migration::Place(CoverKind kind) {
   next.record.set_cover(static_cast<uint32_t>(kind));
   const std::unique_ptr<Cover> cover = Cover::Create(kind);
   const size_t shards = next.layout->shard_count();
-  if (!cover->NeedsTable() || shards == 1 || source_->version().triples() == 0)
+  if (!cover->NeedsTable() || shards == 1 || source_.version().triples() == 0)
     return absl::OkStatus();
   PlacementTask task = {.placement = next.placement,
                         .resource_count = next.dictionary.count(Sequence::kResources),
-                        .quad_count = source_->version().triples(),
+                        .quad_count = source_.version().triples(),
                         .shard_triples = std::vector<uint64_t>(shards),
                         .memory_bytes = context_.workspace.budget.limit() / 2};
   ASSIGN_OR_RETURN(task.rdf_type, context_.catalog.dictionary().Find(
                                       next.dictionary, FingerprintOf(TermView::Iri(rdf::kType),
                                                                      next.dictionary.seed)));
-  ASSIGN_OR_RETURN(PlacementResult placed, cover->Place(task, *source_));
+  StoredArrivals arrivals(source_, context_.catalog.dictionary(), cancellation_);
+  ASSIGN_OR_RETURN(PlacementResult placed, cover->Place(task, arrivals));
   next.cover_memo = std::make_shared<const std::string>(std::move(placed.memo));
   return draft_.Place(placed.shards);
 }
 
 absl::Status Migration::MoveAll() {
-  const auto total = static_cast<double>(std::max<uint64_t>(source_->version().triples(), 1));
+  const auto total = static_cast<double>(std::max<uint64_t>(source_.version().triples(), 1));
   QuadRouter router = draft_.MakeRouter(FrameKind::kStage, context_.tuning.batch_rows);
-  RETURN_IF_ERROR(source_->ScanChanges(nullptr, [&](const Batch& /*removed*/, const Batch& added) {
-    moved_ += added.rows;
-    Tell(Phase::kMoving, static_cast<double>(moved_) / total);
-    return router.Add(added);
-  }));
+  RETURN_IF_ERROR(source_.ScanChanges(nullptr, cancellation_,
+                                      [&](const Batch& /*removed*/, const Batch& added) {
+                                        moved_ += added.rows;
+                                        Tell(Phase::kMoving, static_cast<double>(moved_) / total);
+                                        return router.Add(added);
+                                      }));
   return router.Finish();
 }
 
@@ -70,21 +105,21 @@ absl::StatusOr<bool> Migration::CatchUp(uint64_t most_holding_up) {
   Tell(Phase::kCatchingUp, 0);
   Turns::Turn turn = context_.cluster.TakeTurn(cancellation_);
   RETURN_IF_ERROR(cancellation_.status());
-  ASSIGN_OR_RETURN(std::unique_ptr<RepartitionSource> latest,
-                   RepartitionSource::Open(context_, cancellation_));
+  ASSIGN_OR_RETURN(VersionScan latest, VersionScan::Open(context_.catalog, context_.cluster));
   QuadRouter removals = draft_.MakeRouter(FrameKind::kStageRemovals, context_.tuning.batch_rows);
   QuadRouter additions = draft_.MakeRouter(FrameKind::kStage, context_.tuning.batch_rows);
   uint64_t changes = 0;
-  RETURN_IF_ERROR(latest->ScanChanges(source_.get(), [&](const Batch& removed, const Batch& added) {
-    changes += removed.rows + added.rows;
-    if (changes > most_holding_up) turn.reset();
-    RETURN_IF_ERROR(removals.Add(removed));
-    return additions.Add(added);
-  }));
+  RETURN_IF_ERROR(
+      latest.ScanChanges(&source_, cancellation_, [&](const Batch& removed, const Batch& added) {
+        changes += removed.rows + added.rows;
+        if (changes > most_holding_up) turn.reset();
+        RETURN_IF_ERROR(removals.Add(removed));
+        return additions.Add(added);
+      }));
   source_ = std::move(latest);
   RETURN_IF_ERROR(removals.Finish());
   RETURN_IF_ERROR(additions.Finish());
-  if (changes > 0) RETURN_IF_ERROR(draft_.Prepare(false, counts_, cancellation_, [](double) {}));
+  if (changes > 0) RETURN_IF_ERROR(draft_.Prepare({}, counts_, cancellation_, [](double) {}));
   if (!turn) return false;
   RETURN_IF_ERROR(Commit());
   return true;
@@ -93,7 +128,7 @@ absl::StatusOr<bool> Migration::CatchUp(uint64_t most_holding_up) {
 absl::Status Migration::Commit() {
   RETURN_IF_ERROR(cancellation_.status());
   RETURN_IF_ERROR(context_.catalog.database().Recover());
-  const StoreVersion& last = source_->version();
+  const StoreVersion& last = source_.version();
   StoreVersion& next = draft_.version();
   if (next.triples() != last.triples()) {
     return absl::InternalError(Cat("the new layout holds ", next.triples(),

@@ -3,7 +3,8 @@
 #include <functional>
 #include <memory>
 
-#include "master/write/repartition/source.h"
+#include "master/cluster/version_scan.h"
+#include "master/write/commit/transaction.h"
 
 namespace atl {
 
@@ -16,7 +17,7 @@ class Migration {
 
   // `team` has all the replicas of `blank`.
   Migration(const WriteContext& context, const Cancellation& cancellation, Report report,
-            WriteTeam team, const StoreVersion& blank);
+            WriteTeam team, const StoreVersion& blank, VersionScan source);
 
   absl::Status Run(CoverKind cover);
 
@@ -33,7 +34,7 @@ class Migration {
   const Cancellation& cancellation_;
   Report report_;
   Draft draft_;
-  std::unique_ptr<RepartitionSource> source_;  // The version that the draft holds, or is about to.
+  VersionScan source_;  // The version that the draft holds, or is about to.
   uint64_t moved_ = 0;
   WriteCounts counts_;
 };

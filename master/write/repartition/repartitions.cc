@@ -56,7 +56,9 @@ absl::Status Repartitions::Migrate(const RepartitionRequest& request,
     due = absl::Now() + kReportInterval;
     if (request.progress) request.progress(now);
   };
-  return Migration(context_, cancellation, report, std::move(team), *blank).Run(cover);
+  ASSIGN_OR_RETURN(VersionScan source, VersionScan::Open(context_.catalog, context_.cluster));
+  return Migration(context_, cancellation, report, std::move(team), *blank, std::move(source))
+      .Run(cover);
 }
 
 std::optional<RepartitionProgress> Repartitions::progress() const {

@@ -57,8 +57,9 @@ absl::Status Updater::Apply(const sparql::Modify& modify) {
   Template deleted(Template::Action::kDelete, modify.deleted, modify.where.selected, transaction_);
   Template inserted(Template::Action::kInsert, modify.inserted, modify.where.selected,
                     transaction_);
-  RETURN_IF_ERROR(coordinator_.Solve(modify.where, std::move(version), options_.union_default_graph,
-                                     cancellation_, [&](const Batch& solutions, TermSource& terms) {
+  RETURN_IF_ERROR(coordinator_.Solve(modify.where, std::move(version), transaction_.author().sight,
+                                     options_.union_default_graph, cancellation_,
+                                     [&](const Batch& solutions, TermSource& terms) {
                                        RETURN_IF_ERROR(deleted.Fill(solutions, terms));
                                        return inserted.Fill(solutions, terms);
                                      }));
@@ -77,7 +78,10 @@ absl::Status Updater::Apply(const sparql::Load& load) {
 }
 
 absl::Status Updater::Apply(const sparql::Clear& clear) {
-  if (clear.graphs.kind == GraphSet::Kind::kAll) return transaction_.RemoveAll();
+  if (clear.graphs.kind == GraphSet::Kind::kAll) {
+    ASSIGN_OR_RETURN(const bool sees_all, SeesAll());
+    if (sees_all) return transaction_.RemoveAll();
+  }
   if (clear.graphs.kind == GraphSet::Kind::kOneNamed) empty_graphs_.insert(clear.graphs.iri);
   ASSIGN_OR_RETURN(const Version version, transaction_.View());
   RETURN_IF_ERROR(
@@ -99,6 +103,7 @@ absl::Status Updater::Apply(const sparql::Transfer& transfer) {
   using Kind = sparql::Transfer::Kind;
   if (transfer.from == transfer.to) return absl::OkStatus();
   ASSIGN_OR_RETURN(const Version version, transaction_.View());
+  RETURN_IF_ERROR(CheckKeepsLabels(transfer.from, version));
   bool exists = transfer.from.empty() || empty_graphs_.contains(transfer.from);
   RETURN_IF_ERROR(Scan(GraphSet::Only(transfer.from), version, [&](Batch& quads) -> absl::Status {
     exists = true;
@@ -130,8 +135,8 @@ absl::StatusOr<Updater::Version> Updater::ViewFor(const sparql::Pattern& pattern
 absl::Status Updater::Scan(const GraphSet& graphs, const Version& version,
                            absl::FunctionRef<absl::Status(Batch&)> visit) {
   const TermView name = graphs.iri.empty() ? TermView() : TermView::Iri(graphs.iri);
-  return coordinator_.Solve(SelectStatements(graphs), version, false, cancellation_,
-                            [&](const Batch& statements, TermSource& terms) {
+  return coordinator_.Solve(SelectStatements(graphs), version, transaction_.author().sight, false,
+                            cancellation_, [&](const Batch& statements, TermSource& terms) {
                               Batch quads = statements;
                               if (graphs.is_one_graph()) {
                                 TermId graph = kUnbound;
@@ -140,6 +145,37 @@ absl::Status Updater::Scan(const GraphSet& graphs, const Version& version,
                               }
                               return visit(quads);
                             });
+}
+
+// All but what has expired.
+absl::StatusOr<bool> Updater::SeesAll() {
+  const Sight* const sight = transaction_.author().sight.get();
+  if (sight == nullptr) return true;
+  if (sight->since > EarliestTime(options_.retention)) return false;
+  ASSIGN_OR_RETURN(const bool labelled, transaction_.HasLabels());
+  return sight->every_label || !labelled;
+}
+
+// The copies take the request's label. Without one, they would show to all what was hidden.
+absl::Status Updater::CheckKeepsLabels(const std::string& graph, const Version& version) {
+  const Author& author = transaction_.author();
+  if (author.label != kNoLabel || !version->record.labelled()) return absl::OkStatus();
+  const auto unlabelled = std::make_shared<const Sight>(
+      Sight{.since = author.sight ? author.sight->since : 0, .every_label = false});
+  std::vector<uint64_t> counts;
+  for (const std::shared_ptr<const Sight>& sight : {author.sight, unlabelled}) {
+    uint64_t& count = counts.emplace_back();
+    RETURN_IF_ERROR(coordinator_.Solve(SelectStatements(GraphSet::Only(graph)), version, sight,
+                                       false, cancellation_,
+                                       [&count](const Batch& statements, TermSource& /*terms*/) {
+                                         count += statements.rows;
+                                         return absl::OkStatus();
+                                       }));
+  }
+  if (counts[0] == counts[1]) return absl::OkStatus();
+  return absl::FailedPreconditionError(
+      "the source graph has triples with labels, which ADD, COPY and MOVE do not carry over; give "
+      "the update a label for the copies");
 }
 
 absl::StatusOr<TermId> Updater::EncodeGraph(const std::string& iri) {

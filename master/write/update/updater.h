@@ -38,6 +38,8 @@ class Updater {
   // Gives the graphs' statements as quads.
   absl::Status Scan(const GraphSet& graphs, const Version& version,
                     absl::FunctionRef<absl::Status(Batch&)> visit);
+  absl::StatusOr<bool> SeesAll();
+  absl::Status CheckKeepsLabels(const std::string& graph, const Version& version);
   absl::StatusOr<TermId> EncodeGraph(const std::string& iri);
 
   Transaction& transaction_;

@@ -28,7 +28,8 @@ def test_tokens_are_read_however_they_were_saved(encoding, serve, tmp_path):
     (f"ann {TOKEN} write\n", "tokens:1: the second field, the role, must be"),
     ("ann write Secret\n", "tokens:1: a token has 16 to 1024 characters"),
     (f'ann write "{TOKEN}"\n', "no blanks or quotes"),
-    (f"ann write {TOKEN} more\n", "this one has 4 fields"),
+    (f"ann write {TOKEN} hr, staff\n", "this one has 5 fields"),
+    (f"ann write {TOKEN} hr&staff\n", "commas between them"),
     (f"ann write {TOKEN}\nbob read {TOKEN}\n", "tokens:2: an earlier line has this token"),
 ])
 def test_a_faulty_file_is_refused_without_a_quote(text, phrase, tmp_path):

@@ -1,0 +1,1 @@
+atoll_library(visibility DEPS cluster rdf_backup)
