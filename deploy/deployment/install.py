@@ -49,11 +49,11 @@ def install(plan: Plan, state: State, nodes: list[Node], package: Path | None) -
 
     def install_node(node: Node) -> None:
         known = facts[node]
-        changed = stager.stage(node, None if known.release else release).changed
+        staged = stager.stage(node, None if known.release else release)
         remote.run(node, "activate")
         outcome = ("installed" if not known.release
-                   else "changed, and needs a restart" if known.running and (changed or known.stale)
-                   else "changed" if changed else "unchanged")
+                   else "changed, and needs a restart" if known.running and staged.stale
+                   else "changed" if staged.changed else "unchanged")
         say(f"{node}: {outcome}")
 
     outcomes = remote.attempt_each(nodes, install_node)

@@ -14,7 +14,8 @@ from .state import State
 @dataclass(frozen=True)
 class Staged:
     protocol: str
-    changed: bool  # A running node needs a restart to use it.
+    changed: bool
+    stale: bool  # A running node needs a restart to use it.
 
 
 def check_authority(facts: dict[Node, NodeFacts], state: State) -> None:
@@ -53,4 +54,4 @@ class Stager:
         files = [word for file in self._files[node].items() for word in file]
         answer = remote.run(node, "stage", release.name if release else facts.release,
                             "live" if self._layout == self.live else "new", *files)
-        return Staged(answer["protocol"], "changed" in answer)
+        return Staged(answer["protocol"], "changed" in answer, "stale" in answer)

@@ -24,7 +24,7 @@ class Rollout:
 
     def upgrade(self, release: Release, all_at_once: bool) -> None:
         staged = self._stage(release)
-        pending = [node for node in self._nodes if staged[node].changed or self._facts[node].stale]
+        pending = [node for node in self._nodes if staged[node].stale]
         if not all_at_once:
             self._check_protocols(staged)
         remote.on_each([node for node in self._nodes if node not in pending], activate)

@@ -5,7 +5,7 @@
 #   releases/RELEASE/atoll
 #   nodes/NAME/current/     where the node runs: its files, and a link to its program
 #   nodes/NAME/next/        the same, staged and checked
-#   nodes/NAME/previous/    the same, as the node last started
+#   nodes/NAME/previous/    the same, before the last change
 #   nodes/NAME/stale        present if current/ has changed since the node started
 #   nodes/NAME/pid, log     on a host without systemd
 set -euo pipefail
@@ -40,6 +40,11 @@ run_atoll() (
   shift
   become ./atoll "$@"
 )
+
+# The folder that has the files with which the node last started.
+as_started() {
+  if [[ -e $home/stale ]]; then echo previous; else echo current; fi
+}
 
 protocol_of() {
   run_atoll "$1" --version | sed -n 's/^protocol //p'

@@ -69,14 +69,14 @@ prepare_data() {
   (become test -w "$data") || fail "the node's user cannot write to $data; check the folders above"
 }
 
-# Whether next/ differs from current/. A master has no need to restart for the layout that it has.
+# next_differs FOLDER live|new. A master has no need to restart for the layout that it has.
 next_differs() {
   local file ignored='^$'
-  if [[ $1 == live ]]; then ignored='^(slaves|replicas) = '; fi
-  [[ $(readlink "$home/next/atoll") == "$(readlink "$home/current/atoll")" ]] || return 0
+  if [[ $2 == live ]]; then ignored='^(slaves|replicas) = '; fi
+  [[ $(readlink "$home/next/atoll") == "$(readlink "$home/$1/atoll")" ]] || return 0
   for file in "$home"/next/*; do
     if [[ -L $file ]]; then continue; fi
-    [[ $(grep -Ev "$ignored" "$file") == "$(grep -sEv "$ignored" "$home/current/${file##*/}")" ]] ||
+    [[ $(grep -Ev "$ignored" "$file") == "$(grep -sEv "$ignored" "$home/$1/${file##*/}")" ]] ||
       return 0
   done
   return 1
@@ -102,9 +102,10 @@ stage() {
     fail "its settings are refused: ${problem%%$'\nSee: '*}"
   fi
   fact protocol "$(protocol_of next)"
-  if next_differs "$layout"; then
-    fact changed
-    : >"$home/next/.changed"
+  if next_differs current "$layout"; then fact changed; fi
+  if next_differs "$(as_started)" "$layout"; then
+    fact stale
+    : >"$home/next/.stale"
   fi
 }
 
@@ -114,10 +115,11 @@ activate() {
   if [[ ! -e $home/stale ]]; then
     rm -rf "$home/previous"
     cp -a "$home/current" "$home/previous"
-    if [[ -e $home/next/.changed ]]; then : >"$home/stale"; fi
   fi
+  if [[ -e $home/next/.stale ]]; then : >"$home/stale"; fi
   sync -- "$home"/next/*
   mv -f "$home"/next/* "$home/current/"
+  if [[ ! -e $home/next/.stale ]]; then rm -f "$home/stale"; fi
   rm -rf "$home/next"
   register
 }

@@ -18,7 +18,7 @@ inspect() {
   [[ -r $home/current/ca.pem ]] || fail "$(id -un) cannot read $home, which another user installed"
   link=$(readlink "$home/current/atoll")
   fact release "$(basename "${link%/atoll}")"
-  fact protocol "$(protocol_of current 2>/dev/null)"
+  fact protocol "$(protocol_of "$(as_started)" 2>/dev/null)"
   fact authority "$(sha256sum <"$home/current/ca.pem" | cut -d ' ' -f 1)"
   fact slaves "$(setting slaves)"
   fact replicas "$(setting replicas)"

@@ -122,8 +122,9 @@ def test_a_failure_names_its_host_and_another_try_finishes_the_work(network, pac
     assert cluster.run("start").count(": started") == 1
     assert [row[2] for row in cluster.table()] == ["up"] * 3
 
-    cluster.edit("memory = 256M", "memory = 300M")
-    assert cluster.run("install").count("needs a restart") == 3
+    for old, new, count in [("256M", "280M", 3), ("280M", "256M", 0), ("256M", "300M", 3)]:
+        cluster.edit(old, new)
+        assert cluster.run("install").count("needs a restart") == count
     cluster.run("restart")
     assert [row[2] for row in cluster.table()] == ["up"] * 3
     assert cluster.client.status()["master"]["memory_limit_bytes"] == 300 << 20
