@@ -1,5 +1,6 @@
 """deploy/cluster, against hosts that are namespaces with an sshd each."""
 
+import os
 import re
 import shutil
 import signal
@@ -70,7 +71,7 @@ def test_a_cluster_is_installed_used_upgraded_and_removed(network, package, tmp_
             for host, [pid] in zip(hosts, processes)] == ["atoll"] * 3 + ["atoll-guest"]
     assert cluster.run("install").count(": unchanged") == 4
     assert cluster.run("start").count(": already running") == 4
-    cluster.run("upgrade", "--package", package)
+    cluster.run("upgrade", env=os.environ | {"ATOLL_BINARY": str(BINARY)})
     assert [host.nodes() for host in hosts] == processes
 
     steps = cluster.run("upgrade", "--package", other_package(package, tmp_path, "9.9"))
