@@ -64,7 +64,7 @@ class DocumentClientTest : public testing::Test {
   absl::Status Fetch(const std::vector<std::string>& responses) {
     const std::jthread server([&] {
       for (const std::string& response : responses) {
-        Socket socket(Descriptor(accept(listening_.descriptor.get(), nullptr, nullptr)),
+        Socket socket(Descriptor(accept(listening_.descriptor.get(), nullptr, nullptr)), nullptr,
                       absl::Minutes(1), absl::Minutes(1));
         EXPECT_OK(socket.Send({response}, [] { return absl::OkStatus(); }));
         socket.DiscardInput();

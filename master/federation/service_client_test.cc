@@ -24,7 +24,7 @@ class ServiceClientTest : public testing::Test {
   // Queries an endpoint that hands its one connection to `serve`, then waits for the client to go.
   absl::Status QueryWith(const std::function<void(Socket&)>& serve) {
     const std::jthread endpoint([&] {
-      Socket socket(Descriptor(accept(listening_.descriptor.get(), nullptr, nullptr)),
+      Socket socket(Descriptor(accept(listening_.descriptor.get(), nullptr, nullptr)), nullptr,
                     absl::Minutes(1), absl::Minutes(1));
       serve(socket);
       std::array<char, 1024> request{};

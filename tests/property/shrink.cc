@@ -54,7 +54,7 @@ std::vector<Tokens> CutsAt(const Tokens& tokens, size_t begin) {
 }
 
 using Simplification = void (*)(ClusterOptions&);
-constexpr std::array<Simplification, 5> kSimplifications = {
+constexpr std::array<Simplification, 6> kSimplifications = {
     [](ClusterOptions& options) { options.transport = Transport::kEmbedded; },
     [](ClusterOptions& options) { options.master.replicas = 1; },
     [](ClusterOptions& options) { options.master.replicas = options.slaves = 1; },
