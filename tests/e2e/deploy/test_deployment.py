@@ -1,5 +1,6 @@
 """deploy/cluster, against hosts that are namespaces with an sshd each."""
 
+import os
 import re
 import shutil
 import signal
@@ -70,7 +71,7 @@ def test_a_cluster_is_installed_used_upgraded_and_removed(network, package, tmp_
             for host, [pid] in zip(hosts, processes)] == ["atoll"] * 3 + ["atoll-guest"]
     assert cluster.run("install").count(": unchanged") == 4
     assert cluster.run("start").count(": already running") == 4
-    cluster.run("upgrade", "--package", package)
+    cluster.run("upgrade", env=os.environ | {"ATOLL_BINARY": str(BINARY)})
     assert [host.nodes() for host in hosts] == processes
 
     steps = cluster.run("upgrade", "--package", other_package(package, tmp_path, "9.9"))
@@ -122,8 +123,9 @@ def test_a_failure_names_its_host_and_another_try_finishes_the_work(network, pac
     assert cluster.run("start").count(": started") == 1
     assert [row[2] for row in cluster.table()] == ["up"] * 3
 
-    cluster.edit("memory = 256M", "memory = 300M")
-    assert cluster.run("install").count("needs a restart") == 3
+    for old, new, count in [("256M", "280M", 3), ("280M", "256M", 0), ("256M", "300M", 3)]:
+        cluster.edit(old, new)
+        assert cluster.run("install").count("needs a restart") == count
     cluster.run("restart")
     assert [row[2] for row in cluster.table()] == ["up"] * 3
     assert cluster.client.status()["master"]["memory_limit_bytes"] == 300 << 20
