@@ -32,6 +32,7 @@ PREFIX and BASE hold for what comes after them. Ctrl-C stops what is running.
   .timeout SECONDS  Stop what takes longer; 0 for no limit
   .explain [off]    Show each query's plan, and do not run it
   .profile [off]    Run each query, and show its profile in place of its rows
+  .reasoning [off]  Also match what the ontology entails
   .join-tree SHAPE  left-linear, right-linear, bushy or cheapest
   .prefixes         List the declared prefixes
   .help             Show this help
@@ -130,6 +131,8 @@ class Shell {
     if (name == "format") return Into(querying_.format, ParseOutputFormat)(argument);
     if (name == "timeout") return Into(querying_.timeout, ParseTimeout)(argument);
     if (name == "join-tree") return Into(querying_.join_tree, ParseJoinTree)(argument);
+    if (name == "reasoning")
+      return Into(querying_.reasoning, ParseSwitch)(argument.empty() ? "on" : argument);
     if (name == "explain" || name == "profile") return SetInsight(name, argument);
     if (name == "quit" || name == "exit" || name == "q") {
       done_ = true;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "atoll/node/stored.pb.h"
+#include "master/cluster/change_trail.h"
 #include "master/cluster/label_table.h"
 #include "master/cluster/starting_layout.h"
 #include "master/cluster/views.h"
@@ -38,6 +39,7 @@ struct StoreVersion {
   DictionaryVersion dictionary;
   std::shared_ptr<const Statistics> statistics;
   std::shared_ptr<const Prefixes> prefixes = std::make_shared<Prefixes>();
+  ChangeTrail::Pointer trail = ChangeTrail::Begin();
 };
 
 // What a transaction has made, which the slaves hold already.

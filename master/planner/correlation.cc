@@ -27,7 +27,9 @@ std::optional<Lookup> Translator::AsLookup(const Relation& input, const Pattern&
   const auto* subject = std::get_if<Variable>(&pattern.triples[0].subject);
   if (subject != nullptr ? !input.certain.Has(*subject) : input.site == kEveryShard)
     return std::nullopt;
-  return Lookup{SlotsOf(pattern.triples[0]), scope.graphs};
+  Lookup lookup = {SlotsOf(pattern.triples[0]), scope.graphs};
+  if (IsEntailed(lookup.pattern)) return std::nullopt;
+  return lookup;
 }
 
 // If the right side `varies`, each solution that a weighted row stands for is joined on its own.

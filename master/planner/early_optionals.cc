@@ -56,6 +56,7 @@ std::vector<PendingOptional> Translator::SeparableOptionals(const Input& input,
   for (PendingOptional& optional : optionals) {
     optional.lookup = {SlotsOf(optional.left_join->children[1].triples[0]), scope.graphs};
     const auto& [subject, predicate, object] = optional.lookup.pattern;
+    if (IsEntailed(optional.lookup.pattern)) return {};
     if (subject.is_variable() && !subjects.Has(subject.variable)) return {};
     for (const Slot& slot : {predicate, object}) {
       if (!slot.is_variable()) continue;

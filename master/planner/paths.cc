@@ -5,6 +5,9 @@
 namespace atl {
 namespace {
 
+// A step with more predicates starts from every node.
+constexpr size_t kMostStartScans = 256;
+
 VariableSet WithGraph(VariableSet variables, const Scope& scope) {
   if (scope.graphs.variable) variables.Add(*scope.graphs.variable);
   return variables;
@@ -51,8 +54,13 @@ Relation Translator::WalkFrom(Relation input, const sparql::PathPattern& path, c
   };
   const bool inverse = anchor(to) > anchor(from);
   if (inverse) std::swap(from, to);
-  absl::StatusOr<Automaton> automaton = BuildAutomaton(
-      path.path, inverse, [this](const std::string& iri) { return IdOf(TermView::Iri(iri)); });
+  const auto id_of_step = [this](const std::string& iri) {
+    const TermId predicate = IdOf(TermView::Iri(iri));
+    if (entailer_) entailer_->NoteStep(predicate);
+    return predicate;
+  };
+  absl::StatusOr<Automaton> automaton =
+      BuildAutomaton(path.path, inverse, id_of_step, entailer_ ? context_.ontology : nullptr);
   builder_.Fail(automaton.status());
   if (!automaton.ok()) return input;
 
@@ -75,7 +83,9 @@ Relation Translator::WalkFrom(Relation input, const sparql::PathPattern& path, c
   }
   const bool end_is_fixed = !to.is_variable() || to == from;
   const Variable end = end_is_fixed ? builder_.NewVariable() : to.variable;
-  Relation ends = Walk(std::move(starts), *std::move(automaton), start, end, scope);
+  PlanNode closure = ClosureOf(*std::move(automaton), start, end, scope);
+  Relation ends = entailer_ ? entailer_->Walk(std::move(starts), std::move(closure))
+                            : builder_.Closure(std::move(starts), std::move(closure));
   if (end_is_fixed) {
     Expression fixed = to.is_variable() ? VariableExpression(start) : ConstantOf(to.constant);
     ends = builder_.Filter(
@@ -99,11 +109,17 @@ Relation Translator::AllStarts(const Automaton& automaton, Variable start, const
   if (automaton.accepting[0]) {
     scan(false, kUnbound);
     scan(true, kUnbound);
+    if (entailer_) scans.push_back(entailer_->UnstoredNodes(start, scope.graphs));
   } else {
     for (const Transition& transition : automaton.transitions) {
-      if (transition.from == 0)
-        scan(transition.inverse, transition.negated ? kUnbound : transition.predicates[0]);
+      if (transition.from != 0) continue;
+      if (transition.negated || transition.predicates.size() > kMostStartScans) {
+        scan(transition.inverse, kUnbound);
+      } else {
+        for (const TermId predicate : transition.predicates) scan(transition.inverse, predicate);
+      }
     }
+    if (entailer_) entailer_->AddUnstoredStarts(automaton.transitions, start, scope.graphs, scans);
   }
   return builder_.Union(std::move(scans));
 }
@@ -123,16 +139,20 @@ Relation Translator::KeepGraphNodes(Relation starts, Variable start, const Scope
   Relation rest = builder_.Filter(builder_.Replay(marked),
                                   {Call(Function::kNot, {VariableExpression(is_subject)})});
   nodes.push_back(builder_.Match(std::move(rest), {{other, predicate, node}, scope.graphs}));
+  if (entailer_) {
+    nodes.push_back(builder_.HashJoin(
+        builder_.Replay(marked), entailer_->UnstoredNodes(start, scope.graphs), {JoinKind::kSemi}));
+  }
   return builder_.Restrict(builder_.Union(std::move(nodes)), variables);
 }
 
-Relation Translator::Walk(Relation starts, Automaton automaton, Variable start, Variable end,
-                          const Scope& scope) {
-  return builder_.Closure(std::move(starts), {.op = Operator::kClosure,
-                                              .keys = {start, end},
-                                              .graphs = scope.graphs,
-                                              .transitions = std::move(automaton.transitions),
-                                              .accepting = std::move(automaton.accepting)});
+PlanNode Translator::ClosureOf(Automaton automaton, Variable start, Variable end,
+                               const Scope& scope) {
+  return {.op = Operator::kClosure,
+          .keys = {start, end},
+          .graphs = scope.graphs,
+          .transitions = std::move(automaton.transitions),
+          .accepting = std::move(automaton.accepting)};
 }
 
 }  // namespace atl

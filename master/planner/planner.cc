@@ -18,6 +18,11 @@ Translator::Translator(const sparql::Query& query, const PlanningContext& contex
       builder_(context.placement, query.variable_names.size()) {}
 
 absl::StatusOr<PlannedQuery> Translator::Run() {
+  if (context_.ontology != nullptr && !context_.ontology->empty()) {
+    ASSIGN_OR_RETURN(auto vocabulary, reasoning::Vocabulary::Intern(
+                                          context_.terms, reasoning::Word::kEquivalentProperty));
+    entailer_.emplace(*context_.ontology, std::move(vocabulary), context_.statistics, builder_);
+  }
   const Scope scope = OutermostScope();
   Relation result = Evaluate(query_.pattern, scope);
   PlannedQuery planned = {.outputs = query_.selected};
@@ -32,6 +37,7 @@ absl::StatusOr<PlannedQuery> Translator::Run() {
                  : Describe(std::move(result), scope, triple);
   }
   ASSIGN_OR_RETURN(planned.plan, builder_.Finish(std::move(result), VariableSet(planned.outputs)));
+  if (entailer_) planned.expanded = entailer_->TakeExpanded();
   return planned;
 }
 
@@ -71,7 +77,7 @@ Relation Translator::Construct(Relation solutions, const std::array<Variable, 3>
       Reader::kMaster);
 }
 
-// Each resource's outgoing triples, and those of the blank nodes that they lead to.
+// Each resource's outgoing triples, and those of the blank nodes that its stored ones lead to.
 Relation Translator::Describe(Relation solutions, const Scope& scope,
                               const std::array<Variable, 3>& triple) {
   const Variable start = builder_.NewVariable();
@@ -91,11 +97,12 @@ Relation Translator::Describe(Relation solutions, const Scope& scope,
   }
   if (!named.empty() || resources.empty()) resources.push_back(TableOf(start, named));
   Automaton through_blanks = {{{.negated = true, .to_blank_only = true}}, {true}};
-  Relation nodes = Walk(builder_.Union(std::move(resources)), std::move(through_blanks), start,
-                        triple[0], scope);
+  Relation nodes = builder_.Closure(builder_.Union(std::move(resources)),
+                                    ClosureOf(std::move(through_blanks), start, triple[0], scope));
   nodes = builder_.Distinct(builder_.Restrict(std::move(nodes), {triple[0]}), Reader::kSlaves);
   const SlotTriple outgoing = {
       {{.variable = triple[0]}, {.variable = triple[1]}, {.variable = triple[2]}}};
+  if (entailer_) return entailer_->Match(std::move(nodes), {outgoing, scope.graphs});
   return builder_.Match(std::move(nodes), {outgoing, scope.graphs});
 }
 

@@ -8,6 +8,7 @@
 #include "common/exec/plan/plan.h"
 #include "common/rdf/term_source.h"
 #include "master/planner/cost/statistics.h"
+#include "master/planner/entailment/entailer.h"
 #include "master/sparql/algebra.h"
 #include "partition/placement.h"
 
@@ -19,6 +20,7 @@ struct PlanningContext {
   TermSource& terms;
   bool union_default_graph = false;
   JoinTree join_tree = JoinTree::kCheapest;
+  const reasoning::Ontology* ontology = nullptr;  // To reason with, if any.
 };
 
 struct PlannedQuery {
@@ -27,6 +29,8 @@ struct PlannedQuery {
   // The columns of the result: those selected, or a graph's three. One that the root lacks is
   // unbound. An ASK has none, and is true if there is a row.
   std::vector<Variable> outputs;
+
+  std::vector<ExpandedPattern> expanded;
 };
 
 // Needs no round trip to a slave.

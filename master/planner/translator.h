@@ -98,6 +98,7 @@ class Translator {
                        PendingFilters& pending, std::span<PendingOptional> optionals = {});
   Relation JoinLookups(Relation input, std::vector<Lookup> lookups, PendingFilters& pending,
                        std::span<PendingOptional> optionals = {});
+  bool IsEntailed(const SlotTriple& pattern) const;
   Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate);
   JoinProblem ProblemOf(std::span<Lookup> lookups, const Relation& input,
                         const PendingFilters& pending);
@@ -131,8 +132,7 @@ class Translator {
   Relation WalkFrom(Relation input, const sparql::PathPattern& path, const Scope& scope);
   Relation AllStarts(const Automaton& automaton, Variable start, const Scope& scope);
   Relation KeepGraphNodes(Relation starts, Variable start, const Scope& scope);
-  Relation Walk(Relation starts, Automaton automaton, Variable start, Variable end,
-                const Scope& scope);
+  static PlanNode ClosureOf(Automaton automaton, Variable start, Variable end, const Scope& scope);
 
   // graphs.cc
   Relation JoinGraph(Input input, const Pattern& graph, const Scope& scope,
@@ -172,6 +172,7 @@ class Translator {
   const PlanningContext& context_;
   Analysis analysis_;
   PlanBuilder builder_;
+  std::optional<Entailer> entailer_;  // If there is an ontology to reason with.
   GraphScope named_graphs_;
   absl::flat_hash_map<const Pattern*, double> estimates_;
 };

@@ -39,13 +39,13 @@ void AddCorrelations(std::span<const Lookup> lookups, const Statistics& statisti
   absl::flat_hash_map<int, size_t> typings;  // By subject.
   for (size_t i = 0; i < atoms.size(); ++i) {
     atoms[i].bit = uint64_t{1} << i;
-    if (!statistics.KnowsClass(lookups[i].pattern)) continue;
+    if (atoms[i].entailed || !statistics.KnowsClass(lookups[i].pattern)) continue;
     size_t& typing = typings.try_emplace(atoms[i].variables[0], i).first->second;
     if (atoms[i].estimate.rows < atoms[typing].estimate.rows) typing = i;
   }
   for (size_t i = 0; i < atoms.size(); ++i) {
     const auto found = typings.find(atoms[i].variables[0]);
-    if (found == typings.end()) continue;
+    if (found == typings.end() || atoms[i].entailed) continue;
     const auto use = statistics.UseOf(lookups[found->second].pattern, lookups[i].pattern);
     if (!use) continue;
     const Atom& typing = atoms[found->second];
@@ -67,10 +67,21 @@ Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope
   lookups.reserve(bgp.triples.size());
   for (const sparql::TriplePattern& triple : bgp.triples)
     lookups.push_back({SlotsOf(triple), scope.graphs});
-  if (std::ranges::any_of(lookups, MatchesNothing)) {
+  const auto hopeless = [this](const Lookup& lookup) {
+    return MatchesNothing(lookup) && !IsEntailed(lookup.pattern);
+  };
+  if (std::ranges::any_of(lookups, hopeless)) {
     return builder_.Nothing(input.possible | analysis_.Of(bgp).possible | scope.carried);
   }
-  return JoinLookups(std::move(input), std::move(lookups), pending, optionals);
+  const VariableSet maybe_literal = entailer_ ? entailer_->DropImplied(lookups) : VariableSet();
+  Relation rows = JoinLookups(std::move(input), std::move(lookups), pending, optionals);
+  for (const Variable typed : maybe_literal)
+    rows = entailer_->WithoutLiterals(std::move(rows), typed);
+  return rows;
+}
+
+bool Translator::IsEntailed(const SlotTriple& pattern) const {
+  return entailer_ && entailer_->Extends(pattern);
 }
 
 Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
@@ -116,12 +127,14 @@ Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate
   const auto given = [&](const Slot& slot) {
     return slot.is_variable() && input.possible.Has(slot.variable);
   };
-  if (graph && input.possible.Has(*graph) && std::ranges::none_of(pattern, given) &&
+  const bool entailed = IsEntailed(pattern);
+  if (graph && !entailed && input.possible.Has(*graph) && std::ranges::none_of(pattern, given) &&
       !std::ranges::all_of(pattern, &Slot::is_variable)) {
     return builder_.HashJoin(std::move(input), LookUp({}, std::move(lookup), estimate));
   }
   if (input.node) lookup = {pattern, std::move(lookup.graphs)};
-  Relation result = builder_.Match(std::move(input), std::move(lookup));
+  Relation result = entailed ? entailer_->Match(std::move(input), lookup)
+                             : builder_.Match(std::move(input), std::move(lookup));
   builder_.Expect(result, estimate.rows);
   for (size_t i = 0; i < 3; ++i) {
     if (pattern[i].is_variable()) result.NarrowDomain(pattern[i].variable, estimate.distinct[i]);
@@ -137,7 +150,9 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
   absl::flat_hash_map<Variable, int> numbers;
   for (Lookup& lookup : lookups) {
     Atom& atom = problem.atoms.emplace_back();
-    atom.estimate = context_.statistics.Estimate(lookup.pattern);
+    atom.entailed = IsEntailed(lookup.pattern);
+    atom.estimate = atom.entailed ? entailer_->Estimate(lookup.pattern)
+                                  : context_.statistics.Estimate(lookup.pattern);
     atom.shard = static_cast<int>(context_.placement.ShardOf(lookup.pattern[0].constant));
     bool filtered = false;
     for (size_t i = 0; i < 3; ++i) {

@@ -5,6 +5,7 @@
 #include "common/net/message.h"
 #include "common/rdf/term_codec.h"
 #include "master/query/profile/description.h"
+#include "master/query/profile/expansions.h"
 #include "master/query/profile/measures.h"
 #include "master/query/statements.h"
 #include "master/sparql/parser.h"
@@ -101,7 +102,7 @@ Coordinator::Coordinator(Catalog& catalog, Cluster& cluster, Workspace& workspac
 absl::Status Coordinator::Query(const QueryRequest& request, Cancellation& cancellation,
                                 ResultSink& sink) {
   return Stream(request, std::min(request.timeout, options_.query_timeout), cancellation, sink,
-                [&](QueryView& view) { return PrepareRequest(request, view); });
+                [&](Job& job) { return PrepareRequest(request, job, cancellation); });
 }
 
 absl::StatusOr<QueryProfile> Coordinator::Explain(const QueryRequest& request, Insight insight,
@@ -120,11 +121,14 @@ absl::Status Coordinator::Profile(const QueryRequest& request, Insight insight, 
   const absl::Time start = absl::Now();
   ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
   const Notation notation(query, job.view->terms);
+  ASSIGN_OR_RETURN(const auto ontology, OntologyFor(request, job, cancellation));
   ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, options_.union_default_graph,
-                                      request.join_tree));
+                                      request.join_tree, ontology.get()));
   const absl::Duration planning = absl::Now() - start;
   const size_t shards = job.view->version->layout->shard_count();
   profile = DescribePlan(job.query.planned, job.view->version->layout->slaves, notation);
+  if (ontology) profile.expansions = DescribeExpansions(job.query.planned, *ontology, notation);
+  profile.warnings = job.query.warnings;
   profile.planning_ms = absl::ToDoubleMilliseconds(planning);
   if (insight == Insight::kPlan) return absl::OkStatus();
 
@@ -169,9 +173,8 @@ absl::Status Coordinator::Dump(const DumpRequest& request, Cancellation& cancell
     return absl::FailedPreconditionError(
         "the store has labels, which this client's backups lack; use a newer one");
   return Stream(
-      {.access = request.access}, absl::InfiniteDuration(), cancellation, sink,
-      [&](QueryView& view) {
-        absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), view, false);
+      {.access = request.access}, absl::InfiniteDuration(), cancellation, sink, [&](Job& job) {
+        absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), *job.view, false);
         if (query.ok())
           query->header = {graphs.is_one_graph() ? ResultKind::kGraph : ResultKind::kDataset};
         return query;
@@ -184,6 +187,11 @@ absl::Status Coordinator::Solve(sparql::Query query, std::shared_ptr<const Store
                                 Cancellation& cancellation, SolutionSink sink) {
   Job job = MakeJob(std::move(version));
   job.view->sight = std::move(sight);
+  return Solve(std::move(query), job, union_default_graph, cancellation, sink);
+}
+
+absl::Status Coordinator::Solve(sparql::Query query, Job& job, bool union_default_graph,
+                                Cancellation& cancellation, SolutionSink sink) {
   ASSIGN_OR_RETURN(job.query, Prepare(std::move(query), *job.view, union_default_graph));
   return Run(job, cancellation, [&](Execution& execution, std::span<const Variable> outputs) {
     return StreamSolutions(execution, outputs, sink);
@@ -195,15 +203,31 @@ Coordinator::Job Coordinator::MakeJob(std::shared_ptr<const StoreVersion> versio
           absl::Now()};
 }
 
-absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& request,
-                                                          QueryView& view) {
+absl::StatusOr<PreparedQuery> Coordinator::PrepareRequest(const QueryRequest& request, Job& job,
+                                                          Cancellation& cancellation) {
+  QueryView& view = *job.view;
   if (std::optional<PreparedQuery> known = plans_.Find(request, view)) return *std::move(known);
   ASSIGN_OR_RETURN(sparql::Query query, ParseWithDataset(request));
-  ASSIGN_OR_RETURN(
-      PreparedQuery prepared,
-      Prepare(std::move(query), view, options_.union_default_graph, request.join_tree));
+  ASSIGN_OR_RETURN(const auto ontology, OntologyFor(request, job, cancellation));
+  ASSIGN_OR_RETURN(PreparedQuery prepared,
+                   Prepare(std::move(query), view, options_.union_default_graph, request.join_tree,
+                           ontology.get()));
   plans_.Keep(request, view, prepared);
   return prepared;
+}
+
+// Null unless the request reasons. The query that reads it shares the job's time, and its fate.
+OntologyCache::Result Coordinator::OntologyFor(const QueryRequest& request, Job& job,
+                                               Cancellation& cancellation) {
+  if (!request.reasoning) return nullptr;
+  return ontologies_.Get(*job.view, [&](sparql::Query query, SolutionSink sink) {
+    Job reading = job;
+    reading.view = MakeJob(job.view->version).view;
+    reading.view->sight = job.view->sight;
+    absl::Status status = Solve(std::move(query), reading, true, cancellation, sink);
+    job.abandoned = reading.abandoned;
+    return status;
+  });
 }
 
 // Each attempt reads the newest version, which every current replica holds.
@@ -226,14 +250,17 @@ absl::Status Coordinator::Persist(const QueryRequest& request, absl::Duration ti
   }
 }
 
-absl::Status Coordinator::Stream(
-    const QueryRequest& request, absl::Duration timeout, Cancellation& cancellation,
-    ResultSink& sink, absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare) {
+absl::Status Coordinator::Stream(const QueryRequest& request, absl::Duration timeout,
+                                 Cancellation& cancellation, ResultSink& sink,
+                                 absl::FunctionRef<absl::StatusOr<PreparedQuery>(Job&)> prepare) {
   bool begun = false;
   return Persist(request, timeout, cancellation, [&](Job& job) {
-    ASSIGN_OR_RETURN(job.query, prepare(*job.view));
+    ASSIGN_OR_RETURN(job.query, prepare(job));
     const ResultHeader& header = job.query.header;
-    if (!std::exchange(begun, true)) RETURN_IF_ERROR(sink.Begin(header));
+    if (!std::exchange(begun, true)) {
+      if (request.warn) std::ranges::for_each(job.query.warnings, std::cref(request.warn));
+      RETURN_IF_ERROR(sink.Begin(header));
+    }
     return Run(job, cancellation,
                [&](MasterExecution& execution, std::span<const Variable> outputs) {
                  ClaimingSink claiming(sink, execution);

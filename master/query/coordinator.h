@@ -5,6 +5,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "master/query/master_execution.h"
+#include "master/query/ontology_cache.h"
 #include "master/query/plan_cache.h"
 #include "master/query/results.h"
 #include "master/visibility/sightings.h"
@@ -64,7 +65,10 @@ class Coordinator final : public ClusterListener {
   using Reader = absl::FunctionRef<absl::Status(MasterExecution&, std::span<const Variable>)>;
 
   Job MakeJob(std::shared_ptr<const StoreVersion> version);
-  absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, QueryView& view);
+  absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, Job& job,
+                                               Cancellation& cancellation);
+  OntologyCache::Result OntologyFor(const QueryRequest& request, Job& job,
+                                    Cancellation& cancellation);
   absl::Status Persist(const QueryRequest& request, absl::Duration timeout,
                        const Cancellation& cancellation,
                        absl::FunctionRef<absl::Status(Job&)> attempt);
@@ -72,8 +76,10 @@ class Coordinator final : public ClusterListener {
                        Cancellation& cancellation, QueryProfile& profile);
   absl::Status Stream(const QueryRequest& request, absl::Duration timeout,
                       Cancellation& cancellation, ResultSink& sink,
-                      absl::FunctionRef<absl::StatusOr<PreparedQuery>(QueryView&)> prepare);
+                      absl::FunctionRef<absl::StatusOr<PreparedQuery>(Job&)> prepare);
   absl::Status Blinker(Job& job, const Cancellation& cancellation);
+  absl::Status Solve(sparql::Query query, Job& job, bool union_default_graph,
+                     Cancellation& cancellation, SolutionSink sink);
   absl::Status Run(Job& job, Cancellation& cancellation, Reader read);
   absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job& job, Cancellation& cancellation);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
@@ -86,6 +92,7 @@ class Coordinator final : public ClusterListener {
   Workspace& workspace_;
   const MasterOptions& options_;
   PlanCache plans_;
+  OntologyCache ontologies_{catalog_.dictionary(), workspace_.budget};
   Sightings sightings_{catalog_, cluster_};
 
   std::mutex starting_;  // Slaves rely on hearing of queries in the order of their IDs.

@@ -10,7 +10,12 @@ constexpr size_t kLongestText = size_t{16} << 10;
 
 auto KeyOf(const QueryRequest& request) {
   return std::tie(request.text, request.base, request.default_graphs, request.named_graphs,
-                  request.join_tree);
+                  request.join_tree, request.reasoning);
+}
+
+// What a request sees matters to its plan only by way of the ontology.
+std::string SightOf(const QueryRequest& request, const QueryView& view) {
+  return request.reasoning && view.sight ? view.sight->Encode() : std::string();
 }
 
 template <typename Item>
@@ -46,6 +51,8 @@ size_t BytesOf(const PlanNode& node) {
     bytes += BytesOf(aggregate.argument) + aggregate.separator.size();
   for (const SortKey& key : node.order) bytes += BytesOf(key.expression);
   for (const Transition& transition : node.transitions) bytes += FlatBytes(transition.predicates);
+  for (const Criterion& criterion : node.criteria.all)
+    bytes += sizeof(criterion) + criterion.size() * sizeof(Clause);
   return bytes;
 }
 
@@ -53,8 +60,10 @@ size_t BytesOf(const PlanNode& node) {
 
 std::optional<PreparedQuery> PlanCache::Find(const QueryRequest& request, QueryView& view) {
   if (request.text.size() > kLongestText) return std::nullopt;
-  const std::shared_ptr<const Entry> entry = entries_.Find(absl::HashOf(KeyOf(request)));
-  if (!entry || entry->version.lock() != view.version || KeyOf(entry->request) != KeyOf(request))
+  const std::string sight = SightOf(request, view);
+  const std::shared_ptr<const Entry> entry = entries_.Find(absl::HashOf(KeyOf(request), sight));
+  if (!entry || entry->version.lock() != view.version || KeyOf(entry->request) != KeyOf(request) ||
+      entry->sight != sight)
     return std::nullopt;
   // Local IDs count up, so the same terms in the same order get the same ones.
   for (const Term& local : entry->locals) {
@@ -69,15 +78,18 @@ std::optional<PreparedQuery> PlanCache::Find(const QueryRequest& request, QueryV
 void PlanCache::Keep(const QueryRequest& request, QueryView& view, const PreparedQuery& prepared) {
   if (request.text.size() > kLongestText) return;
   std::vector<Term> locals = view.terms.Locals();
-  size_t bytes = sizeof(Entry) + request.text.size() + request.base.size() +
+  const std::string sight = SightOf(request, view);
+  size_t bytes = sizeof(Entry) + sight.size() + BytesOf(prepared.warnings) +
+                 FlatBytes(prepared.planned.expanded) + request.text.size() + request.base.size() +
                  BytesOf(request.default_graphs) + BytesOf(request.named_graphs) +
                  BytesOf(prepared.header.variables) + prepared.encoded.size();
   for (const PlanNode& node : prepared.planned.plan.nodes) bytes += BytesOf(node);
   for (const Term& local : locals) bytes += BytesOf(local);
   if (bytes > largest_entry_) return;
   entries_.Insert(
-      absl::HashOf(KeyOf(request)),
-      std::make_shared<Entry>(Entry{request, view.version, prepared, std::move(locals)}), bytes);
+      absl::HashOf(KeyOf(request), sight),
+      std::make_shared<Entry>(Entry{request, sight, view.version, prepared, std::move(locals)}),
+      bytes);
 }
 
 }  // namespace atl

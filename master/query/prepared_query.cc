@@ -34,12 +34,14 @@ std::vector<uint64_t> ViewsOf(const StoreVersion& version) {
 }  // namespace
 
 absl::StatusOr<PreparedQuery> Prepare(sparql::Query query, QueryView& view,
-                                      bool union_default_graph, JoinTree join_tree) {
+                                      bool union_default_graph, JoinTree join_tree,
+                                      const reasoning::Ontology* ontology) {
   const StoreVersion& version = *view.version;
   PreparedQuery prepared = {HeaderOf(query)};
   ASSIGN_OR_RETURN(prepared.planned,
                    PlanQuery(std::move(query), {*version.statistics, version.placement, view.terms,
-                                                union_default_graph, join_tree}));
+                                                union_default_graph, join_tree, ontology}));
+  if (ontology != nullptr) prepared.warnings = ontology->warnings;
   prepared.shards = ShardsOf(prepared.planned.plan, version.views.size());
   if (std::ranges::count(prepared.shards, true) > 0)
     prepared.encoded = EncodePlan(prepared.planned.plan, ViewsOf(version));

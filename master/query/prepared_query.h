@@ -15,10 +15,12 @@ struct PreparedQuery {
   PlannedQuery planned;
   std::vector<bool> shards;  // Those that take part.
   std::string encoded;       // The plan for them, if there are any.
+  std::vector<std::string> warnings;
 };
 
 absl::StatusOr<PreparedQuery> Prepare(sparql::Query query, QueryView& view,
                                       bool union_default_graph,
-                                      JoinTree join_tree = JoinTree::kCheapest);
+                                      JoinTree join_tree = JoinTree::kCheapest,
+                                      const reasoning::Ontology* ontology = nullptr);
 
 }  // namespace atl

@@ -44,6 +44,8 @@ class QueryRunner::SlaveExecution final : public Execution {
         return RunGraphs(node(id), {*version_, sight_}, fragment, sink);
       case Operator::kClosure:
         return RunClosure(id, {*version_, sight_}, fragment, sink);
+      case Operator::kClassify:
+        return RunClassify(id, {*version_, sight_}, fragment, sink);
       default:
         return RunCommonOperator(id, fragment, sink);
     }

@@ -2,17 +2,16 @@
 //
 // A step is a start, a node that it reaches and the automaton's state there. The node's owner keeps
 // the step, so each is taken once. A forward edge is on that shard. An inverse edge may be on any,
-// so the step is first shown to all. A shard ends its round by saying whether it sent anything, and
-// the walk ends with a round in which none did.
+// so the step is first shown to all. An eager walk shows a step as soon as it is reached, before
+// its owner has said that it is new, which halves the rounds.
 
 #include <algorithm>
-#include <numeric>
 
 #include "common/base/radix_sort.h"
 #include "common/base/status.h"
 #include "common/exec/operators/spill.h"
-#include "common/exec/run/exchange.h"
 #include "slave/scan/matcher.h"
+#include "slave/scan/rounds.h"
 #include "slave/scan/storage_operators.h"
 
 namespace atl {
@@ -21,9 +20,15 @@ namespace {
 enum StepField : size_t { kStart, kInGraph, kNode, kState, kStepWidth };
 using Step = std::array<TermId, kStepWidth>;
 
-// In place of a state, or added to one.
+// Added to a state.
 constexpr uint64_t kShown = uint64_t{1} << 30;
-constexpr uint64_t kRoundEnd = uint64_t{1} << 31;
+
+// A triple of the second input: the node that it leaves, its graph, its predicate and its other
+// end.
+using GivenEdge = std::array<TermId, 4>;
+
+// Sorted. Those that lead forward, then the same turned round.
+using GivenEdges = std::array<std::vector<GivenEdge>, 2>;
 
 void AppendStep(const Step& step, Batch& batch) {
   for (size_t i = 0; i < kStepWidth; ++i) batch.columns[i].push_back(step[i]);
@@ -38,11 +43,12 @@ Step StepAt(const Batch& batch, size_t row) {
 // Takes the next steps from a round's frontier, and sends them to their owners.
 class Expander {
  public:
-  Expander(NodeId id, ShardView version, Execution& execution)
-      : node_(execution.node(id)),
-        receiver_count_(execution.channel(id).receiver_count()),
-        outbox_(execution.channel(id), kStepWidth, execution.tuning().batch_rows),
-        edges_(node_.accepting.size()) {
+  Expander(const PlanNode& node, ShardView version, size_t shard_count, const GivenEdges& given)
+      : node_(node),
+        receiver_count_(shard_count),
+        given_(given),
+        edges_(node_.accepting.size()),
+        shows_early_(node_.accepting.size()) {
     for (const Transition& transition : node_.transitions) {
       PatternShape shape;
       shape.roles = {Role::kGiven, transition.negated ? Role::kOutput : Role::kConstant,
@@ -50,10 +56,13 @@ class Expander {
       if (transition.inverse) std::swap(shape.roles[kSubject], shape.roles[kObject]);
       edges_[transition.from].push_back(
           {&transition, std::make_unique<Matcher>(version, node_.graphs, shape)});
+      if (transition.inverse && node_.eager && shard_count > 1)
+        shows_early_[transition.from] = true;
     }
   }
 
-  absl::Status RunRound(RawVector<Step> frontier, Fragment& fragment) {
+  absl::StatusOr<bool> RunRound(RawVector<Step> frontier, Outbox& outbox, Fragment& fragment) {
+    outbox_ = &outbox;
     fragment_ = &fragment;
     RawVector<Step> scratch;
     RadixSort(frontier, scratch, [](const Step& step) { return Bits(step[kNode]); });
@@ -63,14 +72,8 @@ class Expander {
       if (i % 256 == 0) RETURN_IF_ERROR(fragment_->Checkpoint());
     }
     RETURN_IF_ERROR(SendHeld());
-    Selection receivers(receiver_count_);
-    std::iota(receivers.begin(), receivers.end(), 0);
-    Batch ends(kStepWidth);
-    while (ends.rows < receiver_count_)
-      AppendStep({kUnbound, kUnbound, BooleanId(sent_), TermId{kRoundEnd}}, ends);
-    RETURN_IF_ERROR(outbox_.FlushBroadcast());
-    RETURN_IF_ERROR(outbox_.Scatter(ends, receivers));
-    return outbox_.Flush();
+    first_round_ = false;
+    return sent_;
   }
 
  private:
@@ -86,7 +89,7 @@ class Expander {
       if (receiver_count_ == 1 || edge.transition->inverse == shown) {
         RETURN_IF_ERROR(Follow(step, *edge.transition, *edge.matcher));
       } else {
-        show = !shown;
+        show = !shown && (first_round_ || !node_.eager);
       }
     }
     if (!show) return absl::OkStatus();
@@ -96,37 +99,74 @@ class Expander {
   }
 
   absl::Status Follow(const Step& step, const Transition& transition, Matcher& matcher) {
-    const uint64_t predicate = transition.negated ? 0 : Bits(transition.predicates[0]);
-    matcher.Seek({Bits(step[kNode]), predicate, Bits(step[kNode]), Bits(step[kInGraph])});
+    if (transition.not_from_literal && KindOf(step[kNode]) == TermKind::kLiteral)
+      return absl::OkStatus();
+    FollowGiven(step, transition);
+    if (transition.negated) return FollowStored(step, transition, kUnbound, matcher);
+    for (const TermId predicate : transition.predicates)
+      RETURN_IF_ERROR(FollowStored(step, transition, predicate, matcher));
+    return absl::OkStatus();
+  }
+
+  absl::Status FollowStored(const Step& step, const Transition& transition, TermId predicate,
+                            Matcher& matcher) {
+    matcher.Seek({Bits(step[kNode]), Bits(predicate), Bits(step[kNode]), Bits(step[kInGraph])});
     const size_t ends = matcher.ColumnOf(transition.inverse ? kSubject : kObject);
     const size_t predicates = matcher.ColumnOf(kPredicate);
     for (Slice slice; matcher.Next(slice);) {
       for (size_t row = slice.begin; row < slice.end; ++row) {
-        const TermId end{(*slice.columns)[ends][row]};
         const TermId used{(*slice.columns)[predicates][row]};
-        if (transition.to_blank_only && TagOf(end) != Tag::kBlank) continue;
-        if (transition.negated && std::ranges::count(transition.predicates, used) > 0) continue;
-        AppendStep({step[kStart], step[kInGraph], end, TermId{transition.to}}, reached_);
+        if (transition.negated && std::ranges::binary_search(transition.predicates, used)) continue;
+        Reach(step, transition, TermId{(*slice.columns)[ends][row]});
       }
       if (reached_.rows >= fragment_->batch_rows()) RETURN_IF_ERROR(SendHeld());
     }
     return matcher.status();
   }
 
+  void FollowGiven(const Step& step, const Transition& transition) {
+    const auto origin = [](const GivenEdge& edge) { return std::pair(edge[0], edge[1]); };
+    for (const auto& [node, graph, predicate, end] :
+         std::ranges::equal_range(given_[transition.inverse ? 1 : 0],
+                                  std::pair(step[kNode], step[kInGraph]), {}, origin)) {
+      if (std::ranges::binary_search(transition.predicates, predicate) != transition.negated)
+        Reach(step, transition, end);
+    }
+  }
+
+  void Reach(const Step& step, const Transition& transition, TermId end) {
+    if (transition.to_blank_only && TagOf(end) != Tag::kBlank) return;
+    if (transition.not_to_literal && KindOf(end) == TermKind::kLiteral) return;
+    AppendStep({step[kStart], step[kInGraph], end, TermId{transition.to}}, reached_);
+    if (node_.eager && shows_early_[transition.to])
+      AppendStep({step[kStart], step[kInGraph], end, TermId{transition.to | kShown}}, shown_);
+  }
+
+  // An eager walk sends these along with the other steps, which saves a message.
+  absl::Status Show(Batch& steps) {
+    if (!node_.eager) return outbox_->Broadcast(steps);
+    for (uint32_t shard = 0; shard < receiver_count_; ++shard)
+      RETURN_IF_ERROR(outbox_->Scatter(steps, Selection(steps.rows, shard)));
+    return absl::OkStatus();
+  }
+
   absl::Status SendHeld() {
     sent_ = sent_ || reached_.rows > 0 || shown_.rows > 0;
-    RETURN_IF_ERROR(Drain(shown_, [this](Batch& batch) { return outbox_.Broadcast(batch); }));
+    RETURN_IF_ERROR(Drain(shown_, [this](Batch& batch) { return Show(batch); }));
     Selection owners;
     fragment_->execution().FindOwners(reached_.columns[kNode], owners);
-    RETURN_IF_ERROR(Drain(reached_, [&](Batch& batch) { return outbox_.Scatter(batch, owners); }));
+    RETURN_IF_ERROR(Drain(reached_, [&](Batch& batch) { return outbox_->Scatter(batch, owners); }));
     return fragment_->Checkpoint();
   }
 
   const PlanNode& node_;
   Fragment* fragment_ = nullptr;  // Of the round's task.
+  Outbox* outbox_ = nullptr;
   size_t receiver_count_;
-  Outbox outbox_;
+  const GivenEdges& given_;
   std::vector<std::vector<Edge>> edges_;  // By state.
+  std::vector<bool> shows_early_;         // Likewise.
+  bool first_round_ = true;
   Batch reached_{kStepWidth};
   Batch shown_{kStepWidth};
   bool sent_ = false;
@@ -136,17 +176,17 @@ class Expander {
 class Walk {
  public:
   Walk(NodeId id, ShardView version, Fragment& fragment, Sink sink)
-      : id_(id),
-        node_(fragment.node(id)),
+      : node_(fragment.node(id)),
         fragment_(fragment),
-        channel_(fragment.execution().channel(id)),
+        rounds_(id, fragment, kStepWidth),
         sink_(sink),
-        expander_(id, version, fragment.execution()),
+        expander_(node_, version, rounds_.shard_count(), given_),
         projection_(std::array{node_.keys[0], GraphVariable(), node_.keys[1]}, node_.columns),
         ends_repeat_(std::ranges::count(node_.accepting, true) > 1),
         allowance_(fragment.execution()) {}
 
   absl::Status Run() {
+    if (node_.inputs.size() > 1) RETURN_IF_ERROR(ReadGivenEdges());
     RETURN_IF_ERROR(fragment_.RunAs(
         node_.inputs[0], std::array{node_.keys[0], GraphVariable()}, [this](Batch& starts) {
           Batch steps;
@@ -165,45 +205,38 @@ class Walk {
   // Without one, a number that no query reaches, and so an unbound column.
   Variable GraphVariable() const { return node_.graphs.variable.value_or(Variable{~uint32_t{0}}); }
 
-  absl::Status Expand(RawVector<Step> frontier) {
-    Fragment fragment(fragment_.execution(), id_);
-    return expander_.RunRound(std::move(frontier), fragment);
-  }
-
-  // Sending is a task of its own, since it waits for credit that only receiving gives.
-  absl::StatusOr<bool> RunRound() {
-    Execution& execution = fragment_.execution();
-    RawVector<Step> frontier = std::exchange(frontier_, {});
-    Completion sending;
-    RETURN_IF_ERROR(execution.workspace().scheduler.Spawn([&] {
-      const absl::Status status = Expand(std::move(frontier));
-      execution.Fail(status);
-      sending.Finish(status);
+  absl::Status ReadGivenEdges() {
+    const std::array columns = {node_.keys[2], GraphVariable(), node_.keys[3], node_.keys[4]};
+    RETURN_IF_ERROR(fragment_.RunAs(node_.inputs[1], columns, [this](const Batch& triples) {
+      for (size_t row = 0; row < triples.rows; ++row) {
+        GivenEdge edge = StepAt(triples, row);
+        given_[0].push_back(edge);
+        std::swap(edge.front(), edge.back());
+        given_[1].push_back(edge);
+      }
+      return Reserve();
     }));
-    absl::StatusOr<bool> more = ReceiveRound();
-    execution.Fail(more.status());
-    RETURN_IF_ERROR(sending.Wait());
-    return more;
+    for (std::vector<GivenEdge>& edges : given_) std::ranges::sort(edges);
+    return absl::OkStatus();
   }
 
-  absl::StatusOr<bool> ReceiveRound() {
-    std::vector<bool> open(channel_.sender_count(), true);
-    bool more = false;
-    for (Batch steps;;) {
-      ASSIGN_OR_RETURN(const std::optional<size_t> sender, channel_.Take(open, fragment_, steps));
-      if (!sender) return more;
-      if (Bits(steps.columns[kState].back()) == kRoundEnd) {
-        open[*sender] = false;
-        more = more || steps.columns[kNode].back() == BooleanId(true);
-        for (Column& column : steps.columns) column.pop_back();
-        if (--steps.rows == 0) continue;
-      }
-      if ((Bits(steps.columns[kState][0]) & kShown) != 0) {
-        for (size_t row = 0; row < steps.rows; ++row) frontier_.push_back(StepAt(steps, row));
-      } else {
-        RETURN_IF_ERROR(Visit(steps));
-      }
-    }
+  absl::Status Reserve() {
+    const size_t bytes = visited_.bytes() + ends_.bytes() + frontier_.size() * sizeof(Step) * 3 +
+                         given_[0].capacity() * sizeof(GivenEdge) * 2;
+    return allowance_.Stretch(bytes) ? absl::OkStatus()
+                                     : OutOfMemory("a property path reaches too many nodes");
+  }
+
+  absl::StatusOr<bool> RunRound() {
+    RawVector<Step> frontier = std::exchange(frontier_, {});
+    const auto send = [&](Outbox& outbox, Fragment& task) {
+      return expander_.RunRound(std::move(frontier), outbox, task);
+    };
+    return rounds_.Run(send, [this](const Batch& steps) {
+      if (node_.eager || (Bits(steps.columns[kState][0]) & kShown) == 0) return Visit(steps);
+      for (size_t row = 0; row < steps.rows; ++row) frontier_.push_back(StepAt(steps, row));
+      return absl::OkStatus();
+    });
   }
 
   absl::Status Visit(const Batch& steps) {
@@ -215,14 +248,11 @@ class Walk {
       if (numbers_[row] != unseen) continue;
       ++unseen;
       const Step& step = frontier_.emplace_back(StepAt(steps, row));
-      if (!node_.accepting[Bits(step[kState])]) continue;
+      if ((Bits(step[kState]) & kShown) != 0 || !node_.accepting[Bits(step[kState])]) continue;
       for (size_t i = 0; i < 3; ++i) ends.columns[i].push_back(step[i]);
       ++ends.rows;
     }
-    if (!allowance_.Stretch(visited_.bytes() + ends_.bytes() +
-                            frontier_.size() * sizeof(Step) * 3)) {
-      return OutOfMemory("a property path reaches too many nodes");
-    }
+    RETURN_IF_ERROR(Reserve());
     if (ends_repeat_) DropRepeats(ends);
     // The other shards need this one to the end, even if its own rows are no longer wanted.
     if (!wanted_) return fragment_.Checkpoint();
@@ -244,11 +274,11 @@ class Walk {
     ends.Keep(fresh);
   }
 
-  NodeId id_;
   const PlanNode& node_;
   Fragment& fragment_;
-  Channel& channel_;
+  Rounds rounds_;
   Sink sink_;
+  GivenEdges given_;
   Expander expander_;
   Projection projection_;
   bool ends_repeat_;

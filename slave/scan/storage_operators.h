@@ -9,5 +9,6 @@ namespace atl {
 absl::Status RunMatch(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink);
 absl::Status RunGraphs(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink);
 absl::Status RunClosure(NodeId id, ShardView version, Fragment& fragment, Sink sink);
+absl::Status RunClassify(NodeId id, ShardView version, Fragment& fragment, Sink sink);
 
 }  // namespace atl

@@ -99,6 +99,14 @@ absl::StatusOr<W3cTest> ReadTest(const ManifestEntry& entry) {
   return test;
 }
 
+// A manifest names one regime, or a list of them.
+bool HoldsUnder(const ManifestEntry& entry, std::string_view regime) {
+  const GraphNode named = entry.action.Get("entailmentRegime");
+  const std::vector<GraphNode> regimes =
+      named.term().kind == TermKind::kIri ? std::vector{named} : named.Items();
+  return std::ranges::count(regimes, regime, &GraphNode::local_name) > 0;
+}
+
 const std::string& NameOf(Variable variable, const sparql::Query& query) {
   return query.variable_names[static_cast<size_t>(variable)];
 }
@@ -171,14 +179,16 @@ std::vector<size_t> Ranks(const sparql::Query& query, const Answer& answer) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest) {
+absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest, std::string_view regime) {
   ASSIGN_OR_RETURN(const std::vector<ManifestEntry> entries, ReadManifest(manifest));
   std::vector<W3cGroup> groups;
   std::map<std::string, size_t> group_numbers;
   for (const ManifestEntry& entry : entries) {
     if (entry.type != "QueryEvaluationTest" && entry.type != "CSVResultFormatTest") continue;
+    if (!regime.empty() && !HoldsUnder(entry, regime)) continue;
     absl::StatusOr<W3cTest> test = ReadTest(entry);
     RETURN_IF_ERROR(At(entry.id, test.status()));
+    test->request.reasoning = !regime.empty();
     ASSIGN_OR_RETURN(World world, ReadWorld(entry.action, test->query));
     const auto [number, is_new] = group_numbers.emplace(Identity(world), groups.size());
     if (is_new) groups.push_back({.world = std::move(world)});

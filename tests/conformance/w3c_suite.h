@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -24,8 +25,9 @@ struct W3cGroup {
   std::vector<W3cTest> tests;
 };
 
-// The query evaluation and result format tests of a manifest, and of those that it includes.
-absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest);
+// The query evaluation and result format tests of a manifest, and of those that it includes. With
+// a `regime`, such as "RDFS", only the tests for that entailment regime, and they ask for reasoning.
+absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest, std::string_view regime = {});
 
 // Says how `actual` differs from the test's result, or nothing if the test passes. Terms must be
 // the same, but that a number which the query computes may have any spelling of its value.

@@ -34,9 +34,9 @@ constexpr std::array kExceptions = {
 
 class W3c : public ::testing::TestWithParam<Subject::Kind> {
  protected:
-  void RunManifest(const std::string& manifest) {
+  void RunManifest(const std::string& manifest, std::string_view regime = {}) {
     REQUIRE_SHARED(manifest);
-    ASSERT_OK_AND_ASSIGN(const std::vector<W3cGroup> groups, ReadW3cTests(SharedPath(manifest)));
+    ASSERT_OK_AND_ASSIGN(const std::vector<W3cGroup> groups, ReadW3cTests(SharedPath(manifest), regime));
     for (const W3cGroup& group : groups) RunGroup(group);
     Report(manifest);
   }
@@ -107,6 +107,10 @@ TEST_P(W3c, PassesTheResultFormatTests) {
 }
 
 TEST_P(W3c, PassesTheFederationTests) { RunManifest("w3c/sparql11/manifest-sparql11-fed.ttl"); }
+
+TEST_P(W3c, PassesTheRdfsEntailmentTests) {
+  RunManifest("w3c/sparql11/entailment/manifest.ttl", "RDFS");
+}
 
 TEST_P(W3c, PassesTheUpdateTests) {
   RunUpdateManifest("w3c/sparql11/manifest-sparql11-update.ttl");

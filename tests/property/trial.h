@@ -55,6 +55,9 @@ class Trial {
     store_ = std::move(visible);
   }
 
+  // From now on Judge asks for reasoning.
+  void Reason() { viewer_.reasoning = true; }
+
   const reference::Store& store() const { return store_; }
   TestCluster& cluster() { return *cluster_; }
 

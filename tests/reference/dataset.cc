@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "tests/reference/entailment.h"
+
 namespace atl::reference {
 namespace {
 
@@ -19,11 +21,7 @@ Dataset WholeStore(const Store& store, Context& context) {
   return dataset;
 }
 
-}  // namespace
-
-Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& description,
-                    Context& context) {
-  Dataset stored = WholeStore(store, context);
+Dataset Select(Dataset stored, const std::optional<sparql::Dataset>& description, Context& context) {
   if (!description.has_value()) return stored;
   Dataset dataset;
   if (description->all_named) dataset.named_graphs = stored.named_graphs;
@@ -35,6 +33,25 @@ Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& de
     const Graph& graph = stored.named_graphs[context.Iri(iri)];
     // A name that the store lacks may stand for an empty graph, or for none.
     if (!graph.empty() || context.Toss()) dataset.named_graphs[context.Iri(iri)] = graph;
+  }
+  return dataset;
+}
+
+}  // namespace
+
+Dataset MakeDataset(const Store& store, const std::optional<sparql::Dataset>& description,
+                    Context& context) {
+  Dataset stored = WholeStore(store, context);
+  if (!context.options().reasoning) return Select(std::move(stored), description, context);
+  Graph axioms = stored.default_graph;
+  for (const auto& [name, graph] : stored.named_graphs) axioms.insert(graph.begin(), graph.end());
+  const Reasoner reasoner(std::move(axioms), context);
+  Dataset dataset = Select(std::move(stored), description, context);
+  dataset.stored_default_graph = dataset.default_graph;
+  if (!description || !dataset.default_graph.empty())
+    dataset.default_graph = reasoner.Close(dataset.default_graph);
+  for (auto& [name, graph] : dataset.named_graphs) {
+    if (!graph.empty()) graph = reasoner.Close(graph);
   }
   return dataset;
 }

@@ -18,6 +18,7 @@ using Graph = std::set<Triple>;
 struct Dataset {
   Graph default_graph;
   std::map<TermId, Graph> named_graphs;
+  Graph stored_default_graph;  // Without what reasoning adds. Only if there is reasoning.
 };
 
 // The dataset that FROM, USING or WITH describe, or without `description` the store's own.

@@ -121,7 +121,8 @@ class QueryForms {
   void AddOutgoing(TermId resource, Graph& graph) {
     for (const Triple& triple : dataset_.default_graph) {
       if (triple[0] != resource || !graph.insert(triple).second) continue;
-      if (KindOf(triple[2]) == TermKind::kBlank) AddOutgoing(triple[2], graph);
+      const bool stored = !context_.options().reasoning || dataset_.stored_default_graph.contains(triple);
+      if (stored && KindOf(triple[2]) == TermKind::kBlank) AddOutgoing(triple[2], graph);
     }
   }
 
@@ -149,7 +150,9 @@ absl::StatusOr<Expectation> Evaluate(const Store& store, const QueryRequest& req
   if (!request.default_graphs.empty() || !request.named_graphs.empty()) {
     query.dataset = {request.default_graphs, request.named_graphs};
   }
-  return Evaluate(store, query, options);
+  Options asked = options;
+  asked.reasoning = request.reasoning;
+  return Evaluate(store, query, asked);
 }
 
 absl::StatusOr<Expectation> Evaluate(const Store& store, const sparql::Query& query,

@@ -19,6 +19,8 @@ struct Options {
   bool union_default_graph = false;
   std::map<std::string, const Store*> endpoints;  // What SERVICE can reach, by IRI.
 
+  bool reasoning = false;  // A request that asks for it sets it.
+
   // Decides all that the specification leaves open, such as the rows that a subquery's LIMIT keeps.
   uint64_t seed = 0;
 

@@ -8,6 +8,7 @@
 
 #include "common/exec/batch.h"
 #include "common/exec/expression.h"
+#include "common/exec/plan/criterion.h"
 
 // A physical plan: what the master's planner makes, and every node runs a part of.
 namespace atl {
@@ -27,10 +28,12 @@ inline constexpr uint64_t kNoLimit = ~uint64_t{0};
 
 // The numbers of these enums cross the wire, so add at the end. Each names the fields that it uses.
 enum class Operator : uint8_t {
-  kValues,   // `table`, whose columns are `keys`. With `marker`, the rows that this shard owns.
-  kMatch,    // Scans `patterns[0]`, or with an input, probes it for each row. `join`, `ranges`.
-  kGraphs,   // Binds `marker` to each graph of `graphs` that this shard has triples in.
-  kClosure,  // Walks `transitions` from the input's keys[0], and binds keys[1] to each end.
+  kValues,  // `table`, whose columns are `keys`. With `marker`, the rows that this shard owns.
+  kMatch,   // Scans `patterns[0]`, or with an input, probes it for each row. `join`, `ranges`.
+  kGraphs,  // Binds `marker` to each graph of `graphs` that this shard has triples in.
+  // Walks `transitions` from the input's keys[0], and binds keys[1] to each end. `eager`. A second
+  // input has triples to walk beside the stored ones, in keys[2], keys[3] and keys[4].
+  kClosure,
   kService,  // `service`, whose variables are `keys`.
   kFilter,   // `expressions`.
   kExtend,   // Sets keys[i] to expressions[i], in turn.
@@ -44,6 +47,10 @@ enum class Operator : uint8_t {
   kExchange,   // Moves rows from the input's site to this one. `route`, `keys`.
   kSpool,      // Stores its input, for kReplay.
   kReplay,     // Reads the kSpool that is its input. With `unweighted`, each row counts once.
+
+  // Keeps the rows whose keys[0] is in the one class of `criteria`, or in the class keys[1]. A
+  // class that they do not list passes. Each row must be on the owner of its keys[0].
+  kClassify,
 };
 
 enum class JoinKind : uint8_t {
@@ -94,9 +101,11 @@ struct Transition {
   uint32_t from = 0;
   uint32_t to = 0;
   bool inverse = false;
-  bool negated = false;  // Any predicate but `predicates`, which otherwise has one.
+  bool negated = false;  // Any predicate but `predicates`, and not any of them.
   bool to_blank_only = false;
-  std::vector<TermId> predicates;
+  std::vector<TermId> predicates;  // Sorted.
+  bool not_from_literal = false;
+  bool not_to_literal = false;
 };
 
 // Only the master runs it, so it is not sent.
@@ -134,6 +143,8 @@ struct PlanNode {
   std::vector<SortKey> order;
   std::vector<Transition> transitions;
   std::vector<bool> accepting;  // For each state.
+  bool eager = false;           // Few nodes are expected, so it sends more to save rounds.
+  Criteria criteria;
   Batch table;
   ServiceCall service;
 };

@@ -50,6 +50,51 @@ Expression Read(const node::Expression& wire) {
   return expression;
 }
 
+using Numbers = google::protobuf::RepeatedField<uint64_t>;
+
+template <typename Pair>
+void WritePairs(const std::vector<Pair>& pairs, Numbers* wire) {
+  for (const auto& [first, second] : pairs) {
+    wire->Add(static_cast<uint64_t>(first));
+    wire->Add(static_cast<uint64_t>(second));
+  }
+}
+
+template <typename Second, typename Pair>
+void ReadPairs(const Numbers& wire, std::vector<Pair>& pairs) {
+  pairs.reserve(wire.size() / 2);
+  for (int i = 0; i + 1 < wire.size(); i += 2)
+    pairs.push_back({TermId{wire[i]}, static_cast<Second>(wire[i + 1])});
+}
+
+void Write(const Criterion& criterion, node::Criterion& wire) {
+  WriteList(criterion.members, wire.mutable_members());
+  WritePairs(criterion.outgoing, wire.mutable_outgoing());
+  WritePairs(criterion.incoming, wire.mutable_incoming());
+  WritePairs(criterion.forward, wire.mutable_forward());
+  WritePairs(criterion.backward, wire.mutable_backward());
+  for (const auto& [kind, first, second, term] : criterion.clauses) {
+    WriteList(std::array<uint64_t, 4>{static_cast<uint64_t>(kind), first, second, Bits(term)},
+              wire.mutable_clauses());
+  }
+}
+
+Criterion Read(const node::Criterion& wire) {
+  Criterion criterion;
+  ReadList(wire.members(), criterion.members);
+  ReadPairs<TermId>(wire.outgoing(), criterion.outgoing);
+  ReadPairs<TermId>(wire.incoming(), criterion.incoming);
+  ReadPairs<CriterionId>(wire.forward(), criterion.forward);
+  ReadPairs<CriterionId>(wire.backward(), criterion.backward);
+  const Numbers& fields = wire.clauses();
+  for (int i = 0; i + 3 < fields.size(); i += 4) {
+    criterion.clauses.push_back({static_cast<ClauseKind>(fields[i]),
+                                 static_cast<CriterionId>(fields[i + 1]),
+                                 static_cast<CriterionId>(fields[i + 2]), TermId{fields[i + 3]}});
+  }
+  return criterion;
+}
+
 void WriteAccess(const PlanNode& node, node::Operator& wire) {
   for (const SlotTriple& pattern : node.patterns) {
     for (const Slot& slot : pattern) {
@@ -60,9 +105,7 @@ void WriteAccess(const PlanNode& node, node::Operator& wire) {
   if (node.graphs.variable) wire.set_graph_variable(static_cast<uint32_t>(*node.graphs.variable));
   wire.set_all_graphs(node.graphs.all);
   WriteList(node.graphs.listed, wire.mutable_graphs());
-  for (const auto& [first, last] : node.ranges) {
-    WriteList(std::array{first, last}, wire.mutable_range_ends());
-  }
+  WritePairs(node.ranges, wire.mutable_range_ends());
   for (const Transition& transition : node.transitions) {
     node::Transition& edge = *wire.add_transitions();
     edge.set_from(transition.from);
@@ -71,8 +114,13 @@ void WriteAccess(const PlanNode& node, node::Operator& wire) {
     edge.set_negated(transition.negated);
     edge.set_to_blank_only(transition.to_blank_only);
     WriteList(transition.predicates, edge.mutable_predicates());
+    edge.set_not_from_literal(transition.not_from_literal);
+    edge.set_not_to_literal(transition.not_to_literal);
   }
   WriteList(node.accepting, wire.mutable_accepting());
+  wire.set_eager(node.eager);
+  for (const Criterion& criterion : node.criteria.all) Write(criterion, *wire.add_criteria());
+  WritePairs(node.criteria.classes, wire.mutable_classes());
 }
 
 void ReadAccess(const node::Operator& wire, PlanNode& node) {
@@ -87,15 +135,22 @@ void ReadAccess(const node::Operator& wire, PlanNode& node) {
   if (wire.has_graph_variable()) node.graphs.variable = Variable{wire.graph_variable()};
   node.graphs.all = wire.all_graphs();
   ReadList(wire.graphs(), node.graphs.listed);
-  for (int i = 0; i + 1 < wire.range_ends_size(); i += 2) {
-    node.ranges.emplace_back(TermId{wire.range_ends(i)}, TermId{wire.range_ends(i + 1)});
-  }
+  ReadPairs<TermId>(wire.range_ends(), node.ranges);
   for (const node::Transition& edge : wire.transitions()) {
-    node.transitions.push_back(
-        {edge.from(), edge.to(), edge.inverse(), edge.negated(), edge.to_blank_only()});
+    node.transitions.push_back({edge.from(),
+                                edge.to(),
+                                edge.inverse(),
+                                edge.negated(),
+                                edge.to_blank_only(),
+                                {},
+                                edge.not_from_literal(),
+                                edge.not_to_literal()});
     ReadList(edge.predicates(), node.transitions.back().predicates);
   }
   ReadList(wire.accepting(), node.accepting);
+  node.eager = wire.eager();
+  for (const node::Criterion& sent : wire.criteria()) node.criteria.all.push_back(Read(sent));
+  ReadPairs<CriterionId>(wire.classes(), node.criteria.classes);
 }
 
 void WriteExpressions(const PlanNode& node, node::Operator& wire) {

@@ -50,7 +50,8 @@ Execution::Execution(Setup setup, Workspace& workspace)
   }
   for (NodeId id = 0; id < states_.size(); ++id) {
     const PlanNode& planned = node(id);
-    if (planned.op == Operator::kExchange || planned.op == Operator::kClosure) {
+    if (planned.op == Operator::kExchange || planned.op == Operator::kClosure ||
+        planned.criteria.needs_peers()) {
       const Site senders = node(planned.inputs[0]).site;
       if (!RunsHere(senders) && !RunsHere(planned.site)) continue;
       states_[id].channel = std::make_unique<Channel>(*this, id, senders, planned.site);

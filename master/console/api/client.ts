@@ -111,8 +111,9 @@ export async function profile(
   mode: "profile" | "explain",
   joinTree: string,
   signal: AbortSignal,
+  others: Record<string, string>,
 ): Promise<Profile> {
-  const parameters: Record<string, string> = { [mode]: "true" };
+  const parameters: Record<string, string> = { ...others, [mode]: "true" };
   if (joinTree !== "") parameters["join-tree"] = joinTree;
   return (await query(text, { accept: "application/json", signal, parameters })).json();
 }

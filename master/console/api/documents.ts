@@ -110,7 +110,7 @@ export interface Traffic {
   received_rows: number;
 }
 
-/** The optional fields, here and in the operators and nodes, are there if the query ran. */
+/** The optional measures, here and in the operators and nodes, are there if the query ran. */
 export interface Profile {
   id: string;
   ran: boolean;
@@ -122,4 +122,6 @@ export interface Profile {
   last_result_ms?: number;
   imbalance?: number;
   traffic?: Traffic[];
+  expansions?: { pattern: string; alternatives: string[] }[];
+  warnings?: string[];
 }

@@ -3,6 +3,7 @@ import "./profile.css";
 
 import * as api from "../api/client";
 import type { Profile } from "../api/documents";
+import { reasoningParameters, reasoningSwitch } from "../query/reasoning";
 import { declaredPrefixes, summarize } from "../rdf/sparql";
 import { Page, Visit, handOver, pageUrl } from "../shell/router";
 import { keepCatalogFresh, knownPrefixes } from "../store/catalog";
@@ -47,6 +48,7 @@ export class ProfilePage implements Page {
   private readonly tools = html(
     "div.actions",
     { hidden: true },
+    reasoningSwitch(() => this.request(this.mode)),
     this.joinTree,
     button("Explain", undefined, { onclick: () => this.request("explain") }),
     button("Profile", "run", { class: "primary", onclick: () => this.request("profile") }),
@@ -111,7 +113,9 @@ export class ProfilePage implements Page {
       ),
     );
     try {
-      this.profile = await api.profile(this.text, mode, this.joinTree.value, running.signal);
+      const tree = this.joinTree.value;
+      const reasoning = reasoningParameters();
+      this.profile = await api.profile(this.text, mode, tree, running.signal, reasoning);
       this.saveButton.disabled = false;
       fill(
         this.content,

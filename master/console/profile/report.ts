@@ -1,9 +1,11 @@
 import type { Operator, Profile } from "../api/documents";
+import { warningNotice } from "../query/reasoning";
 import type { Prefixes } from "../rdf/prefixes";
 import { Watched } from "../store/watched";
 import { Child, fill, html } from "../ui/dom";
 import * as format from "../ui/format";
 import { card, figure, notice } from "../ui/parts";
+import { expansionsCard } from "./expansions";
 import { inspector } from "./inspector";
 import { planView } from "./plan_view";
 import { timeline } from "./timeline";
@@ -98,5 +100,5 @@ export function report(profile: Profile, prefixes: Prefixes): Child {
         plan,
       ];
   selected.set(selected.value);
-  return parts;
+  return [warningNotice(profile.warnings), parts, expansionsCard(profile)];
 }

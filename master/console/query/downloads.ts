@@ -30,7 +30,8 @@ export function downloadSpreadsheet(run: Run): Promise<void> {
       yield* spreadsheet(run.result, inSlices(run.result.lines));
     } else {
       const result = new Result();
-      const response = await api.query(run.text, { accept: LINE_FORMATS, signal });
+      const { text, parameters } = run;
+      const response = await api.query(text, { accept: LINE_FORMATS, signal, parameters });
       yield* spreadsheet(result, result.read(response));
     }
   });
@@ -50,7 +51,8 @@ export function downloadItems(run: Run): MenuItem[] {
       note: again,
       choose: () =>
         download(`result.${extension}`, async function* (signal) {
-          yield* readChunks(await api.query(run.text, { accept, signal }));
+          const { text, parameters } = run;
+          yield* readChunks(await api.query(text, { accept, signal, parameters }));
         }),
     })),
   ];

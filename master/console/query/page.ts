@@ -15,6 +15,7 @@ import { button, emptyState, highlight, pageHeader } from "../ui/parts";
 import { showFailure } from "../ui/toast";
 import { examplesFor, firstTriples } from "./examples";
 import { LONGEST_SAVED_TEXT, clearHistory, readHistory, remember } from "./history";
+import { reasoningSwitch } from "./reasoning";
 import { ResultPanel } from "./result_panel";
 import { Run } from "./run";
 
@@ -71,6 +72,7 @@ export class QueryPage implements Page {
         button("Run", "run", { class: "primary", onclick: () => this.run() }),
         button("Profile", "profile", { onclick: () => this.profile(true) }),
         button("Explain", undefined, { onclick: () => this.profile(false) }),
+        reasoningSwitch(),
         this.cancelButton,
         html("span.hint", `${COMMAND_KEY}+Enter runs · Ctrl+Space completes`),
       ),

@@ -9,6 +9,7 @@ import * as format from "../ui/format";
 import { Menu } from "../ui/menu";
 import { badge, button, cardHeader, emptyState, notice, serverMessage, waiting } from "../ui/parts";
 import { downloadItems, downloadSpreadsheet } from "./downloads";
+import { warningNotice } from "./reasoning";
 import type { Run } from "./run";
 
 const VIEWS = { table: "Table", graph: "Graph" };
@@ -122,7 +123,7 @@ export class ResultPanel {
     const running = run.state === "running";
     this.status.setAttribute("aria-busy", String(running));
     patch(this.status, statusOf(run));
-    fill(this.notices, noticeOf(run));
+    fill(this.notices, noticeOf(run), warningNotice(run.warnings));
     this.tools.hidden = run.result.size === 0;
     if (run.result.size === 0) {
       patch(this.body, rowlessView(run));

@@ -5,6 +5,7 @@ import { LINE_FORMATS, Result } from "../rdf/result";
 import { isUpdate } from "../rdf/sparql";
 import { storeChanged } from "../store/catalog";
 import * as format from "../ui/format";
+import { reasoningParameters, warningsOf } from "./reasoning";
 
 /** The console holds no more of a result than this. A download has no such limit. */
 const MOST_ROWS = 200_000;
@@ -25,7 +26,9 @@ async function causeOfBreak(text: string): Promise<string | undefined> {
 export class Run {
   readonly result = new Result();
   readonly isUpdate: boolean;
+  readonly parameters = reasoningParameters();
   state: RunState = "running";
+  warnings: string[] = [];
   problem = "";
   changes?: api.Changes;
 
@@ -80,7 +83,9 @@ export class Run {
     const response = await api.query(this.text, {
       accept: LINE_FORMATS,
       signal: this.cancellation.signal,
+      parameters: this.parameters,
     });
+    this.warnings = warningsOf(response);
     let characters = 0;
     for await (const lines of this.result.read(response)) {
       for (const line of lines) {

@@ -18,6 +18,7 @@ struct Atom {
   PatternEstimate estimate;
   double selectivity = 1;  // Of the filters that need only this pattern.
   bool ranged = false;     // A scan reads only what those filters may pass.
+  bool entailed = false;   // Reasoning adds to it.
   int shard = 0;           // Of a constant subject.
   uint64_t bit = 0;        // Stands for it in a set of atoms. Only the first 64 have one.
 };

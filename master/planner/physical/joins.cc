@@ -5,6 +5,9 @@ namespace {
 
 constexpr double kEndsAStart = 10;
 
+// As many rows as are better stored than streamed.
+constexpr double kFewRows = 4000;
+
 // What a join leaves of `left`, where the other side has `possible` and `certain` variables.
 void Widen(Relation& left, const VariableSet& possible, const VariableSet& certain,
            const JoinSpec& join) {
@@ -83,17 +86,37 @@ Relation PlanBuilder::HashJoin(Relation left, Relation right, JoinSpec join,
   return Add(std::move(node), std::move(left));
 }
 
-// The shards walk in step, so each must run its closure whatever its reader wants. The exchange
-// above makes it a fragment, which always runs; no row crosses the network there.
-Relation PlanBuilder::Closure(Relation starts, PlanNode closure) {
+Relation PlanBuilder::Closure(Relation starts, PlanNode closure, std::optional<Relation> triples) {
   const Variable end = closure.keys[1];
+  const bool few = closure.eager;
   starts = RouteBy(std::move(starts), closure.keys[0]);
-  NodeOf(starts);
+  closure.inputs = {NodeOf(starts)};
+  if (triples) {
+    Relation placed = RouteBy(*std::move(triples), closure.keys[2]);
+    closure.inputs.push_back(NodeOf(placed));
+  }
   starts.possible.Add(end);
   starts.certain.Add(end);
   starts.rows *= kEndsAStart;
-  return Exchange(Above(std::move(starts), std::move(closure)), EveryShard(), Route::kByKeys,
-                  {end});
+  starts.located_by = {end};
+  starts.at_origin = {};
+  return Isolate(Add(std::move(closure), std::move(starts)), end, few);
+}
+
+Relation PlanBuilder::Classify(Relation input, PlanNode test) {
+  const Variable node = test.keys[0];
+  const bool in_step = test.criteria.needs_peers() && placement_.shard_count() > 1;
+  const bool few = input.rows <= kFewRows;
+  input = Above(RouteBy(std::move(input), node), std::move(test));
+  return in_step ? Isolate(std::move(input), node, few) : input;
+}
+
+// Shards that work in step must each run their operator whatever its reader wants. This makes it a
+// fragment, which always runs. The rows are on the owners of `key`, so none crosses the network. A
+// spool saves the exchange's end markers too, but holds every row.
+Relation PlanBuilder::Isolate(Relation input, Variable key, bool few) {
+  if (few) return Replay(Spool(std::move(input)));
+  return Exchange(std::move(input), EveryShard(), Route::kByKeys, {key});
 }
 
 }  // namespace atl

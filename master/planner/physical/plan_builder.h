@@ -70,11 +70,13 @@ class PlanBuilder {
   Relation Match(Relation input, Lookup lookup, JoinSpec join = {});
   Relation HashJoin(Relation left, Relation right, JoinSpec join = {},
                     std::vector<Expression> conditions = {});
-  Relation Closure(Relation starts, PlanNode closure);
+  Relation Closure(Relation starts, PlanNode closure, std::optional<Relation> triples = {});
+  Relation Classify(Relation input, PlanNode test);
 
   // reductions.cc. A sorted relation is at one site, and keeps its order through a Slice or a
   // Gather.
   Relation Distinct(Relation input, Reader reader);
+  Relation Thin(Relation input);  // Drops the repeats that it can without moving a row.
   Relation Group(Relation input, PlanNode group, Reader reader);
   Relation Sort(Relation input, std::vector<SortKey> order, uint64_t limit);
   Relation Slice(Relation input, uint64_t offset, uint64_t limit,
@@ -95,6 +97,7 @@ class PlanBuilder {
   bool IsConstant(const Relation& relation) const;
 
   Relation Exchange(Relation input, Site site, Route route, std::vector<Variable> keys);
+  Relation Isolate(Relation input, Variable key, bool few);
   Relation RouteBy(Relation input, Variable key);
   Relation Collect(Relation input, const VariableSet& keys, double groups, Reader reader);
   void Colocate(Relation& left, Relation& right, const VariableSet& keys, bool symmetric);

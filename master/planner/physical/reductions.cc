@@ -21,12 +21,15 @@ Relation PlanBuilder::Distinct(Relation input, Reader reader) {
   const VariableSet keys = input.possible;
   const double groups = EstimateGroups(input, keys);
   if (!GroupsAreTogether(input, keys)) {
-    input = Above(std::move(input),
-                  {.op = Operator::kGroup, .keys = keys.list(), .stage = Stage::kPartial});
-    input = Collect(std::move(input), keys, groups, reader);
+    input = Collect(Thin(std::move(input)), keys, groups, reader);
   }
   input.rows = groups;
   return Above(std::move(input), {.op = Operator::kGroup, .keys = keys.list()});
+}
+
+Relation PlanBuilder::Thin(Relation input) {
+  PlanNode node = {.op = Operator::kGroup, .keys = input.possible.list(), .stage = Stage::kPartial};
+  return Above(std::move(input), std::move(node));
 }
 
 Relation PlanBuilder::Group(Relation input, PlanNode group, Reader reader) {

@@ -122,10 +122,13 @@ absl::Status Draft::Amend(std::span<const Step> steps) {
       if (!write_.staged) write_.entry.add_changes()->Swap(request.mutable_changes(i));
     }
   }
+  std::vector<const Batch*> changed;
   for (const Step& step : steps) {
+    changed.insert(changed.end(), {&step.removed, &step.added});
     next.record.set_logged(next.record.logged() + step.size());
     if (step.author.label != kNoLabel && step.added.rows > 0) next.record.set_labelled(true);
   }
+  next.trail = ChangeTrail::Extend(next.trail, changed);
   return status;
 }
 
@@ -152,6 +155,7 @@ absl::Status Draft::Prepare(const Preparation& preparation, WriteCounts& tally,
   may_have_staged_ = write_.staged = true;
   write_.entry.Clear();
   next.record.set_logged(0);
+  next.trail = ChangeTrail::Begin();
   if (preparation.clears) {
     next.placement = Placement(team_.shard_count());
     next.cover_memo = std::make_shared<std::string>();

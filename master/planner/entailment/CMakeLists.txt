@@ -1,0 +1,1 @@
+atoll_library(planner_entailment DEPS planner_cost planner_physical reasoning)

@@ -1,0 +1,1 @@
+atoll_library(reasoning DEPS plan TEST_DEPS value)
