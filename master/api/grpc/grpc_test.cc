@@ -387,7 +387,7 @@ TEST_F(Grpc, ALoadCarriesItsDocumentsAndBringsBackProgressAndASummary) {
                             },
                             .progress = [&](const LoadProgress& latest) { progress = latest; }};
   ASSERT_OK_AND_ASSIGN(const LoadSummary summary, client_->Load(request, cancellation_));
-  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1, 0, ElementsAre(), ::testing::_));
+  EXPECT_THAT(summary, ::testing::FieldsAre(7, 5, 9, 2, 1, 0, ElementsAre(), ::testing::_, true));
   EXPECT_THAT(progress, ::testing::FieldsAre(LoadProgress::Phase::kIndexing, 7, 0.5));
   EXPECT_EQ(store_.last_load.cover, CoverKind::kHierarchical);
   EXPECT_EQ(store_.last_load.graph, "x:graph");
@@ -468,11 +468,12 @@ TEST_F(Grpc, AHundredMegabyteUpdateArrivesWithItsDatasetAndBringsBackASummary) {
   const UpdateRequest request = {
       {std::string(size_t{100} << 20, 'a'), "x:", {"x:a"}, {"x:b"}, absl::Seconds(2)}};
   ASSERT_OK_AND_ASSIGN(const UpdateSummary summary, client_->Update(request, cancellation_));
-  EXPECT_THAT(summary, ::testing::FieldsAre(3, 2, 1));
+  EXPECT_THAT(summary, ::testing::FieldsAre(3, 2, 1, true));
   EXPECT_TRUE(std::exchange(store_.last_query.text, "") == request.text);
   EXPECT_THAT(store_.last_query,
               ::testing::FieldsAre("", "x:", ElementsAre("x:a"), ElementsAre("x:b"),
-                                   absl::Seconds(2), JoinTree::kCheapest, ::testing::_));
+                                   absl::Seconds(2), JoinTree::kCheapest, ::testing::_,
+                                   ::testing::_, false, absl::InfiniteDuration(), ::testing::_));
 
   v1::UpdateResponse response;
   EXPECT_TRUE(stub_->Update(&context_, {}, &response).ok());

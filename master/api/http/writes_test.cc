@@ -41,7 +41,8 @@ TEST_F(WritesTest, TakesAnUpdateInBothFormsWithItsOwnDataset) {
   EXPECT_EQ(reply.Header("Atoll-Removed"), "2");
   EXPECT_THAT(LastRequest(), testing::FieldsAre("ż", "http://localhost/sparql", ElementsAre("x:1"),
                                                 ElementsAre("x:2"), absl::Seconds(90),
-                                                JoinTree::kCheapest, testing::_));
+                                                JoinTree::kCheapest, testing::_, testing::_, false,
+                                                absl::InfiniteDuration(), testing::_));
   EXPECT_EQ(Call(Post("/sparql", kUpdate, "\uFEFFCLEAR ALL")).status, 204);
   EXPECT_THAT(TakeWrites(), ElementsAre("ż", "CLEAR ALL"));
 }
