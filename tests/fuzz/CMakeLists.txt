@@ -35,7 +35,7 @@ atoll_fuzzer(rdf_xml)
 atoll_fuzzer(results PARTS federation:json_reader|xml_reader|result_builder DEPS rdf_write)
 atoll_fuzzer(texts
   PARTS api_http:negotiation|parameters cli_options:config_file cli_shell:splitter federation:url
-        http_transport:header_values|message http_upload:multipart
+        http_transport:header_values|message http_upload:multipart service:access
   DEPS absl::cord rdf_backup)
 atoll_fuzzer(turtle)
 atoll_fuzzer(update DEPS sparql)
