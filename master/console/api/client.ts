@@ -67,11 +67,12 @@ function changesOf(header: (name: string) => string | null, note: string): Chang
   return { added: Number(header("Atoll-Added")), removed: Number(header("Atoll-Removed")), note };
 }
 
-function storeUrl(graph: GraphChoice, base = ""): string {
+function storeUrl(graph: GraphChoice, base = "", label = ""): string {
   const parameters = [];
   if (graph === "default") parameters.push("default");
   if (typeof graph === "object") parameters.push(`graph=${encodeURIComponent(graph.iri)}`);
   if (base !== "") parameters.push(`base=${encodeURIComponent(base)}`);
+  if (label !== "") parameters.push(`label=${encodeURIComponent(label)}`);
   return parameters.length === 0 ? "store" : `store?${parameters.join("&")}`;
 }
 
@@ -136,6 +137,7 @@ export async function drop(graph: GraphChoice): Promise<Changes> {
 export interface UploadOptions {
   graph: GraphChoice;
   base: string;
+  label: string;
   signal: AbortSignal;
   onProgress: (sentBytes: number, totalBytes: number) => void;
 }
@@ -159,7 +161,7 @@ export function upload(files: File[], options: UploadOptions): Promise<Changes> 
       else resolve(changesOf((name) => request.getResponseHeader(name), text.trimEnd()));
     };
     options.signal.addEventListener("abort", () => request.abort());
-    request.open("POST", storeUrl(options.graph, options.base));
+    request.open("POST", storeUrl(options.graph, options.base, options.label));
     for (const [name, value] of Object.entries(credentials()))
       request.setRequestHeader(name, value);
     request.send(form);

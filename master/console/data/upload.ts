@@ -54,6 +54,12 @@ export class UploadCard {
   private readonly dropZone = html("label.drop-zone", this.picker, icon("upload"), this.choiceText);
   private readonly graphField = iriField("The default graph, or those the files name");
   private readonly baseField = iriField("Only for files with relative IRIs");
+  private readonly labelField: HTMLInputElement = html("input", {
+    name: "label",
+    placeholder: "None: everyone sees them",
+    spellcheck: "false",
+    autocapitalize: "off",
+  });
   private readonly submit = button("Upload", undefined, { type: "submit", class: "primary" });
   private readonly outcome = html("div.stack.upload-outcome");
 
@@ -68,6 +74,7 @@ export class UploadCard {
         "div.upload-options",
         html("label.field", html("span", "Into the graph"), this.graphField),
         html("label.field", html("span", "Base IRI"), this.baseField),
+        html("label.field", html("span", "Visibility label"), this.labelField),
         this.submit,
       ),
       this.outcome,
@@ -153,6 +160,7 @@ export class UploadCard {
       const { added, note } = await api.upload(files, {
         graph: graph === "" ? "all" : { iri: graph },
         base: this.baseField.value.trim(),
+        label: this.labelField.value.trim(),
         signal: cancellation.signal,
         onProgress,
       });

@@ -64,6 +64,18 @@ def test_a_named_graph_is_uploaded_queried_and_dropped(data_page, endpoint, tmp_
     data_page.see(".empty", "The store is empty")
 
 
+def test_an_upload_can_be_given_a_label(console, start_serve, tmp_path):
+    (tmp_path / "chain.nt").write_text(chain(0, 5))
+    node = start_serve(tmp_path / "store")
+    console.open(node, "data")
+    console.find("input[name=label]").send_keys("staff&hr")
+    console.upload(tmp_path / "chain.nt")
+    console.see(".upload-outcome", "Added 5 triples")
+    client = Client.of(node)
+    assert client.count() == 0
+    assert len(client.run("dump", "--authorisations", "hr,staff").stdout.splitlines()) == 5
+
+
 @pytest.mark.parametrize("options", [[], ["--union-default-graph"]])
 def test_counts_cover_every_graph_once(console, start_serve, tmp_path, options):
     server = start_serve(tmp_path / "store", *options)

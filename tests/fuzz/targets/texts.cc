@@ -1,6 +1,6 @@
 // The small parsers: HTTP's parameters, headers and multipart forms, the fields of gRPC's bulk
-// messages, URLs and addresses, --config files, the shell's input and backups. Each gets every
-// input.
+// messages, URLs and addresses, --config files, the shell's input, labels and backups. Each gets
+// every input.
 
 #include <array>
 #include <memory>
@@ -14,6 +14,7 @@
 #include "common/base/address.h"
 #include "common/base/status.h"
 #include "common/rdf/backup/backup_reader.h"
+#include "common/rdf/backup/stamped_graph.h"
 #include "common/rdf/read/encoding.h"
 #include "master/api/grpc/fields.h"
 #include "master/api/http/negotiation.h"
@@ -21,6 +22,7 @@
 #include "master/api/http/transport/header_values.h"
 #include "master/api/http/upload/multipart.h"
 #include "master/federation/url.h"
+#include "master/service/access.h"
 #include "tests/fuzz/harness.h"
 
 namespace atl::fuzz {
@@ -122,6 +124,17 @@ void TryUsersText(std::string_view input) {
   cli::ReadPrologue(*text);
 }
 
+void TryLabel(std::string_view input) {
+  RequireCleanOutcome(ParseAuthorisations(input).status());
+  if (const auto stamped = backup::Unwrap(TermView::Iri(input)))
+    RequireCleanOutcome(backup::DecodeLabel(stamped->coded_label).status());
+  const absl::StatusOr<Label> label = Label::Parse(input);
+  RequireCleanOutcome(label.status());
+  if (!label.ok()) return;
+  const absl::StatusOr<Label> again = Label::Parse(label->text());
+  Require(again.ok() && again->text() == label->text(), "a stored label reads back as itself");
+}
+
 // The statements, or nothing if the backup is refused.
 std::optional<std::string> ReadBackup(std::string_view bytes) {
   const auto reader = BackupReader::Open(std::make_unique<SlowSource>(bytes), "backup");
@@ -153,6 +166,7 @@ void Try(std::string_view input) {
   TryFields(input);
   TryPlaces(input);
   TryUsersText(input);
+  TryLabel(input);
   TryBackup(input);
 }
 
