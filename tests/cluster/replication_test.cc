@@ -122,6 +122,8 @@ TEST_F(Replication, AWriteLeavesBehindAReplicaThatDoesNotAnswer) {
 }
 
 TEST_F(Replication, AQueryThatLosesAReplicaBeforeItsFirstRowRunsAgain) {
+  for (int i = 0; i < 8; ++i)
+    ASSERT_OK(cluster_.InsertRing());  // So that exchanges take several frames.
   for (const FrameKind kind : {FrameKind::kStart, FrameKind::kData, FrameKind::kLastData}) {
     ASSERT_OK(cluster_.AwaitAllUp());
     cluster_.sabotage("b").breaks_at = kind;

@@ -130,8 +130,8 @@ TEST(Backup, WhatAFaultyWriterSealedIsDamageToo) {
 }
 
 TEST(Backup, ANewerVersionAndAnotherKindOfFileAreNamedAsSuch) {
-  EXPECT_THAT(Restore(Sealed({{SectionKind::kHeader, "\2 anything"}})),
-              FailsWith(Code::kFailedPrecondition, "format version 2"));
+  EXPECT_THAT(Restore(Sealed({{SectionKind::kHeader, "\3 anything"}})),
+              FailsWith(Code::kFailedPrecondition, "format version 3"));
   for (const char* other : {"<x:s> <x:p> <x:o> .\n", "a", "\x89PNG\r\n\x1a\n and so on"}) {
     EXPECT_THAT(Restore(other), FailsWith(Code::kInvalidArgument, "`atoll load`"));
   }
