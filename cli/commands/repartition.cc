@@ -36,20 +36,20 @@ LoadProgress AsLoadProgress(const RepartitionProgress& progress) {
 class RepartitionCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
-    return {.name = "repartition",
-            .summary = "Move a store to another cover, set of slaves or replica count",
-            .options = target_.WithOptions({
-                {"cover", "COVER", "hash, hierarchical or mincut",
-                 Into(request_.cover, ParseCover)},
-                {.name = "slaves",
-                 .value_name = "HOST:PORT,...|N",
-                 .help = "The new slaves; a count for serve or --data",
-                 .set = [this](const std::string& text) { return SetSlaves(text); },
-                 .repeatable = true},
-                {"replicas", "R", "How many slaves hold each shard",
-                 Into(request_.replicas, ParseSlaveCount)},
-            }),
-            .notes = kNotes};
+    return {
+        .name = "repartition",
+        .summary = "Move a store to another cover, set of slaves or replica count",
+        .options = target_.WithOptions({
+            {"cover", "COVER", "hash, hierarchical or mincut", Into(request_.cover, ParseCover)},
+            {.name = "slaves",
+             .value_name = "HOST:PORT,...|N",
+             .help = "The new slaves; a count for serve or --data",
+             .set = [this](const std::string& text) { return SetSlaves(text); },
+             .repeatable = true},
+            {"replicas", "R", "How many slaves hold each shard",
+             Into(request_.replicas, ParseSlaveCount)},
+        }),
+        .notes = kNotes};
   }
 
   absl::Status Check() override { return target_.Check(); }

@@ -13,6 +13,15 @@ auto KeyOf(const QueryRequest& request) {
                   request.join_tree, request.reasoning);
 }
 
+QueryRequest KeyAlone(const QueryRequest& request) {
+  return {.text = request.text,
+          .base = request.base,
+          .default_graphs = request.default_graphs,
+          .named_graphs = request.named_graphs,
+          .join_tree = request.join_tree,
+          .reasoning = request.reasoning};
+}
+
 // What a request sees matters to its plan only by way of the ontology.
 std::string SightOf(const QueryRequest& request, const QueryView& view) {
   return request.reasoning && view.sight ? view.sight->Encode() : std::string();
@@ -86,10 +95,10 @@ void PlanCache::Keep(const QueryRequest& request, QueryView& view, const Prepare
   for (const PlanNode& node : prepared.planned.plan.nodes) bytes += BytesOf(node);
   for (const Term& local : locals) bytes += BytesOf(local);
   if (bytes > largest_entry_) return;
-  entries_.Insert(
-      absl::HashOf(KeyOf(request), sight),
-      std::make_shared<Entry>(Entry{request, sight, view.version, prepared, std::move(locals)}),
-      bytes);
+  entries_.Insert(absl::HashOf(KeyOf(request), sight),
+                  std::make_shared<Entry>(
+                      Entry{KeyAlone(request), sight, view.version, prepared, std::move(locals)}),
+                  bytes);
 }
 
 }  // namespace atl
