@@ -1,4 +1,5 @@
 import os
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -12,6 +13,8 @@ CLIENT_VARIABLES = ("ATOLL_SERVER", "ATOLL_TOKEN", "ATOLL_TLS_CA")
 
 
 def pytest_configure():
+    # A shell starts a background job with Ctrl-C ignored, which its children would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if not BINARY.is_file():
         raise pytest.UsageError(f"{BINARY} is missing; tests/run builds it")
     # Neither the user's own server nor a proxy may receive what the tests send.

@@ -103,4 +103,4 @@ class Endpoint:
                       for line in lines)
 
     def clear(self):
-        self.update("DROP ALL").expect(204)
+        self.update("DROP ALL", {"authorisations": "*"}).expect(204)
