@@ -99,7 +99,8 @@ class Translator {
   Relation JoinLookups(Relation input, std::vector<Lookup> lookups, PendingFilters& pending,
                        std::span<PendingOptional> optionals = {});
   bool IsEntailed(const SlotTriple& pattern) const;
-  Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate);
+  Relation LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate,
+                  std::span<const SlotTriple> held = {});
   JoinProblem ProblemOf(std::span<Lookup> lookups, const Relation& input,
                         const PendingFilters& pending);
   void ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending);

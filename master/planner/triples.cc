@@ -58,6 +58,19 @@ void AddCorrelations(std::span<const Lookup> lookups, const Statistics& statisti
   }
 }
 
+// The latest few that a step's input has been joined with.
+std::vector<SlotTriple> PatternsBefore(JoinStep step, std::span<const JoinStep> steps,
+                                       std::span<const Lookup> lookups) {
+  constexpr size_t kMostPatterns = 16;
+  std::vector<SlotTriple> patterns;
+  while (step.kind >= JoinStep::Kind::kProbe && patterns.size() < kMostPatterns) {
+    step = steps[step.left];
+    if (step.kind == JoinStep::Kind::kScan || step.kind == JoinStep::Kind::kProbe)
+      patterns.push_back(lookups[step.atom].pattern);
+  }
+  return patterns;
+}
+
 }  // namespace
 
 Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope& scope,
@@ -97,8 +110,9 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
     return input;
   }
   std::vector<Relation> results;
-  for (const JoinStep& step :
-       forced ? ShapeJoins(problem, context_.join_tree) : OrderJoins(problem)) {
+  const std::vector<JoinStep> steps =
+      forced ? ShapeJoins(problem, context_.join_tree) : OrderJoins(problem);
+  for (const JoinStep& step : steps) {
     Relation result;
     if (step.kind == JoinStep::Kind::kInput) {
       result = std::exchange(input, {});
@@ -108,10 +122,13 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
       result = builder_.HashJoin(std::move(left), std::move(right), {.hashes_right = forced});
     } else {
       const Lookup& lookup = lookups[step.atom];
+      const Atom& atom = problem.atoms[step.atom];
       if (step.kind == JoinStep::Kind::kProbe) result = std::move(results[step.left]);
       if (!IsInPlace(result, lookup)) result = BeforeLeaving(std::move(result), optionals);
-      result = LookUp(std::move(result), lookup, problem.atoms[step.atom].estimate);
-      builder_.Expect(result, step.rows / problem.atoms[step.atom].selectivity);
+      result =
+          LookUp(std::move(result), lookup, atom.estimate,
+                 atom.entailed ? PatternsBefore(step, steps, lookups) : std::vector<SlotTriple>());
+      builder_.Expect(result, step.rows / atom.selectivity);
     }
     results.push_back(ApplyReady(std::move(result), pending));
     builder_.Expect(results.back(), step.rows);
@@ -119,7 +136,8 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
   return std::move(results.back());
 }
 
-Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate) {
+Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate& estimate,
+                            std::span<const SlotTriple> held) {
   const SlotTriple pattern = lookup.pattern;
   const std::optional<Variable> graph = lookup.graphs.variable;
   // No order leads with the graph and then a constant, so each row would read every graph's
@@ -133,7 +151,7 @@ Relation Translator::LookUp(Relation input, Lookup lookup, const PatternEstimate
     return builder_.HashJoin(std::move(input), LookUp({}, std::move(lookup), estimate));
   }
   if (input.node) lookup = {pattern, std::move(lookup.graphs)};
-  Relation result = entailed ? entailer_->Match(std::move(input), lookup)
+  Relation result = entailed ? entailer_->Match(std::move(input), lookup, held)
                              : builder_.Match(std::move(input), std::move(lookup));
   builder_.Expect(result, estimate.rows);
   for (size_t i = 0; i < 3; ++i) {
@@ -153,6 +171,7 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
     atom.entailed = IsEntailed(lookup.pattern);
     atom.estimate = atom.entailed ? entailer_->Estimate(lookup.pattern)
                                   : context_.statistics.Estimate(lookup.pattern);
+    if (atom.entailed) atom.surcharge = entailer_->SurchargeOf(lookup.pattern);
     atom.shard = static_cast<int>(context_.placement.ShardOf(lookup.pattern[0].constant));
     bool filtered = false;
     for (size_t i = 0; i < 3; ++i) {

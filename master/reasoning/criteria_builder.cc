@@ -197,7 +197,7 @@ Criterion CriteriaBuilder::MarksOf(CriterionId id) {
   return Simplified(std::move(marks));
 }
 
-Criteria CriteriaBuilder::Extract(std::span<const TermId> classes) {
+Criteria CriteriaBuilder::Extract(std::span<const TermId> classes, std::span<const TermId> others) {
   Criteria extracted;
   absl::flat_hash_map<CriterionId, CriterionId> numbers;
   std::vector<CriterionId> order;
@@ -208,7 +208,6 @@ Criteria CriteriaBuilder::Extract(std::span<const TermId> classes) {
     id = entry->second;
   };
   for (const TermId type : classes) renumber(extracted.classes.emplace_back(type, Of(type)).second);
-  std::ranges::sort(extracted.classes);
   while (extracted.all.size() < order.size() && Charge(0)) {
     Criterion criterion = criteria_[order[extracted.all.size()]];
     Charge(criterion.size());
@@ -220,6 +219,12 @@ Criteria CriteriaBuilder::Extract(std::span<const TermId> classes) {
     }
     extracted.all.push_back(Simplified(std::move(criterion)));
   }
+  for (const TermId type : others) {
+    const auto built = classes_.find(type);
+    if (built != classes_.end() && numbers.contains(built->second))
+      extracted.classes.emplace_back(type, numbers[built->second]);
+  }
+  SortWithoutRepeats(extracted.classes);
   return extracted;
 }
 

@@ -25,8 +25,9 @@ class CriteriaBuilder {
   // Every node that meets the criterion has one of these marks.
   Criterion MarksOf(CriterionId id);
 
-  // Those of the classes, and all that they refer to.
-  Criteria Extract(std::span<const TermId> classes);
+  // Those of the classes, and all that they refer to. It also lists those of `others` that they
+  // refer to.
+  Criteria Extract(std::span<const TermId> classes, std::span<const TermId> others);
 
   // Counts alternatives towards the query's limit. False once that is passed.
   bool Charge(size_t alternatives);

@@ -1,5 +1,6 @@
 // Keeps the rows whose node is in a class. Most are decided by the node's own triples, and pass at
-// once. The others wait while the shards' provers talk.
+// once. The others wait while the shards' provers talk. A shard whose rows have all passed ends its
+// output, and answers the others from a task of its own.
 
 #include <numeric>
 
@@ -12,107 +13,49 @@
 namespace atl {
 namespace {
 
-class Classifier {
+// A prover, and its rounds with those of the other shards.
+class Conference {
  public:
-  Classifier(NodeId id, ShardView version, Fragment& fragment, Sink sink)
-      : id_(id),
-        node_(fragment.node(id)),
-        columns_(fragment.node(node_.inputs[0]).columns),
-        fragment_(fragment),
-        sink_(sink),
-        projection_(columns_, node_.columns),
-        prover_(node_, version, fragment),
-        allowance_(fragment.execution()) {}
-
-  absl::Status Run() {
-    const absl::Status status =
-        fragment_.Run(node_.inputs[0], [this](Batch& batch) { return Add(batch); });
-    if (!node_.criteria.needs_peers()) return status;
-    RETURN_IF_ERROR(IsEnough(status) ? absl::OkStatus() : status);
-    // The other shards need this one to the end, even if its own rows are no longer wanted.
-    RETURN_IF_ERROR(Confer());
-    for (Held& held : held_) {
-      if (IsEnough(status)) break;
-      RETURN_IF_ERROR(PushProven(held));
-    }
-    return status;
+  Conference(NodeId id, ShardView version, Execution& execution)
+      : prover_(execution.node(id), version, execution), allowance_(execution) {
+    const PlanNode& node = execution.node(id);
+    if (node.site == kEveryShard && node.criteria.needs_peers())
+      rounds_.emplace(id, execution, Prover::kMessageWidth);
   }
 
- private:
-  struct Held {
-    Batch rows;
-    std::vector<Prover::GoalId> goals;
-  };
+  Prover& prover() { return prover_; }
+  bool is_over() const { return !rounds_; }
 
-  const Column& ColumnOf(const Batch& batch, Variable variable) const {
-    return batch.columns[FindColumn(columns_, variable).value()];
-  }
+  // Counts memory that the caller holds.
+  void Hold(size_t bytes) { held_bytes_ += bytes; }
 
-  CriterionId CriterionOf(const Batch& batch, uint32_t row) const {
-    const auto& classes = node_.criteria.classes;
-    if (node_.keys.size() == 1) return classes[0].second;
-    const TermId sought = ColumnOf(batch, node_.keys[1])[row];
-    const auto found = std::ranges::lower_bound(classes, std::pair(sought, CriterionId{0}));
-    return found != classes.end() && found->first == sought ? found->second : kNoCriterion;
-  }
-
-  absl::Status Add(Batch& batch) {
-    const Column& nodes = ColumnOf(batch, node_.keys[0]);
-    const Column* graphs =
-        node_.graphs.variable ? &ColumnOf(batch, *node_.graphs.variable) : nullptr;
-    Selection rows(batch.rows);
-    std::iota(rows.begin(), rows.end(), 0);
-    if (!std::ranges::is_sorted(nodes))
-      std::ranges::sort(rows, {}, [&](uint32_t row) { return nodes[row]; });
-    Selection passed;
-    Selection open;
-    Held held = {Batch(columns_.size())};
-    for (const uint32_t row : rows) {
-      const CriterionId criterion = CriterionOf(batch, row);
-      const TermId graph = graphs != nullptr ? (*graphs)[row] : kUnbound;
-      if (criterion == kNoCriterion || prover_.HasOwnMark(nodes[row], graph, criterion)) {
-        passed.push_back(row);
-      } else if (!node_.criteria.all[criterion].is_local()) {
-        open.push_back(row);
-        held.goals.push_back(prover_.Pose(nodes[row], graph, criterion));
-      }
-    }
-    if (!open.empty()) {
-      held.rows.Append(batch, open);
-      held_bytes_ += held.rows.bytes() + open.size() * sizeof(Prover::GoalId);
-      held_.push_back(std::move(held));
-    }
-    RETURN_IF_ERROR(Settle());
-    std::ranges::sort(passed);
-    batch.Keep(passed);
-    return projection_.Push(batch, sink_);
-  }
-
-  absl::Status Settle() {
-    RETURN_IF_ERROR(prover_.Settle());
+  absl::Status Settle(Fragment& fragment) {
+    RETURN_IF_ERROR(prover_.Settle(fragment));
     if (!allowance_.Stretch(prover_.bytes() + held_bytes_))
       return OutOfMemory("reasoning has to look into too many nodes");
-    return fragment_.Checkpoint();
+    return fragment.Checkpoint();
   }
 
-  absl::Status Confer() {
-    Rounds rounds(id_, fragment_, Prover::kMessageWidth);
-    for (bool more = rounds.shard_count() > 1; more;) {
+  // Runs rounds until it is over, or the caller is `done`.
+  absl::Status Confer(Fragment& fragment, absl::FunctionRef<bool()> done) {
+    while (rounds_ && !done()) {
       Batch messages;
       Selection receivers;
       prover_.TakeMessages(messages, receivers);
       const auto send = [&](Outbox& outbox, Fragment& task) {
         return Scatter(messages, receivers, outbox, task);
       };
-      const auto hear = [this](const Batch& heard) {
+      const auto hear = [&](const Batch& heard) {
         prover_.Hear(heard);
-        return Settle();
+        return Settle(fragment);
       };
-      ASSIGN_OR_RETURN(more, rounds.Run(send, hear));
+      ASSIGN_OR_RETURN(const bool more, rounds_->Run(fragment, send, hear));
+      if (!more) rounds_.reset();
     }
     return absl::OkStatus();
   }
 
+ private:
   // A batch at a time, so that no frame grows without bound.
   static absl::StatusOr<bool> Scatter(const Batch& messages, std::span<const uint32_t> receivers,
                                       Outbox& outbox, Fragment& task) {
@@ -128,32 +71,113 @@ class Classifier {
     return messages.rows > 0;
   }
 
-  absl::Status PushProven(Held& held) {
-    Selection proven;
-    for (uint32_t row = 0; row < held.rows.rows; ++row) {
-      if (prover_.IsProven(held.goals[row])) proven.push_back(row);
-    }
-    held.rows.Keep(proven);
-    RETURN_IF_ERROR(projection_.Push(held.rows, sink_));
-    return fragment_.Checkpoint();
+  Prover prover_;
+  std::optional<Rounds> rounds_;
+  Allowance allowance_;
+  size_t held_bytes_ = 0;
+};
+
+class Classifier {
+ public:
+  Classifier(const PlanNode& node, Conference& conference, Fragment& fragment, Sink sink)
+      : node_(node),
+        columns_(fragment.node(node.inputs[0]).columns),
+        conference_(conference),
+        prover_(conference.prover()),
+        fragment_(fragment),
+        sink_(sink),
+        projection_(columns_, node.columns),
+        held_(columns_.size()) {}
+
+  absl::Status Run() {
+    RETURN_IF_ERROR(fragment_.Run(node_.inputs[0], [this](Batch& batch) { return Add(batch); }));
+    size_t proven = 0;
+    RETURN_IF_ERROR(conference_.Confer(fragment_, [&] {
+      while (proven < goals_.size() && prover_.IsProven(goals_[proven])) ++proven;
+      return proven == goals_.size();
+    }));
+    return PushProven();
   }
 
-  NodeId id_;
+ private:
+  TermId ValueOf(const Batch& batch, Variable variable, uint32_t row) const {
+    return batch.columns[FindColumn(columns_, variable).value()][row];
+  }
+
+  CriterionId CriterionOf(const Slot& type, const Batch& batch, uint32_t row) const {
+    const auto& classes = node_.criteria.classes;
+    const TermId sought = type.is_variable() ? ValueOf(batch, type.variable, row) : type.constant;
+    const auto found = std::ranges::lower_bound(classes, std::pair(sought, CriterionId{0}));
+    return found != classes.end() && found->first == sought ? found->second : kNoCriterion;
+  }
+
+  absl::Status Add(Batch& batch) {
+    const Column& nodes = batch.columns[FindColumn(columns_, node_.keys[0]).value()];
+    Selection rows(batch.rows);
+    std::iota(rows.begin(), rows.end(), 0);
+    if (!std::ranges::is_sorted(nodes))
+      std::ranges::sort(rows, {}, [&](uint32_t row) { return nodes[row]; });
+    Selection passed;
+    Selection open;
+    for (const uint32_t row : rows) {
+      const CriterionId criterion = CriterionOf(node_.patterns[0][2], batch, row);
+      const TermId graph =
+          node_.graphs.variable ? ValueOf(batch, *node_.graphs.variable, row) : kUnbound;
+      if (criterion == kNoCriterion || prover_.HasOwnMark(nodes[row], graph, criterion)) {
+        passed.push_back(row);
+      } else if (prover_.HasProspect(nodes[row], graph, criterion)) {
+        for (const auto& [other, type, known] : std::span(node_.patterns).subspan(1))
+          prover_.Assume(ValueOf(batch, other.variable, row), graph,
+                         CriterionOf(known, batch, row));
+        open.push_back(row);
+        goals_.push_back(prover_.Pose(nodes[row], graph, criterion));
+      }
+    }
+    held_.Append(batch, open);
+    conference_.Hold(open.size() * (columns_.size() + 2) * sizeof(TermId));
+    RETURN_IF_ERROR(conference_.Settle(fragment_));
+    std::ranges::sort(passed);
+    batch.Keep(passed);
+    return projection_.Push(batch, sink_);
+  }
+
+  absl::Status PushProven() {
+    Selection rows;
+    for (uint32_t row = 0; row < held_.rows; ++row) {
+      if (prover_.IsProven(goals_[row])) rows.push_back(row);
+      if (rows.size() < fragment_.batch_rows() && row + 1 < held_.rows) continue;
+      Batch proven(columns_.size());
+      proven.Append(held_, std::exchange(rows, {}));
+      RETURN_IF_ERROR(projection_.Push(proven, sink_));
+      RETURN_IF_ERROR(fragment_.Checkpoint());
+    }
+    return absl::OkStatus();
+  }
+
   const PlanNode& node_;
   std::span<const Variable> columns_;
+  Conference& conference_;
+  Prover& prover_;
   Fragment& fragment_;
   Sink sink_;
   Projection projection_;
-  Prover prover_;
-  Allowance allowance_;
-  std::vector<Held> held_;
-  size_t held_bytes_ = 0;
+  Batch held_;
+  std::vector<Prover::GoalId> goals_;  // For each row that is held.
 };
 
 }  // namespace
 
 absl::Status RunClassify(NodeId id, ShardView version, Fragment& fragment, Sink sink) {
-  return std::make_unique<Classifier>(id, version, fragment, sink)->Run();
+  Execution& execution = fragment.execution();
+  auto conference = std::make_shared<Conference>(id, version, execution);
+  absl::Status status = Classifier(execution.node(id), *conference, fragment, sink).Run();
+  if (conference->is_over() || !(status.ok() || IsEnough(status))) return status;
+  // The other shards need this one to the end, even if its own rows are no longer wanted.
+  RETURN_IF_ERROR(execution.Detach([conference = std::move(conference), &execution, id] {
+    Fragment serving(execution, id);
+    return conference->Confer(serving, [] { return false; });
+  }));
+  return status;
 }
 
 }  // namespace atl

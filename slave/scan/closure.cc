@@ -40,15 +40,21 @@ Step StepAt(const Batch& batch, size_t row) {
   return {columns[kStart][row], columns[kInGraph][row], columns[kNode][row], columns[kState][row]};
 }
 
+bool IsOnEveryShard(const PlanNode& node) {
+  return node.op == Operator::kValues && node.site == kEveryShard && !node.marker;
+}
+
 // Takes the next steps from a round's frontier, and sends them to their owners.
 class Expander {
  public:
-  Expander(const PlanNode& node, ShardView version, size_t shard_count, const GivenEdges& given)
+  Expander(const PlanNode& node, ShardView version, size_t shard_count, const GivenEdges& given,
+           bool starts_shown)
       : node_(node),
         receiver_count_(shard_count),
         given_(given),
         edges_(node_.accepting.size()),
-        shows_early_(node_.accepting.size()) {
+        shows_early_(node_.accepting.size()),
+        shown_already_(starts_shown) {
     for (const Transition& transition : node_.transitions) {
       PatternShape shape;
       shape.roles = {Role::kGiven, transition.negated ? Role::kOutput : Role::kConstant,
@@ -72,7 +78,7 @@ class Expander {
       if (i % 256 == 0) RETURN_IF_ERROR(fragment_->Checkpoint());
     }
     RETURN_IF_ERROR(SendHeld());
-    first_round_ = false;
+    shown_already_ = node_.eager;
     return sent_;
   }
 
@@ -89,7 +95,7 @@ class Expander {
       if (receiver_count_ == 1 || edge.transition->inverse == shown) {
         RETURN_IF_ERROR(Follow(step, *edge.transition, *edge.matcher));
       } else {
-        show = !shown && (first_round_ || !node_.eager);
+        show = !shown && !shown_already_;
       }
     }
     if (!show) return absl::OkStatus();
@@ -166,7 +172,7 @@ class Expander {
   const GivenEdges& given_;
   std::vector<std::vector<Edge>> edges_;  // By state.
   std::vector<bool> shows_early_;         // Likewise.
-  bool first_round_ = true;
+  bool shown_already_;                    // Of the frontier.
   Batch reached_{kStepWidth};
   Batch shown_{kStepWidth};
   bool sent_ = false;
@@ -178,9 +184,10 @@ class Walk {
   Walk(NodeId id, ShardView version, Fragment& fragment, Sink sink)
       : node_(fragment.node(id)),
         fragment_(fragment),
-        rounds_(id, fragment, kStepWidth),
+        everywhere_(node_.eager && IsOnEveryShard(fragment.node(node_.inputs[0]))),
+        rounds_(id, fragment.execution(), kStepWidth),
         sink_(sink),
-        expander_(node_, version, rounds_.shard_count(), given_),
+        expander_(node_, version, rounds_.shard_count(), given_, everywhere_),
         projection_(std::array{node_.keys[0], GraphVariable(), node_.keys[1]}, node_.columns),
         ends_repeat_(std::ranges::count(node_.accepting, true) > 1),
         allowance_(fragment.execution()) {}
@@ -193,7 +200,7 @@ class Walk {
           steps.rows = starts.rows;
           steps.columns = {starts.columns[0], starts.columns[1], starts.columns[0],
                            Column(starts.rows, TermId{0})};
-          return Visit(steps);
+          return everywhere_ ? StartEverywhere(steps) : Visit(steps);
         }));
     for (bool more = true; more;) {
       ASSIGN_OR_RETURN(more, RunRound());
@@ -204,6 +211,21 @@ class Walk {
  private:
   // Without one, a number that no query reaches, and so an unbound column.
   Variable GraphVariable() const { return node_.graphs.variable.value_or(Variable{~uint32_t{0}}); }
+
+  // Every shard has these starts, so none need be shown.
+  absl::Status StartEverywhere(Batch& steps) {
+    Batch shown = steps;
+    shown.columns[kState].assign(shown.rows, TermId{kShown});
+    RETURN_IF_ERROR(Visit(shown));
+    Selection owners;
+    fragment_.execution().FindOwners(steps.columns[kNode], owners);
+    Selection own;
+    for (uint32_t row = 0; row < steps.rows; ++row) {
+      if (owners[row] == fragment_.execution().part()) own.push_back(row);
+    }
+    steps.Keep(own);
+    return Visit(steps);
+  }
 
   absl::Status ReadGivenEdges() {
     const std::array columns = {node_.keys[2], GraphVariable(), node_.keys[3], node_.keys[4]};
@@ -232,7 +254,7 @@ class Walk {
     const auto send = [&](Outbox& outbox, Fragment& task) {
       return expander_.RunRound(std::move(frontier), outbox, task);
     };
-    return rounds_.Run(send, [this](const Batch& steps) {
+    return rounds_.Run(fragment_, send, [this](const Batch& steps) {
       if (node_.eager || (Bits(steps.columns[kState][0]) & kShown) == 0) return Visit(steps);
       for (size_t row = 0; row < steps.rows; ++row) frontier_.push_back(StepAt(steps, row));
       return absl::OkStatus();
@@ -276,6 +298,7 @@ class Walk {
 
   const PlanNode& node_;
   Fragment& fragment_;
+  bool everywhere_;
   Rounds rounds_;
   Sink sink_;
   GivenEdges given_;

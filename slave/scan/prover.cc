@@ -29,13 +29,12 @@ bool HasTrait(const std::vector<Trait>& traits, TermId predicate, TermId other) 
 
 }  // namespace
 
-Prover::Prover(const PlanNode& node, ShardView version, Fragment& fragment)
+Prover::Prover(const PlanNode& node, ShardView version, Execution& execution)
     : criteria_(node.criteria.all),
       graphs_(node.graphs),
       version_(version),
-      fragment_(fragment),
-      part_(fragment.execution().part()),
-      shard_count_(fragment.execution().PartsOf(node.site).size()),
+      part_(execution.part()),
+      shard_count_(execution.PartsOf(node.site).size()),
       outgoing_(version, node.graphs, false),
       incoming_(version, node.graphs, true),
       predicates_(criteria_.size()) {}
@@ -58,6 +57,13 @@ bool Prover::HasOwnMark(TermId node, TermId graph, CriterionId criterion) {
                            });
 }
 
+bool Prover::HasProspect(TermId node, TermId graph, CriterionId criterion) {
+  const Criterion& entries = criteria_[criterion];
+  return !entries.incoming.empty() || !entries.backward.empty() || !entries.clauses.empty() ||
+         outgoing_.AnyEdge(node, graph, PredicatesOf(criterion).forward,
+                           [](TermId /*predicate*/, TermId /*other*/) { return true; });
+}
+
 Prover::GoalId Prover::Pose(TermId node, TermId graph, CriterionId criterion) {
   const auto [entry, added] = numbers_.try_emplace({node, graph, criterion}, goals_.size());
   const GoalId id = entry->second;
@@ -66,6 +72,10 @@ Prover::GoalId Prover::Pose(TermId node, TermId graph, CriterionId criterion) {
     Examine(id);
   }
   return id;
+}
+
+void Prover::Assume(TermId node, TermId graph, CriterionId criterion) {
+  assumed_.emplace(node, graph, criterion);
 }
 
 void Prover::Examine(GoalId id) {
@@ -181,21 +191,24 @@ void Prover::Handle(const Message& message) {
   goals_[id].last_wait = waits_.size() - 1;
 }
 
-absl::Status Prover::Settle() {
+absl::Status Prover::Settle(Fragment& fragment) {
   Column nodes;
   Selection owners;
   while (!work_.empty()) {
     const std::vector<Message> messages = std::exchange(work_, {});
     nodes.clear();
     for (const Message& message : messages) nodes.push_back(message.node);
-    fragment_.execution().FindOwners(nodes, owners);
+    fragment.execution().FindOwners(nodes, owners);
     for (size_t i = 0; i < messages.size(); ++i) {
-      if (i % kMessagesBetweenCheckpoints == 0) RETURN_IF_ERROR(fragment_.Checkpoint());
-      if (IsAnswered(messages[i].waiter)) continue;
-      if (messages[i].kind == Kind::kAsk && owners[i] != part_) {
-        unsent_.emplace_back(owners[i], messages[i]);
+      if (i % kMessagesBetweenCheckpoints == 0) RETURN_IF_ERROR(fragment.Checkpoint());
+      const Message& message = messages[i];
+      if (IsAnswered(message.waiter)) continue;
+      if (message.kind != Kind::kAsk || owners[i] == part_) {
+        Handle(message);
+      } else if (assumed_.contains({message.node, message.graph, message.criterion})) {
+        Notify(message.waiter);
       } else {
-        Handle(messages[i]);
+        unsent_.emplace_back(owners[i], message);
       }
     }
   }
@@ -239,7 +252,8 @@ absl::Status Prover::status() const {
 
 size_t Prover::bytes() const {
   return goals_.capacity() * sizeof(Goal) + waits_.capacity() * sizeof(Wait) +
-         numbers_.capacity() * (sizeof(decltype(numbers_)::value_type) + 1) +
+         (numbers_.capacity() + assumed_.capacity()) *
+             (sizeof(decltype(numbers_)::value_type) + 1) +
          (work_.capacity() + unsent_.capacity() * 2) * sizeof(Message);
 }
 

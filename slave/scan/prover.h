@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "common/exec/run/exchange.h"
 #include "slave/scan/edge_reader.h"
 
@@ -21,17 +22,24 @@ class Prover {
   using GoalId = uint32_t;
   static constexpr size_t kMessageWidth = 4;
 
-  Prover(const PlanNode& node, ShardView version, Fragment& fragment);
+  Prover(const PlanNode& node, ShardView version, Execution& execution);
 
   // True if the node's own triples prove it. This keeps nothing.
   bool HasOwnMark(TermId node, TermId graph, CriterionId criterion);
 
+  // Of a node without such a mark: false if nothing else can prove it. This keeps nothing either.
+  bool HasProspect(TermId node, TermId graph, CriterionId criterion);
+
   // For a node of this shard.
   GoalId Pose(TermId node, TermId graph, CriterionId criterion);
+
+  // For any node. It spares asking the node's owner.
+  void Assume(TermId node, TermId graph, CriterionId criterion);
+
   bool IsProven(GoalId goal) const { return goals_[goal].proven; }
 
   // Does all that needs no other shard.
-  absl::Status Settle();
+  absl::Status Settle(Fragment& fragment);
 
   // Takes what this shard still has to tell the others, and each row's receiver.
   void TakeMessages(Batch& messages, Selection& receivers);
@@ -94,7 +102,6 @@ class Prover {
   const std::vector<Criterion>& criteria_;
   const GraphScope& graphs_;
   ShardView version_;
-  Fragment& fragment_;
   Part part_;
   size_t shard_count_;
   EdgeReader outgoing_;
@@ -105,6 +112,7 @@ class Prover {
   std::vector<Goal> goals_;
   std::vector<Wait> waits_;
   absl::flat_hash_map<std::tuple<TermId, TermId, CriterionId>, GoalId> numbers_;
+  absl::flat_hash_set<std::tuple<TermId, TermId, CriterionId>> assumed_;
   std::vector<Message> work_;
   std::vector<std::pair<Part, Message>> unsent_;
 };

@@ -6,30 +6,29 @@
 
 namespace atl {
 
-Rounds::Rounds(NodeId id, Fragment& fragment, size_t width)
+Rounds::Rounds(NodeId id, Execution& execution, size_t width)
     : id_(id),
-      fragment_(fragment),
-      channel_(fragment.execution().channel(id)),
+      execution_(execution),
+      channel_(execution.channel(id)),
       width_(width),
-      outbox_(channel_, width, fragment.batch_rows()) {}
+      outbox_(channel_, width, execution.tuning().batch_rows) {}
 
 // Sending is a task of its own, since it waits for credit that only receiving gives.
-absl::StatusOr<bool> Rounds::Run(Sender send, Sink receive) {
-  Execution& execution = fragment_.execution();
+absl::StatusOr<bool> Rounds::Run(Fragment& fragment, Sender send, Sink receive) {
   Completion sending;
-  RETURN_IF_ERROR(execution.workspace().scheduler.Spawn([&] {
+  RETURN_IF_ERROR(execution_.workspace().scheduler.Spawn([&] {
     const absl::Status status = Send(send);
-    execution.Fail(status);
+    execution_.Fail(status);
     sending.Finish(status);
   }));
-  absl::StatusOr<bool> more = Receive(receive);
-  execution.Fail(more.status());
+  absl::StatusOr<bool> more = Receive(fragment, receive);
+  execution_.Fail(more.status());
   RETURN_IF_ERROR(sending.Wait());
   return more;
 }
 
 absl::Status Rounds::Send(Sender send) {
-  Fragment fragment(fragment_.execution(), id_);
+  Fragment fragment(execution_, id_);
   ASSIGN_OR_RETURN(const bool sent, send(outbox_, fragment));
   Selection receivers(shard_count());
   std::iota(receivers.begin(), receivers.end(), 0);
@@ -43,11 +42,11 @@ absl::Status Rounds::Send(Sender send) {
   return outbox_.Flush();
 }
 
-absl::StatusOr<bool> Rounds::Receive(Sink receive) {
+absl::StatusOr<bool> Rounds::Receive(Fragment& fragment, Sink receive) {
   std::vector<bool> open(channel_.sender_count(), true);
   bool more = false;
   for (Batch rows;;) {
-    ASSIGN_OR_RETURN(const std::optional<size_t> sender, channel_.Take(open, fragment_, rows));
+    ASSIGN_OR_RETURN(const std::optional<size_t> sender, channel_.Take(open, fragment, rows));
     if (!sender) return more;
     if (rows.columns[width_ - 1].back() == kEnd) {
       open[*sender] = false;

@@ -16,19 +16,19 @@ class Rounds {
   using Sender = absl::FunctionRef<absl::StatusOr<bool>(Outbox&, Fragment&)>;
 
   // Rows have at least two columns.
-  Rounds(NodeId id, Fragment& fragment, size_t width);
+  Rounds(NodeId id, Execution& execution, size_t width);
 
   size_t shard_count() const { return channel_.receiver_count(); }
 
   // `send` runs at the same time as `receive`. False if no shard sent anything.
-  absl::StatusOr<bool> Run(Sender send, Sink receive);
+  absl::StatusOr<bool> Run(Fragment& fragment, Sender send, Sink receive);
 
  private:
   absl::Status Send(Sender send);
-  absl::StatusOr<bool> Receive(Sink receive);
+  absl::StatusOr<bool> Receive(Fragment& fragment, Sink receive);
 
   NodeId id_;
-  Fragment& fragment_;
+  Execution& execution_;
   Channel& channel_;
   size_t width_;
   Outbox outbox_;

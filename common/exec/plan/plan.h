@@ -48,8 +48,9 @@ enum class Operator : uint8_t {
   kSpool,      // Stores its input, for kReplay.
   kReplay,     // Reads the kSpool that is its input. With `unweighted`, each row counts once.
 
-  // Keeps the rows whose keys[0] is in the one class of `criteria`, or in the class keys[1]. A
-  // class that they do not list passes. Each row must be on the owner of its keys[0].
+  // Keeps the rows whose keys[0] is in the class that is the object of patterns[0], by `criteria`.
+  // A class that they do not list passes. Each row must be on the owner of its keys[0]. Further
+  // `patterns` give other variables a class, and are known to hold.
   kClassify,
 };
 

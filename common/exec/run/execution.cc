@@ -93,6 +93,17 @@ void Execution::Start() {
   if (--running_ == 0) OnFinished();
 }
 
+absl::Status Execution::Detach(std::function<absl::Status()> task) {
+  ++running_;
+  absl::Status spawned =
+      workspace_.scheduler.Spawn([self = shared_from_this(), task = std::move(task)]() mutable {
+        self->Fail(std::exchange(task, nullptr)());
+        if (--self->running_ == 0) self->OnFinished();
+      });
+  if (!spawned.ok()) --running_;
+  return spawned;
+}
+
 absl::Status Execution::RunFragment(NodeId id) {
   RETURN_IF_ERROR(cancellation_.status());
   Fragment fragment(*this, id);

@@ -74,6 +74,10 @@ class Execution : public std::enable_shared_from_this<Execution> {
     Send(to, {kind, setup_.query, channel, setup_.part, std::move(body)});
   }
 
+  // For an operator that has given all its rows, and must go on serving other parts. The execution
+  // lasts until the task ends.
+  absl::Status Detach(std::function<absl::Status()> task);
+
   uint64_t query() const { return setup_.query; }
   Part part() const { return setup_.part; }
   const Plan& plan() const { return setup_.plan; }

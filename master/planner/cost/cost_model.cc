@@ -121,7 +121,8 @@ Price CostModel::ScanPrice(const Atom& atom) const {
   const double read = atom.estimate.rows * (atom.ranged ? atom.selectivity : 1);
   const double produced = std::min(read, outputs * shards);
   price.rows = Bounded(produced * (atom.ranged ? 1 : atom.selectivity));
-  price.cost = read * kRead + produced * kProduce;
+  price.cost =
+      read * (kRead + atom.surcharge.scanned_row) + produced * kProduce + atom.surcharge.scan;
   return price;
 }
 
@@ -155,6 +156,7 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   price.cost +=
       probes * (leading == input.sorted_by || leading == kNone ? kMergeProbe : kSortedProbe);
   price.cost += std::min(probes, atom.estimate.rows / kRowsAPage) * kOpenPage;
+  price.cost += probes * atom.surcharge.probe;
   if (subject == Atom::kConstant) price.shard = atom.shard;
   const bool in_place = subject == Atom::kConstant ? input.shard == atom.shard
                                                    : !everywhere && input.located_by == subject;

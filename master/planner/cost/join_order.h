@@ -10,6 +10,13 @@
 // Orders the joins of a basic graph pattern by estimated time.
 namespace atl {
 
+// What reasoning adds to the cost of a pattern, in nanoseconds.
+struct Surcharge {
+  double scan = 0;
+  double scanned_row = 0;
+  double probe = 0;
+};
+
 // A triple pattern. Variables are numbered from 0 within the problem.
 struct Atom {
   static constexpr int kConstant = -1;
@@ -19,8 +26,9 @@ struct Atom {
   double selectivity = 1;  // Of the filters that need only this pattern.
   bool ranged = false;     // A scan reads only what those filters may pass.
   bool entailed = false;   // Reasoning adds to it.
-  int shard = 0;           // Of a constant subject.
-  uint64_t bit = 0;        // Stands for it in a set of atoms. Only the first 64 have one.
+  Surcharge surcharge;
+  int shard = 0;     // Of a constant subject.
+  uint64_t bit = 0;  // Stands for it in a set of atoms. Only the first 64 have one.
 };
 
 // An atom whose subject another atom gives a class. The two are not independent.

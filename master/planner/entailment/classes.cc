@@ -54,14 +54,29 @@ Relation Entailer::Members(const Seeds& seeds, Slot node, Slot type,
 }
 
 Relation Entailer::Classify(Relation input, Slot node, Slot type, std::span<const TermId> classes,
-                            const GraphScope& graphs) {
+                            const GraphScope& graphs, std::span<const SlotTriple> held) {
   if (!node.is_variable()) {
     const TermId constant = std::exchange(node, NewSlot()).constant;
     input = WithValue(std::move(input), node, constant);
   }
-  PlanNode test = {.op = Operator::kClassify, .keys = {node.variable}, .graphs = graphs};
-  if (type.is_variable()) test.keys.push_back(type.variable);
-  test.criteria = criteria_.Extract(classes);
+  PlanNode test = {.op = Operator::kClassify,
+                   .keys = {node.variable},
+                   .patterns = {{node, {type_}, type}},
+                   .graphs = graphs};
+  std::vector<TermId> mentioned;
+  std::vector<SlotTriple> typings;
+  for (const SlotTriple& pattern : held) {
+    if (!pattern[0].is_variable() || pattern[1].constant != type_ || pattern[2].is_variable())
+      continue;
+    typings.push_back(pattern);
+    mentioned.push_back(pattern[2].constant);
+  }
+  test.criteria = criteria_.Extract(classes, mentioned);
+  for (const SlotTriple& typing : typings) {
+    if (typing[0] != node && std::ranges::binary_search(test.criteria.classes, typing[2].constant,
+                                                        {}, &std::pair<TermId, CriterionId>::first))
+      test.patterns.push_back(typing);
+  }
   if (!Charge(0)) return input;
   return builder_.Classify(std::move(input), std::move(test));
 }

@@ -10,6 +10,14 @@ constexpr size_t kMostImpliers = 64;
 
 bool IsPoint(const TermRange& range) { return range.first == range.second; }
 
+// True if each subject of the property's entailed triples is the subject of a stored one.
+bool KeepsSubjects(const reasoning::Ontology& ontology, TermId property) {
+  return ontology.ExtendsProperty(property) &&
+         std::ranges::all_of(ontology.subroles.Below({property}), [&](reasoning::Role role) {
+           return !role.inverse && ontology.FixedValuesOf(role.property).empty();
+         });
+}
+
 }  // namespace
 
 Entailer::Entailer(const reasoning::Ontology& ontology, reasoning::Vocabulary vocabulary,
@@ -112,7 +120,7 @@ Relation Entailer::WithoutLiterals(Relation input, Variable variable) {
   return input;
 }
 
-Relation Entailer::Match(Relation input, const Lookup& lookup) {
+Relation Entailer::Match(Relation input, const Lookup& lookup, std::span<const SlotTriple> held) {
   if (builder_.failed()) return input;
   expanded_.push_back({KindOfPattern(lookup.pattern), lookup.pattern});
   // A filter that lists a variable's values is as good as an input.
@@ -131,8 +139,10 @@ Relation Entailer::Match(Relation input, const Lookup& lookup) {
       (!graph || input.certain.Has(*graph))) {
     if (!criteria_.at(CriterionOf(object.constant)).is_local())
       input = WithoutLiterals(std::move(input), subject.variable);
-    return Classify(std::move(input), subject, object, {&object.constant, 1}, lookup.graphs);
+    return Classify(std::move(input), subject, object, {&object.constant, 1}, lookup.graphs, held);
   }
+  if (!seeds.variables.empty() && IsMatchedInPlace(input, lookup.pattern))
+    return MatchInPlace(std::move(input), {lookup.pattern, lookup.graphs});
   if (!seeds.variables.empty()) {
     seeds.rows = builder_.Spool(std::move(input));
     input = builder_.Replay(*seeds.rows);
@@ -175,7 +185,8 @@ Relation Entailer::MatchAll(const Seeds& seeds, SlotTriple pattern) {
 
   Relation matches = Unite(std::move(branches), {subject, predicate, object}, seeds.graphs);
   matches = builder_.Filter(std::move(matches), std::move(equalities));
-  if (subject.is_variable()) matches = WithoutLiterals(std::move(matches), subject.variable);
+  if (subject.is_variable() && !KeepsSubjects(ontology_, predicate.constant))
+    matches = WithoutLiterals(std::move(matches), subject.variable);
   matches = Unite({std::move(matches)}, {written[0], written[1], written[2]}, seeds.graphs);
   builder_.Expect(matches, seeds.rows ? seeds.rows->stored.rows : Estimate(written).rows);
   return builder_.Distinct(std::move(matches), Reader::kSlaves);

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "master/planner/cost/statistics.h"
+#include "master/planner/cost/join_order.h"
 #include "master/planner/physical/plan_builder.h"
 #include "master/reasoning/criteria_builder.h"
 #include "master/reasoning/vocabulary.h"
@@ -40,8 +40,8 @@ class Entailer {
   // the variables that must then be checked for literals.
   VariableSet DropImplied(std::vector<Lookup>& lookups);
 
-  // Joins the input with a pattern that it extends.
-  Relation Match(Relation input, const Lookup& lookup);
+  // Joins the input with a pattern that it extends. The input has been joined with `held`.
+  Relation Match(Relation input, const Lookup& lookup, std::span<const SlotTriple> held = {});
   Relation WithoutLiterals(Relation input, Variable variable);
 
   // Records that a path has such a step, if the ontology extends it.
@@ -51,6 +51,7 @@ class Entailer {
 
   // estimates.cc
   PatternEstimate Estimate(const SlotTriple& pattern);
+  Surcharge SurchargeOf(const SlotTriple& pattern);
 
   // walks.cc
 
@@ -106,12 +107,14 @@ class Entailer {
   void AddTypes(const Seeds& seeds, const SlotTriple& pattern, Branches& branches);
   Relation Members(const Seeds& seeds, Slot node, Slot type, std::span<const TermId> classes);
   Relation Classify(Relation input, Slot node, Slot type, std::span<const TermId> classes,
-                    const GraphScope& graphs);
+                    const GraphScope& graphs, std::span<const SlotTriple> held = {});
   void AddSchema(const SlotTriple& pattern, absl::FunctionRef<bool(TermId)> wanted,
                  const GraphScope& graphs, Branches& branches);
   void AddHierarchy(const SlotTriple& pattern, reasoning::Word word, Rows& rows);
 
   // properties.cc
+  bool IsMatchedInPlace(const Relation& input, const SlotTriple& pattern) const;
+  Relation MatchInPlace(Relation input, Lookup lookup);
   void AddProperties(const Seeds& seeds, const SlotTriple& pattern, Branches& branches);
   void AddFixedValues(const Seeds& seeds, const SlotTriple& pattern, const Mapping& mapping,
                       Branches& branches);

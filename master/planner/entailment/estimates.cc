@@ -10,6 +10,11 @@ namespace {
 constexpr double kPairsAnEdge = 3;
 constexpr double kTypesAType = 3;
 
+// Nanoseconds. The fixed part is for the rounds of messages.
+constexpr Surcharge kForUnion = {.scanned_row = 30, .probe = 100};
+constexpr Surcharge kForDefinition = {.scan = 400'000, .scanned_row = 300, .probe = 150};
+constexpr Surcharge kForChain = {.scanned_row = 200, .probe = 1000};
+
 void Include(PatternEstimate part, bool inverse, PatternEstimate& total) {
   if (inverse) std::swap(part.distinct[0], part.distinct[2]);
   total.rows += part.rows;
@@ -35,6 +40,13 @@ PatternEstimate Entailer::Estimate(const SlotTriple& pattern) {
   }
   total.rows = std::max(1.0, total.rows);
   return known->second = total;
+}
+
+Surcharge Entailer::SurchargeOf(const SlotTriple& pattern) {
+  const auto& [subject, predicate, object] = pattern;
+  if (predicate.constant == type_ && !object.is_variable())
+    return criteria_.at(CriterionOf(object.constant)).has_only_marks() ? kForUnion : kForDefinition;
+  return ontology_.transitive.contains(predicate.constant) ? kForChain : kForUnion;
 }
 
 // Marks overlap, so the commonest kind stands for all.

@@ -6,6 +6,39 @@
 
 namespace atl {
 
+namespace {
+
+constexpr double kMostRowsInPlace = 4000;
+constexpr size_t kMostPropertiesInPlace = 16;
+
+}  // namespace
+
+// True for few rows, and a property that stands for a few stored ones alone.
+bool Entailer::IsMatchedInPlace(const Relation& input, const SlotTriple& pattern) const {
+  if (input.rows > kMostRowsInPlace || !ontology_.ExtendsProperty(pattern[1].constant))
+    return false;
+  const auto [roles, chains] = ontology_.Derive(pattern[1].constant);
+  return chains.empty() && roles.size() <= kMostPropertiesInPlace &&
+         std::ranges::all_of(roles, [this](Role role) {
+           return !role.inverse && ontology_.FixedValuesOf(role.property).empty();
+         });
+}
+
+// The rows themselves go to the index, numbered so that DISTINCT keeps them apart. That saves
+// bringing them and their matches together afterwards.
+Relation Entailer::MatchInPlace(Relation input, Lookup lookup) {
+  for (const Role role : ontology_.subroles.Below({lookup.pattern[1].constant}))
+    lookup.ranges.emplace_back(role.property, role.property);
+  lookup.pattern[1] = NewSlot();
+  const Variable predicate = lookup.ranged.emplace(lookup.pattern[1].variable);
+  const Variable row_id = builder_.NewVariable();
+  Relation rows =
+      builder_.Match(builder_.Number(std::move(input), row_id, true), std::move(lookup));
+  const VariableSet numbered = rows.possible - VariableSet{predicate};
+  rows = builder_.Distinct(builder_.Restrict(std::move(rows), numbered), Reader::kSlaves);
+  return builder_.Restrict(std::move(rows), numbered - VariableSet{row_id});
+}
+
 void Entailer::AddProperties(const Seeds& seeds, const SlotTriple& pattern, Branches& branches) {
   const auto& [subject, predicate, object] = pattern;
   std::array<Mapping, 2> mappings;  // Forward, then inverse.

@@ -89,7 +89,8 @@ Relation PlanBuilder::HashJoin(Relation left, Relation right, JoinSpec join,
 Relation PlanBuilder::Closure(Relation starts, PlanNode closure, std::optional<Relation> triples) {
   const Variable end = closure.keys[1];
   const bool few = closure.eager;
-  starts = RouteBy(std::move(starts), closure.keys[0]);
+  starts = few && IsConstant(starts) ? Gather(std::move(starts), EveryShard())
+                                     : RouteBy(std::move(starts), closure.keys[0]);
   closure.inputs = {NodeOf(starts)};
   if (triples) {
     Relation placed = RouteBy(*std::move(triples), closure.keys[2]);

@@ -71,8 +71,7 @@ class Labeller {
       case Operator::kReplay:
         return {"Replay"};
       case Operator::kClassify:
-        return {"Classify", Joined(Cat(notation_.Of(node.keys[0]), " a ", ClassOf(node)), "in",
-                                   Graphs(node.graphs))};
+        return {"Classify", Joined(notation_.Of(node.patterns[0]), "in", Graphs(node.graphs))};
     }
     return {};
   }
@@ -89,11 +88,6 @@ class Labeller {
 
   std::string Marker(const PlanNode& node) const {
     return node.marker ? notation_.Of(*node.marker) : "";
-  }
-
-  std::string ClassOf(const PlanNode& node) const {
-    return node.keys.size() > 1 ? notation_.Of(node.keys[1])
-                                : notation_.Of(node.criteria.classes[0].first);
   }
 
   std::string Graphs(const GraphScope& scope) const {
