@@ -33,6 +33,7 @@ class AxiomReader {
     for (const AxiomTriple& triple : triples_) Read(triple);
     SortWithoutRepeats(ontology_.classes);
     SortWithoutRepeats(ontology_.properties);
+    OrderIntersections();
     RETURN_IF_ERROR(CompleteHierarchy(necessities_, ontology_));
     RETURN_IF_ERROR(NoteDatatypes());
     RETURN_IF_ERROR(WriteWarnings());
@@ -123,9 +124,27 @@ class AxiomReader {
     for (const TermId part : parts) AddSubclass(type, part);
     std::erase_if(parts, [this](TermId part) { return IsAnything(part); });
     if (parts.empty()) return Skip(kOnEverything, type);
-    std::ranges::stable_partition(
-        parts, [this](TermId part) { return !ObjectsOf(part, Word::kOnProperty).empty(); });
+    for (const TermId part : parts) ++sharers_[MarkOf(part)];
     Define(type).intersections.push_back(std::move(parts));
+  }
+
+  // What a scan for the part's members reads: the property of a someValuesFrom, or else the part.
+  TermId MarkOf(TermId part) const {
+    const std::span<const AxiomTriple> properties = ObjectsOf(part, Word::kOnProperty);
+    const bool existential = !properties.empty() && ObjectsOf(part, Word::kHasValue).empty();
+    return existential ? properties[0][2] : part;
+  }
+
+  // A part whose mark many definitions share tells few of them apart, so it goes last. Among
+  // equals, a restriction is taken to be smaller than a named class.
+  void OrderIntersections() {
+    const auto rank = [this](TermId part) {
+      return std::pair(sharers_[MarkOf(part)], ObjectsOf(part, Word::kOnProperty).empty());
+    };
+    for (auto& [type, definition] : ontology_.definitions) {
+      for (std::vector<TermId>& parts : definition.intersections)
+        std::ranges::stable_sort(parts, {}, rank);
+    }
   }
 
   void AddUnion(TermId type, TermId list) {
@@ -219,6 +238,7 @@ class AxiomReader {
   TermSource& terms_;
   Ontology ontology_;
   Necessities necessities_;
+  absl::flat_hash_map<TermId, size_t> sharers_;  // For each mark, the intersections that have it.
   std::vector<std::string_view> unapplied_;
   std::map<std::string_view, TermId> skipped_;
 };

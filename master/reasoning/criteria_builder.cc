@@ -6,6 +6,9 @@
 namespace atl::reasoning {
 namespace {
 
+// An entry that is only copied counts for less than one that is worked out.
+constexpr size_t kCopiesAnAlternative = 4;
+
 // Sorts the traits, and drops what an edge to anywhere makes needless.
 void Simplify(std::vector<Trait>& traits, std::vector<Hop>& hops) {
   SortWithoutRepeats(traits);
@@ -109,19 +112,31 @@ void CriteriaBuilder::Complete() {
 }
 
 // An intersection with a subclass among its parts adds no member, which ends most recursion.
+// Nor does a restriction like one that it has, with a narrower filler.
 Criterion CriteriaBuilder::FillClass(TermId type) {
   taken_in_ = ontology_.subclasses.Below(type);
   const auto is_taken_in = [this](TermId part) {
     return std::ranges::binary_search(taken_in_, part);
   };
   Criterion criterion;
+  absl::flat_hash_set<std::pair<Role, TermId>> covered;  // Restrictions, by role and filler.
+  const auto add_restrictions = [&](const Definition& definition) {
+    for (const auto& [role, value, filler] : definition.restrictions) {
+      if (filler != kUnbound && covered.contains({role, filler})) continue;
+      AddRestriction(role, {value, filler == kUnbound ? kNoCriterion : ForClass(filler)},
+                     criterion);
+      if (filler == kUnbound || taken_in_.size() == 1) continue;
+      const std::vector<TermId> narrower = ontology_.subclasses.Below(filler);
+      if (!Charge(narrower.size() / kCopiesAnAlternative)) return;
+      for (const TermId below : narrower) covered.emplace(role, below);
+    }
+  };
+  add_restrictions(ontology_.DefinitionOf(type));
   for (const TermId subclass : taken_in_) {
     if (criterion.size() > kMaxAlternatives) break;
     criterion.outgoing.push_back({type_, subclass});
     const Definition& definition = ontology_.DefinitionOf(subclass);
-    for (const auto& [role, value, filler] : definition.restrictions)
-      AddRestriction(role, {value, filler == kUnbound ? kNoCriterion : ForClass(filler)},
-                     criterion);
+    if (subclass != type) add_restrictions(definition);
     for (const std::vector<TermId>& parts : definition.intersections) {
       if (std::ranges::any_of(parts, is_taken_in)) continue;
       criterion.clauses.push_back(
@@ -210,7 +225,7 @@ Criteria CriteriaBuilder::Extract(std::span<const TermId> classes, std::span<con
   for (const TermId type : classes) renumber(extracted.classes.emplace_back(type, Of(type)).second);
   while (extracted.all.size() < order.size() && Charge(0)) {
     Criterion criterion = criteria_[order[extracted.all.size()]];
-    Charge(criterion.size());
+    Charge(criterion.size() / kCopiesAnAlternative);
     for (Hop& hop : criterion.forward) renumber(hop.next);
     for (Hop& hop : criterion.backward) renumber(hop.next);
     for (Clause& clause : criterion.clauses) {

@@ -6,6 +6,8 @@
 namespace atl::reasoning {
 namespace {
 
+constexpr size_t kMostRemembered = 4'000'000;
+
 class Subsumer {
  public:
   Subsumer(const Necessities& necessities, Ontology& ontology)
@@ -19,6 +21,7 @@ class Subsumer {
   absl::Status Run() {
     do {
       grew_ = false;
+      Forget();
       for (const TermId type : ontology_.classes) {
         const Definition& definition = ontology_.DefinitionOf(type);
         for (const Restriction& restriction : definition.restrictions) Gather(type, restriction);
@@ -47,7 +50,23 @@ class Subsumer {
   }
 
   std::vector<TermId> Below(TermId type) { return Counted(ontology_.subclasses.Below(type)); }
-  std::vector<TermId> Above(TermId type) { return Counted(ontology_.subclasses.Above(type)); }
+
+  // It may lack the links of this pass, which the next one sees. Valid until the next call.
+  const std::vector<TermId>& Above(TermId type) {
+    if (const auto known = above_.find(type); known != above_.end()) {
+      ++steps_;
+      return known->second;
+    }
+    if (remembered_ > kMostRemembered) Forget();
+    const std::vector<TermId>& above = above_[type] = Counted(ontology_.subclasses.Above(type));
+    remembered_ += above.size();
+    return above;
+  }
+
+  void Forget() {
+    above_.clear();
+    remembered_ = 0;
+  }
 
   absl::Status CheckSteps() const {
     if (steps_ <= kMaxSubsumptionSteps) return absl::OkStatus();
@@ -90,9 +109,11 @@ class Subsumer {
   // A class below every part of an intersection is below the intersection.
   void Gather(TermId type, const std::vector<TermId>& parts) {
     const std::vector<TermId> known = Below(type);
-    for (const TermId candidate : Below(parts[0])) {
+    // Few classes lie below a restriction, which is seldom named.
+    const auto unnamed = std::ranges::find(parts, Tag::kBlank, TagOf);
+    for (const TermId candidate : Below(unnamed != parts.end() ? *unnamed : parts[0])) {
       if (Has(known, candidate) || steps_ > kMaxSubsumptionSteps) continue;
-      const std::vector<TermId> above = Above(candidate);
+      const std::vector<TermId>& above = Above(candidate);
       const auto is_above = [&](TermId part) { return Has(above, part); };
       if (!Has(above, type) && std::ranges::all_of(parts, is_above)) Link(candidate, type);
     }
@@ -103,10 +124,10 @@ class Subsumer {
     std::vector<TermId> common = Above(whole.parts[0]);
     for (const TermId part : std::span(whole.parts).subspan(1)) {
       if (steps_ > kMaxSubsumptionSteps) return;
-      const std::vector<TermId> above = Above(part);
+      const std::vector<TermId>& above = Above(part);
       std::erase_if(common, [&](TermId type) { return !Has(above, type); });
     }
-    const std::vector<TermId> known = Above(whole.type);
+    const std::vector<TermId>& known = Above(whole.type);
     for (const TermId type : common) {
       if (!Has(known, type)) Link(whole.type, type);
     }
@@ -116,6 +137,8 @@ class Subsumer {
   Ontology& ontology_;
   absl::flat_hash_map<TermId, Existentials> by_filler_;
   absl::flat_hash_map<TermId, Existentials> by_property_;
+  absl::flat_hash_map<TermId, std::vector<TermId>> above_;
+  size_t remembered_ = 0;
   size_t steps_ = 0;
   bool grew_ = false;
 };

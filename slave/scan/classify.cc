@@ -13,6 +13,8 @@
 namespace atl {
 namespace {
 
+constexpr size_t kMostUnsettled = 4096;
+
 // A prover, and its rounds with those of the other shards.
 class Conference {
  public:
@@ -30,10 +32,14 @@ class Conference {
   void Hold(size_t bytes) { held_bytes_ += bytes; }
 
   absl::Status Settle(Fragment& fragment) {
-    RETURN_IF_ERROR(prover_.Settle(fragment));
-    if (!allowance_.Stretch(prover_.bytes() + held_bytes_))
-      return OutOfMemory("reasoning has to look into too many nodes");
-    return fragment.Checkpoint();
+    const auto checkpoint = [&] {
+      // Its tables double as they grow.
+      if (!allowance_.Stretch(prover_.bytes() * 2 + held_bytes_))
+        return OutOfMemory("reasoning has to look into too many nodes");
+      return fragment.Checkpoint();
+    };
+    RETURN_IF_ERROR(prover_.Settle(checkpoint));
+    return checkpoint();
   }
 
   // Runs rounds until it is over, or the caller is `done`.
@@ -131,6 +137,7 @@ class Classifier {
                          CriterionOf(known, batch, row));
         open.push_back(row);
         goals_.push_back(prover_.Pose(nodes[row], graph, criterion));
+        if (prover_.unsettled() > kMostUnsettled) RETURN_IF_ERROR(conference_.Settle(fragment_));
       }
     }
     held_.Append(batch, open);

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
+#include <memory>
 #include <span>
 
+#include "absl/container/flat_hash_map.h"
 #include "slave/scan/matcher.h"
 
 namespace atl {
@@ -19,7 +20,7 @@ class EdgeReader {
   // if the scope has a variable.
   template <typename Visit>
   bool AnyEdge(TermId node, TermId graph, Visit visit) {
-    return Read(MatcherFor(Role::kOutput), node, kUnbound, graph, visit);
+    return Read(MatcherFor(kUnbound), node, kUnbound, graph, visit);
   }
 
   // `predicates` is sorted.
@@ -32,27 +33,27 @@ class EdgeReader {
       });
     }
     return std::ranges::any_of(predicates, [&](TermId predicate) {
-      return Read(MatcherFor(Role::kGiven), node, predicate, graph, visit);
+      return Read(MatcherFor(predicate), node, predicate, graph, visit);
     });
   }
 
-  absl::Status status() const {
-    if (along_one_ && !along_one_->status().ok()) return along_one_->status();
-    return along_any_ ? along_any_->status() : absl::OkStatus();
-  }
+  const absl::Status& status() const { return status_; }
 
  private:
   static constexpr size_t kMostSeeks = 4;
   static constexpr size_t kMostInverseSeeks = 64;
+  static constexpr size_t kMostMatchers = 256;
 
-  Matcher& MatcherFor(Role predicate) {
-    std::optional<Matcher>& matcher = predicate == Role::kGiven ? along_one_ : along_any_;
-    if (matcher) return *matcher;
+  // Each predicate has its own, so that nodes in rising order are merged with its triples.
+  Matcher& MatcherFor(TermId predicate) {
+    if (const auto known = matchers_.find(predicate); known != matchers_.end())
+      return *known->second;
+    if (matchers_.size() == kMostMatchers) matchers_.clear();
     PatternShape shape;
-    shape.roles = {Role::kConstant, predicate, Role::kOutput,
-                   graphs_.variable ? Role::kGiven : Role::kIgnored};
+    shape.roles = {Role::kGiven, predicate == kUnbound ? Role::kOutput : Role::kConstant,
+                   Role::kOutput, graphs_.variable ? Role::kGiven : Role::kIgnored};
     if (inverse_) std::swap(shape.roles[kSubject], shape.roles[kObject]);
-    return matcher.emplace(version_, graphs_, shape);
+    return *(matchers_[predicate] = std::make_unique<Matcher>(version_, graphs_, shape));
   }
 
   template <typename Visit>
@@ -66,14 +67,15 @@ class EdgeReader {
         if (visit(TermId{columns[predicates][row]}, TermId{columns[others][row]})) return true;
       }
     }
+    status_.Update(matcher.status());
     return false;
   }
 
   ShardView version_;
   const GraphScope& graphs_;
   bool inverse_;
-  std::optional<Matcher> along_one_;
-  std::optional<Matcher> along_any_;
+  absl::flat_hash_map<TermId, std::unique_ptr<Matcher>> matchers_;  // Unbound stands for any.
+  absl::Status status_;
 };
 
 }  // namespace atl

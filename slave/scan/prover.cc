@@ -1,5 +1,7 @@
 #include "slave/scan/prover.h"
 
+#include <numeric>
+
 #include "common/base/status.h"
 
 namespace atl {
@@ -8,7 +10,8 @@ namespace {
 // A message on the wire. The last column is the criterion (32 bits), then 32 more with the kind.
 enum MessageField : size_t { kNodeField, kGraphField, kWaiterField, kPurposeField };
 
-constexpr size_t kMessagesBetweenCheckpoints = 256;
+constexpr size_t kMessagesAtOnce = 256;
+constexpr size_t kMostClausesUnindexed = 4;
 
 template <typename Entry>
 std::vector<TermId> DistinctPredicates(const std::vector<Entry>& sorted) {
@@ -33,11 +36,13 @@ Prover::Prover(const PlanNode& node, ShardView version, Execution& execution)
     : criteria_(node.criteria.all),
       graphs_(node.graphs),
       version_(version),
+      execution_(execution),
       part_(execution.part()),
       shard_count_(execution.PartsOf(node.site).size()),
       outgoing_(version, node.graphs, false),
       incoming_(version, node.graphs, true),
-      predicates_(criteria_.size()) {}
+      predicates_(criteria_.size()),
+      index_(criteria_) {}
 
 const Prover::Predicates& Prover::PredicatesOf(CriterionId criterion) {
   std::optional<Predicates>& known = predicates_[criterion];
@@ -85,7 +90,8 @@ void Prover::Examine(GoalId id) {
   const Message shown = {Kind::kShow, {part_, id}, goal.node, goal.graph, goal.criterion};
   Follow(shown, false);
   bool needs_all = !entries.incoming.empty() || !entries.backward.empty();
-  for (const Clause& clause : entries.clauses) {
+  for (const uint32_t position : LikelyClauses(goal)) {
+    const Clause& clause = entries.clauses[position];
     if (clause.kind == ClauseKind::kBoth) {
       work_.push_back(
           {Kind::kAsk, {part_, id, clause.second}, goal.node, goal.graph, clause.first});
@@ -100,6 +106,23 @@ void Prover::Examine(GoalId id) {
   for (Part shard = 0; shard < shard_count_; ++shard) {
     if (shard != part_) unsent_.emplace_back(shard, shown);
   }
+}
+
+// The positions of those that are worth trying.
+std::vector<uint32_t> Prover::LikelyClauses(const Goal& goal) {
+  if (const size_t count = criteria_[goal.criterion].clauses.size();
+      count <= kMostClausesUnindexed) {
+    std::vector<uint32_t> positions(count);
+    std::iota(positions.begin(), positions.end(), 0);
+    return positions;
+  }
+  std::vector<Trait> traits;
+  outgoing_.AnyEdge(goal.node, goal.graph, [&](TermId predicate, TermId object) {
+    if (traits.empty() || traits.back().predicate != predicate) traits.push_back({predicate});
+    traits.push_back({predicate, object});
+    return false;
+  });
+  return index_.Find(goal.criterion, traits);
 }
 
 // Asks about the other end of each edge that a hop names.
@@ -191,16 +214,20 @@ void Prover::Handle(const Message& message) {
   goals_[id].last_wait = waits_.size() - 1;
 }
 
-absl::Status Prover::Settle(Fragment& fragment) {
+absl::Status Prover::Settle(absl::FunctionRef<absl::Status()> checkpoint) {
   Column nodes;
   Selection owners;
   while (!work_.empty()) {
-    const std::vector<Message> messages = std::exchange(work_, {});
+    RETURN_IF_ERROR(checkpoint());
+    // The latest first, so that one proof is followed through before others are begun.
+    const auto first =
+        work_.end() - static_cast<ptrdiff_t>(std::min(work_.size(), kMessagesAtOnce));
+    const std::vector<Message> messages(first, work_.end());
+    work_.erase(first, work_.end());
     nodes.clear();
     for (const Message& message : messages) nodes.push_back(message.node);
-    fragment.execution().FindOwners(nodes, owners);
+    execution_.FindOwners(nodes, owners);
     for (size_t i = 0; i < messages.size(); ++i) {
-      if (i % kMessagesBetweenCheckpoints == 0) RETURN_IF_ERROR(fragment.Checkpoint());
       const Message& message = messages[i];
       if (IsAnswered(message.waiter)) continue;
       if (message.kind != Kind::kAsk || owners[i] == part_) {
@@ -251,7 +278,7 @@ absl::Status Prover::status() const {
 }
 
 size_t Prover::bytes() const {
-  return goals_.capacity() * sizeof(Goal) + waits_.capacity() * sizeof(Wait) +
+  return index_.bytes() + goals_.capacity() * sizeof(Goal) + waits_.capacity() * sizeof(Wait) +
          (numbers_.capacity() + assumed_.capacity()) *
              (sizeof(decltype(numbers_)::value_type) + 1) +
          (work_.capacity() + unsent_.capacity() * 2) * sizeof(Message);

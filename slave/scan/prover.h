@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "common/exec/run/exchange.h"
+#include "slave/scan/clause_index.h"
 #include "slave/scan/edge_reader.h"
 
 namespace atl {
@@ -38,8 +39,9 @@ class Prover {
 
   bool IsProven(GoalId goal) const { return goals_[goal].proven; }
 
-  // Does all that needs no other shard.
-  absl::Status Settle(Fragment& fragment);
+  // Does all that needs no other shard. It calls `checkpoint` often, and stops if that fails.
+  absl::Status Settle(absl::FunctionRef<absl::Status()> checkpoint);
+  size_t unsettled() const { return work_.size(); }
 
   // Takes what this shard still has to tell the others, and each row's receiver.
   void TakeMessages(Batch& messages, Selection& receivers);
@@ -93,6 +95,7 @@ class Prover {
   bool IsAnswered(const Waiter& waiter) const;
   void Handle(const Message& message);
   void Examine(GoalId id);
+  std::vector<uint32_t> LikelyClauses(const Goal& goal);
   void ExamineShown(const Message& shown);
   void Follow(const Message& from, bool inverse);
   bool AskAnyone(const Message& shown, const Clause& clause);
@@ -102,12 +105,14 @@ class Prover {
   const std::vector<Criterion>& criteria_;
   const GraphScope& graphs_;
   ShardView version_;
+  const Execution& execution_;
   Part part_;
   size_t shard_count_;
   EdgeReader outgoing_;
   EdgeReader incoming_;
   absl::Status scans_;
   std::vector<std::optional<Predicates>> predicates_;
+  ClauseIndex index_;
 
   std::vector<Goal> goals_;
   std::vector<Wait> waits_;

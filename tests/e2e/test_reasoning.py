@@ -172,6 +172,19 @@ def test_a_recursive_definition_is_followed_to_any_depth(store):
     assert names(store, "SELECT * { VALUES ?x { :n300 :n302 :x } ?x a :Noble }") == ["n300"]
 
 
+def test_a_class_with_many_definitions_below_it_finds_the_members_of_each(store):
+    text = ""
+    for n in range(300):
+        # A node is in the kind by its type, by an incoming edge, or by a further definition.
+        how = [f":x{n} a :Kind{n}", f":to{n} rdfs:range :Kind{n} . :y :to{n} :x{n}",
+               f":Kind{n} owl:intersectionOf (:A{n} :B{n}) . :x{n} a :A{n}, :B{n}"][n % 3]
+        text += (f":Defined{n} rdfs:subClassOf :Top ; owl:intersectionOf"
+                 f" (:Kind{n} [ owl:onProperty :has ; owl:someValuesFrom :Part{n} ]) . {how} ."
+                 f" :x{n} :has :part{n - n % 2} . :part{n} a :Part{n} .\n")
+    load(store, text)
+    assert names(store, "SELECT ?x { ?x a :Top }") == sorted(f"x{n}" for n in range(0, 300, 2))
+
+
 def test_a_plan_does_not_grow_with_the_hierarchy(store):
     count = 20_000
     load(store, "".join(f":C{n} rdfs:subClassOf :C{n // 4} . :p{n} rdfs:subPropertyOf :p{n // 4} ."

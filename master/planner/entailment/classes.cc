@@ -27,9 +27,13 @@ Relation Entailer::Members(const Seeds& seeds, Slot node, Slot type,
   std::vector<TermId> doubtful;
   for (const TermId sought : classes) {
     const CriterionId id = CriterionOf(sought);
-    const Criterion marks = criteria_.MarksOf(id);
+    const bool tested = !criteria_.at(id).has_only_marks();
+    if (tested) doubtful.push_back(sought);
+    // One given node is sooner tested than looked for.
+    const Criterion marks = tested && !node.is_variable() && !seeds.graphs.variable
+                                ? Criterion{.members = {node.constant}}
+                                : criteria_.MarksOf(id);
     if (!Charge(0)) return {};
-    if (!criteria_.at(id).has_only_marks()) doubtful.push_back(sought);
     for (const TermId member : marks.members) named.push_back({member, sought, type_});
     for (const bool inverse : {false, true}) {
       for (const auto& [predicate, other] : inverse ? marks.incoming : marks.outgoing) {
