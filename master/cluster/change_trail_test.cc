@@ -17,9 +17,8 @@ ChangeTrail::Pointer After(ChangeTrail::Pointer before, TermId predicate) {
 }
 
 bool Holds(const ChangeTrail::Pointer& later, const ChangeTrail::Pointer& earlier) {
-  return ChangeTrail::Follows(*later, *earlier, [](TermId predicate, TermId /*object*/) {
-    return predicate == kWatched;
-  });
+  return ChangeTrail::Follows(
+      *later, *earlier, [](TermId predicate, TermId /*object*/) { return predicate == kWatched; });
 }
 
 TEST(ChangeTrail, OnlyAChangeThatMattersSeparatesTwoVersions) {

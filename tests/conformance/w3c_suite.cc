@@ -179,7 +179,8 @@ std::vector<size_t> Ranks(const sparql::Query& query, const Answer& answer) {
 
 }  // namespace
 
-absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest, std::string_view regime) {
+absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest,
+                                                   std::string_view regime) {
   ASSIGN_OR_RETURN(const std::vector<ManifestEntry> entries, ReadManifest(manifest));
   std::vector<W3cGroup> groups;
   std::map<std::string, size_t> group_numbers;

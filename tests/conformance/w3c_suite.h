@@ -26,8 +26,10 @@ struct W3cGroup {
 };
 
 // The query evaluation and result format tests of a manifest, and of those that it includes. With
-// a `regime`, such as "RDFS", only the tests for that entailment regime, and they ask for reasoning.
-absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest, std::string_view regime = {});
+// a `regime`, such as "RDFS", only the tests for that entailment regime, and they ask for
+// reasoning.
+absl::StatusOr<std::vector<W3cGroup>> ReadW3cTests(const std::filesystem::path& manifest,
+                                                   std::string_view regime = {});
 
 // Says how `actual` differs from the test's result, or nothing if the test passes. Terms must be
 // the same, but that a number which the query computes may have any spelling of its value.

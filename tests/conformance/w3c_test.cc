@@ -36,7 +36,8 @@ class W3c : public ::testing::TestWithParam<Subject::Kind> {
  protected:
   void RunManifest(const std::string& manifest, std::string_view regime = {}) {
     REQUIRE_SHARED(manifest);
-    ASSERT_OK_AND_ASSIGN(const std::vector<W3cGroup> groups, ReadW3cTests(SharedPath(manifest), regime));
+    ASSERT_OK_AND_ASSIGN(const std::vector<W3cGroup> groups,
+                         ReadW3cTests(SharedPath(manifest), regime));
     for (const W3cGroup& group : groups) RunGroup(group);
     Report(manifest);
   }

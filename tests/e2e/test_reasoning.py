@@ -200,7 +200,8 @@ def test_a_plan_does_not_grow_with_the_hierarchy(store):
 
 
 def test_an_expansion_past_the_limit_is_refused_and_smaller_ones_still_work(store):
-    load(store, ":x a :C4000 ." + "".join(f":C{n + 1} rdfs:subClassOf :C{n} ." for n in range(4000)))
+    chain = "".join(f":C{n + 1} rdfs:subClassOf :C{n} ." for n in range(4000))
+    load(store, chain + ":x a :C4000 .")
     for pattern in ("?x a ?class", "?one rdfs:subClassOf ?other"):
         assert "over 5000000 alternatives" in ask(store, f"ASK {{ {pattern} }}", status=1).stderr
     assert names(store, "SELECT ?x { ?x a :C0 }") == ["x"]

@@ -21,7 +21,8 @@ std::string Definition(Random& random, int depth) {
                   Repeated(random.OneOf<size_t>({1, 2, 2, 2, 3}), "", part), ")"});
   }
   const std::string on = Words({"owl:onProperty", PropertyExpression(random), ";"});
-  if (draw < 62) return Words({on, "owl:hasValue", random.OneOf({"x:n0", "x:n0", "y:n1", ":value", "1"})});
+  if (draw < 62)
+    return Words({on, "owl:hasValue", random.OneOf({"x:n0", "x:n0", "y:n1", ":value", "1"})});
   return Words({on, "owl:someValuesFrom",
                 random.Percent(12) ? "owl:Thing" : ClassExpression(random, depth + 1)});
 }

@@ -48,7 +48,8 @@ class ReasoningRound {
 
   void AddAxioms(size_t count) {
     const std::string axioms = Repeated(count, "\n", [&] { return RandomAxiom(random_); });
-    Write(Words({"INSERT DATA {", random_.OneOf({"GRAPH :ontology {", "GRAPH :g0 {"}), axioms, "} }"}));
+    Write(Words(
+        {"INSERT DATA {", random_.OneOf({"GRAPH :ontology {", "GRAPH :g0 {"}), axioms, "} }"}));
   }
 
   void Change() {
@@ -64,9 +65,9 @@ class ReasoningRound {
 
   // The entailed triples, but for those on blank nodes, so that random queries find answers.
   std::vector<Fact> EntailedFacts() const {
-    const auto all = reference::Evaluate(trial_->store(),
-                                         QueryRequest{.text = std::string(kEverything), .reasoning = true},
-                                         {.union_default_graph = options_.master.union_default_graph});
+    const auto all = reference::Evaluate(
+        trial_->store(), QueryRequest{.text = std::string(kEverything), .reasoning = true},
+        {.union_default_graph = options_.master.union_default_graph});
     std::vector<Fact> facts;
     for (const Row& row : all.value().answer.rows) {
       Fact fact = FactOf(row);
@@ -96,8 +97,8 @@ class ReasoningRound {
       pattern = Words({Node("?x"), "(", random_.OneOf({"", "^"}), link(), random_.OneOf({"/", "|"}),
                        link(), ")", random_.OneOf({"+", "*", "?"}), Node("?y")});
     }
-    const std::string before = random_.OneOf({"", "", "VALUES ?x { x:n0 y:n1 :value 1 }",
-                                              "?x :q ?z .", "?z :p ?x .", "?y :s ?z ."});
+    const std::string before = random_.OneOf(
+        {"", "", "VALUES ?x { x:n0 y:n1 :value 1 }", "?x :q ?z .", "?z :p ?x .", "?y :s ?z ."});
     std::string group = Words({"{", before, pattern, "}"});
     if (random_.Percent(25)) group = Words({"{ GRAPH ?g", group, "}"});
     return Words({"SELECT", random_.Percent(80) ? "*" : "( COUNT ( * ) AS ?count )", group});
@@ -120,7 +121,8 @@ class ReasoningRound {
     const Verdict verdict = trial_->Judge(Cat(kOntologyPrefixes, query));
     ++tally_[verdict.kind];
     EXPECT_TRUE(verdict.kind != Verdict::Kind::kDiffered && verdict.kind != Verdict::Kind::kInvalid)
-        << history_ << query << "\n" << verdict.detail;
+        << history_ << query << "\n"
+        << verdict.detail;
   }
 
   Random random_;

@@ -156,7 +156,7 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
   const absl::StatusOr<Answer> actual = cluster_->Query({.text = Prologue() + query,
                                                          .join_tree = JoinTreeFor(query),
                                                          .access = viewer_.access,
-.reasoning = viewer_.reasoning,
+                                                         .reasoning = viewer_.reasoning,
                                                          .max_age = viewer_.max_age});
   if (!actual.ok()) return Failure(actual.status());
   std::string difference = Difference(*expected, *actual);
@@ -173,8 +173,9 @@ Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
 }
 
 absl::StatusOr<Expectation> Trial::Expect(const std::string& query, uint64_t seed) const {
-  return reference::Evaluate(store_, QueryRequest{.text = Prologue() + query, .reasoning = viewer_.reasoning},
-                             ReferenceOptions(seed));
+  return reference::Evaluate(
+      store_, QueryRequest{.text = Prologue() + query, .reasoning = viewer_.reasoning},
+      ReferenceOptions(seed));
 }
 
 reference::Options Trial::ReferenceOptions(uint64_t seed) const {

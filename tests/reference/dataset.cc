@@ -21,7 +21,8 @@ Dataset WholeStore(const Store& store, Context& context) {
   return dataset;
 }
 
-Dataset Select(Dataset stored, const std::optional<sparql::Dataset>& description, Context& context) {
+Dataset Select(Dataset stored, const std::optional<sparql::Dataset>& description,
+               Context& context) {
   if (!description.has_value()) return stored;
   Dataset dataset;
   if (description->all_named) dataset.named_graphs = stored.named_graphs;

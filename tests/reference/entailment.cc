@@ -72,7 +72,8 @@ std::vector<Triple> Reasoner::Restrictions(std::string_view kind) const {
 // One property is below another if a lone triple of the first entails one of the second.
 void Reasoner::FindProperties() {
   std::set<TermId> properties;
-  for (const TermId predicate : {Rdfs("subPropertyOf"), Owl("equivalentProperty"), Owl("inverseOf")}) {
+  for (const TermId predicate :
+       {Rdfs("subPropertyOf"), Owl("equivalentProperty"), Owl("inverseOf")}) {
     for (const auto& [one, other] : Axioms(predicate)) properties.insert({one, other});
   }
   for (const TermId predicate : {Rdfs("domain"), Rdfs("range")}) {
@@ -89,9 +90,11 @@ void Reasoner::FindProperties() {
   const TermId to = IntegerId(2);
   for (const TermId property : properties) {
     Graph graph = {{from, property, to}};
-    UntilNothingIsNew(graph, [this](const Graph& known, Graph& found) { ApplyPropertyRules(known, found); });
+    UntilNothingIsNew(
+        graph, [this](const Graph& known, Graph& found) { ApplyPropertyRules(known, found); });
     for (const auto& [subject, entailed, object] : graph) {
-      if (subject != object) (subject == from ? subproperties_ : reversed_).emplace(property, entailed);
+      if (subject != object)
+        (subject == from ? subproperties_ : reversed_).emplace(property, entailed);
     }
   }
 }
@@ -128,7 +131,8 @@ void Reasoner::CompareClasses() {
     std::vector<TermId> parts = Items(list);
     std::erase(parts, Owl("Thing"));
     for (const TermId type : classes_) {
-      if (!parts.empty() && std::ranges::all_of(parts, [&](TermId part) { return Below(type, part); }))
+      if (!parts.empty() &&
+          std::ranges::all_of(parts, [&](TermId part) { return Below(type, part); }))
         subclasses_.emplace(type, whole);
     }
   }
@@ -161,7 +165,8 @@ void Reasoner::CompareRestrictions() {
 void Reasoner::ApplyPropertyRules(const Graph& known, Graph& found) const {
   const auto copy = [&](TermId from, TermId to, bool reversed) {
     for (const auto& [subject, predicate, object] : known) {
-      if (predicate == from) found.insert({reversed ? object : subject, to, reversed ? subject : object});
+      if (predicate == from)
+        found.insert({reversed ? object : subject, to, reversed ? subject : object});
     }
   };
   for (const auto& [lower, upper] : Axioms(Rdfs("subPropertyOf"))) copy(lower, upper, false);
@@ -228,7 +233,8 @@ void Reasoner::AddHierarchies(Graph& graph) const {
   const auto add = [&](const std::set<Pair>& pairs, TermId below, TermId equivalent) {
     for (const auto& [lower, upper] : pairs) {
       graph.insert({lower, below, upper});
-      if (lower != upper && pairs.contains({upper, lower})) graph.insert({lower, equivalent, upper});
+      if (lower != upper && pairs.contains({upper, lower}))
+        graph.insert({lower, equivalent, upper});
     }
   };
   add(subclasses_, Rdfs("subClassOf"), Owl("equivalentClass"));

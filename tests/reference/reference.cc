@@ -121,7 +121,8 @@ class QueryForms {
   void AddOutgoing(TermId resource, Graph& graph) {
     for (const Triple& triple : dataset_.default_graph) {
       if (triple[0] != resource || !graph.insert(triple).second) continue;
-      const bool stored = !context_.options().reasoning || dataset_.stored_default_graph.contains(triple);
+      const bool stored =
+          !context_.options().reasoning || dataset_.stored_default_graph.contains(triple);
       if (stored && KindOf(triple[2]) == TermKind::kBlank) AddOutgoing(triple[2], graph);
     }
   }

@@ -4,8 +4,8 @@ from web import EX
 
 ONTOLOGY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 PREFIX owl: <http://www.w3.org/2002/07/owl#>
-INSERT DATA { :Dog rdfs:subClassOf :Animal ; owl:disjointWith :Cat . :rex a :Dog ; owl:sameAs :king .
-              :Odd owl:hasValue 1 }"""
+INSERT DATA { :Dog rdfs:subClassOf :Animal ; owl:disjointWith :Cat .
+              :rex a :Dog ; owl:sameAs :king . :Odd owl:hasValue 1 }"""
 
 
 def test_the_switch_turns_reasoning_on_for_queries_downloads_and_plans(console, endpoint,
