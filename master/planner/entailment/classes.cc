@@ -27,9 +27,13 @@ Relation Entailer::Members(const Seeds& seeds, Slot node, Slot type,
   std::vector<TermId> doubtful;
   for (const TermId sought : classes) {
     const CriterionId id = CriterionOf(sought);
-    const Criterion marks = criteria_.MarksOf(id);
+    const bool tested = !criteria_.at(id).has_only_marks();
+    if (tested) doubtful.push_back(sought);
+    // One given node is sooner tested than looked for.
+    const Criterion marks = tested && !node.is_variable() && !seeds.graphs.variable
+                                ? Criterion{.members = {node.constant}}
+                                : criteria_.MarksOf(id);
     if (!Charge(0)) return {};
-    if (!criteria_.at(id).has_only_marks()) doubtful.push_back(sought);
     for (const TermId member : marks.members) named.push_back({member, sought, type_});
     for (const bool inverse : {false, true}) {
       for (const auto& [predicate, other] : inverse ? marks.incoming : marks.outgoing) {
@@ -54,14 +58,29 @@ Relation Entailer::Members(const Seeds& seeds, Slot node, Slot type,
 }
 
 Relation Entailer::Classify(Relation input, Slot node, Slot type, std::span<const TermId> classes,
-                            const GraphScope& graphs) {
+                            const GraphScope& graphs, std::span<const SlotTriple> held) {
   if (!node.is_variable()) {
     const TermId constant = std::exchange(node, NewSlot()).constant;
     input = WithValue(std::move(input), node, constant);
   }
-  PlanNode test = {.op = Operator::kClassify, .keys = {node.variable}, .graphs = graphs};
-  if (type.is_variable()) test.keys.push_back(type.variable);
-  test.criteria = criteria_.Extract(classes);
+  PlanNode test = {.op = Operator::kClassify,
+                   .keys = {node.variable},
+                   .patterns = {{node, {type_}, type}},
+                   .graphs = graphs};
+  std::vector<TermId> mentioned;
+  std::vector<SlotTriple> typings;
+  for (const SlotTriple& pattern : held) {
+    if (!pattern[0].is_variable() || pattern[1].constant != type_ || pattern[2].is_variable())
+      continue;
+    typings.push_back(pattern);
+    mentioned.push_back(pattern[2].constant);
+  }
+  test.criteria = criteria_.Extract(classes, mentioned);
+  for (const SlotTriple& typing : typings) {
+    if (typing[0] != node && std::ranges::binary_search(test.criteria.classes, typing[2].constant,
+                                                        {}, &std::pair<TermId, CriterionId>::first))
+      test.patterns.push_back(typing);
+  }
   if (!Charge(0)) return input;
   return builder_.Classify(std::move(input), std::move(test));
 }
