@@ -178,6 +178,7 @@ Replica* Holdings::Add(const std::filesystem::path& folder, std::unique_ptr<Shar
 }
 
 absl::Status Holdings::Delete(Replica* replica) {
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it outlives the replica.
   const std::filesystem::path folder = replica->folder();
   std::unique_lock lock(mutex_);
   const auto place = std::ranges::find(replicas_, replica, &std::unique_ptr<Replica>::get);

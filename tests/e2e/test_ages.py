@@ -1,6 +1,7 @@
 """max-age and --retention."""
 
 import json
+import time
 from urllib.parse import urlencode
 
 from harness.process import folder_bytes, wait_for
@@ -14,26 +15,23 @@ def count_within(node, seconds):
     return int(count)
 
 
-def test_max_age_sees_new_triples_and_inserting_again_renews(cluster, client, tmp_path):
+def test_max_age_sees_new_triples_and_inserting_again_renews(cluster, client, start_serve,
+                                                             tmp_path):
     client.load_text(chain(0, 20_000))
     assert count_within(cluster.master, 3600) == 20_000
-    wait_for(lambda: count_within(cluster.master, 3) == 0, "the triples to age")
+    wait_for(lambda: count_within(cluster.master, 4) == 0, "the triples to age")
+    between = time.time() - 2
     client.run("update", f"INSERT DATA {{ {chain(5, 10)} }}")
     assert client.count() == 20_000
+    assert client.run("query", "--max-age", "1h", COUNT).stdout.split()[1] == "20000"
 
+    restored = start_serve(tmp_path / "restored", *NODE_OPTIONS)
     client.run("backup", tmp_path / "backup")
-    restored = Client("--data", tmp_path / "restored")
-    restored.run("restore", tmp_path / "backup")
-    restored.run("repartition", "--slaves", "3")
-
-    def newest(store):
-        """The count under the least max-age that finds any triple."""
-        for seconds in range(600):
-            rows = store.run("query", "--max-age", f"{seconds}s", "--format", "csv", COUNT).stdout
-            if count := int(rows.split()[1]):
-                return count
-
-    assert newest(client) == newest(restored) == 5
+    Client.of(restored).run("restore", tmp_path / "backup")
+    Client.of(restored).run("repartition", "--slaves", "3")
+    for node in (cluster.master, restored):
+        # A request that is slow to arrive sees nothing, and is made again.
+        assert wait_for(lambda: count_within(node, time.time() - between), "the new triples") == 5
 
 
 def test_triples_past_the_retention_vanish_and_give_their_space_back(start_serve, tmp_path):
