@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from harness.process import PATIENCE_SECONDS, wait_for
 from orders import assert_holds
-from store import Store, notes, turtle
+from store import STAGED, Store, notes, turtle
 from support import Client, chain
 from traffic import Traffic
 
@@ -39,17 +39,29 @@ def replicas_in(slave):
 
 @contextmanager
 def held_half_way(cluster, *options):
-    """A repartition onto slaves that include the third, which has joined it and is frozen."""
-    client, third = Client.of(cluster.master), cluster.slaves[2]
-    with subprocess.Popen(client.command("repartition", *options), stderr=subprocess.PIPE,
-                          text=True) as command:
-        third.process.wait_for(lambda: "serving shard" in third.process.log(), "the new layout")
-        third.process.send(signal.SIGSTOP)
+    """A repartition that has built its layout, and that an unfinished load keeps from switching."""
+    client = Client.of(cluster.master)
+
+    def is_loading():
+        return any(request["kind"] == "load" and request["rows"] > 2 * STAGED
+                   for request in client.activity()["running"])
+
+    def is_catching_up():
+        return (client.status().get("repartition") or {}).get("phase") == "catching up"
+
+    with subprocess.Popen(client.command("load", "--format", "nt", "-"), stdin=subprocess.PIPE,
+                          stderr=subprocess.DEVNULL) as load:
         try:
+            load.stdin.write(chain(0, 150_000).encode())
+            load.stdin.flush()
+            wait_for(is_loading, "the load to have its turn")
+            command = subprocess.Popen(client.command("repartition", *options),
+                                       stderr=subprocess.DEVNULL)
+            wait_for(is_catching_up, "the new layout")
             yield command
         finally:
-            third.process.send(signal.SIGCONT)
-            command.wait(PATIENCE_SECONDS)
+            load.kill()
+    command.wait(PATIENCE_SECONDS)
 
 
 def test_growing_shrinking_and_a_new_cover_keep_every_answer(cluster):
@@ -90,13 +102,11 @@ def test_killing_a_node_half_way_keeps_every_answer(cluster, victim):
 
 
 def test_an_interrupt_leaves_the_old_layout(cluster):
-    client, quads = Client.of(cluster.master), notes("note", 50_000)
+    client, quads = Client.of(cluster.master), notes("note", 500)
     client.load_text(turtle(quads))
     with held_half_way(cluster, "--slaves", addresses(cluster.slaves)) as command:
-        assert client.status()["repartition"]
         command.send_signal(signal.SIGINT)
-        command.wait(PATIENCE_SECONDS)
-    wait_for(lambda: not client.status().get("repartition"), "the repartition to end")
+        wait_for(lambda: not client.status().get("repartition"), "the repartition to end")
     assert layout_of(cluster) == ("hash", addresses(cluster.slaves[:2]))
     wait_for(lambda: replicas_in(cluster.slaves[3]) == 0, "the new layout to go")
     assert Store(cluster.master).quads() == quads
