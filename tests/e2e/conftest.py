@@ -96,5 +96,5 @@ def scratch_cluster(tmp_path_factory):
 def endpoint(scratch_cluster):
     """The HTTP port of an empty store."""
     made = Endpoint(scratch_cluster.master)
-    made.clear()
+    made.clear(authorisations="*")
     return made

@@ -102,5 +102,5 @@ class Endpoint:
         return sorted(line.replace(f"<{EX}", ":").replace(">", "").removesuffix(" .")
                       for line in lines)
 
-    def clear(self):
-        self.update("DROP ALL", {"authorisations": "*"}).expect(204)
+    def clear(self, **parameters):
+        self.update("DROP ALL", parameters).expect(204)
