@@ -1,6 +1,7 @@
 import os
 import signal
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from harness.cluster import Cluster, Node
@@ -15,6 +16,8 @@ CLIENT_VARIABLES = ("ATOLL_SERVER", "ATOLL_TOKEN", "ATOLL_TLS_CA")
 def pytest_configure():
     # A shell starts a background job with Ctrl-C ignored, which its children would inherit.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    leaks = Path(__file__).with_name("library-leaks")
+    os.environ.setdefault("LSAN_OPTIONS", f"suppressions='{leaks}':print_suppressions=0")
     if not BINARY.is_file():
         raise pytest.UsageError(f"{BINARY} is missing; tests/run builds it")
     # Neither the user's own server nor a proxy may receive what the tests send.
