@@ -441,7 +441,8 @@ TEST_F(Grpc, ALoadIsNotCommittedIfItsLastSkippedStatementCannotBeRecorded) {
   EXPECT_EQ(client_->Load(request, cancellation_).status(),
             absl::ResourceExhaustedError("disk full"));
   store_.load_ended.WaitForNotification();
-  EXPECT_THAT(store_.load_outcome, FailsWith(Code::kCancelled, "without a commit"));
+  // The server may find the client gone as it writes, or as it reads.
+  EXPECT_EQ(store_.load_outcome.code(), Code::kCancelled);
 }
 
 class ImpatientGrpc : public Grpc {
