@@ -64,7 +64,7 @@ function figures(status: Status, load: ClusterLoad): HTMLElement {
       format.shortCount(status.triples),
       `at version ${format.count(status.version)}`,
     ),
-    figure("On disk", format.bytes(disk), allUp ? "on all nodes" : "on the nodes that are up"),
+    figure("On disk", format.bytes(disk), allUp ? "on all nodes" : "on live nodes"),
     figure("Cover", status.cover, COVER_NOTES[status.cover] ?? ""),
     figure(
       "Imbalance",
