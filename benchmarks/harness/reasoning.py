@@ -2,7 +2,8 @@
 
 QUERIES holds q01.rq to q14.rq, the ontology univ-bench.owl, and answers.tsv for
 one university. Each query takes turns with the yardstick, and its time is the
-median of up to 50 runs that follow one warm-up.
+median of up to 2,000 runs (or 5 seconds) that follow one warm-up. Fifty would
+all fall within one of the kernel's placements of the nodes on the cores.
 
 On more universities, only the answers that concern the first are checked. The
 exit status is 1 if an answer is wrong, or a selective query takes over 3 times
@@ -17,7 +18,7 @@ from pathlib import Path
 
 from .answers import answer_of
 from .cluster import Cluster
-from .compare import MAX_RUNS, MAX_SECONDS, time_load
+from .compare import time_load
 from .endpoint import Endpoint
 from .process import wait_until_idle
 from .report import aligned, milliseconds
@@ -27,6 +28,8 @@ from .workload import (Query, Workload, add_json_option, add_layout_options, ann
 ONTOLOGY = "univ-bench.owl"
 MOST_TRIPLES_OF_ONE_UNIVERSITY = 150_000
 MAX_RATIO = 3.0
+MAX_RUNS = 2_000
+MAX_SECONDS = 5.0
 
 # These start from a constant and give under a thousand rows.
 SELECTIVE = {"q01", "q03", "q04", "q05", "q07", "q10", "q11", "q12", "q13"}
