@@ -63,7 +63,7 @@ class BackupCommand final : public Command {
   }
 
  private:
-  Target target_{Target::Use::kBackup};
+  Target target_{Target::Use::kInspect};
   std::string file_;
 };
 

@@ -58,8 +58,7 @@ Option Target::AuthorisationsOption() {
 
 std::vector<Option> Target::InProcessOptions() {
   std::vector<Option> options = {MemoryOption(master_.memory_bytes)};
-  if (use_ != Use::kInspect && use_ != Use::kBackup)
-    options.push_back(SlaveCountOption(slave_count_));
+  if (use_ != Use::kInspect) options.push_back(SlaveCountOption(slave_count_));
   if (takes_files() || use_ == Use::kUpdate) AddQueryOptions(master_, options);
   if (use_ == Use::kShell || use_ == Use::kUpdate) options.push_back(AllowLoadOption(master_));
   return options;
@@ -106,8 +105,7 @@ std::string Target::Describe() const {
 }
 
 absl::Status Target::OpenServer(const Address& address, Interrupts& interrupts) {
-  ASSIGN_OR_RETURN(ClientCredentials credentials, security_.Read(interrupts.cancellation()));
-  credentials.for_backup = use_ == Use::kBackup;
+  ASSIGN_OR_RETURN(const ClientCredentials credentials, security_.Read(interrupts.cancellation()));
   auto client = ConnectToMaster(address, interrupts.cancellation(), credentials);
   if (absl::IsUnavailable(client.status()) && use_ != Use::kWatch) {
     return absl::UnavailableError(

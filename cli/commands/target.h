@@ -23,7 +23,6 @@ class Target {
   enum class Use {
     kWatch,  // Only a server will do.
     kInspect,
-    kBackup,  // Like kInspect, but a server asks for an admin.
     kLoad,    // Makes the store if the directory has none.
     kUpdate,  // Does so too, and takes the options of SPARQL.
     kQuery,   // Takes --from, and the options of SPARQL.

@@ -43,6 +43,9 @@ class Dictionary {
   // Unbound if the version lacks the term.
   absl::StatusOr<TermId> Find(const DictionaryVersion& version,
                               const Fingerprint& fingerprint) const;
+  absl::StatusOr<TermId> Find(const DictionaryVersion& version, const TermView& term) const {
+    return Find(version, FingerprintOf(term, version.seed));
+  }
 
   absl::StatusOr<std::vector<std::string>> ReadBlocks(std::span<const uint64_t> keys) const;
   absl::StatusOr<TermBlock> ReadBlock(uint64_t key) const;

@@ -169,9 +169,6 @@ absl::Status Coordinator::Dump(const DumpRequest& request, Cancellation& cancell
       return absl::InvalidArgumentError("a stamped dump is of all graphs");
     return DumpStamped(catalog_, cluster_, request.access, options_.retention, cancellation, sink);
   }
-  if (request.form == DumpRequest::Form::kWhole && catalog_.current()->record.labelled())
-    return absl::FailedPreconditionError(
-        "the store has labels, which this client's backups lack; use a newer one");
   return Stream(
       {.access = request.access}, absl::InfiniteDuration(), cancellation, sink, [&](Job& job) {
         absl::StatusOr<PreparedQuery> query = Prepare(SelectStatements(graphs), *job.view, false);

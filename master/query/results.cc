@@ -2,30 +2,21 @@
 
 #include "common/base/status.h"
 #include "common/exec/run/fragment.h"
+#include "common/rdf/write/row_pacer.h"
 
 namespace atl {
 namespace {
-
-// Rows become text a few at a time, so that the text stays in the processor's cache. Long literals
-// make it fewer.
-constexpr size_t kMostCells = 2048;
-constexpr size_t kMostTextBytes = size_t{4} << 20;
 
 class TextRows {
  public:
   TextRows(TermSource& terms, std::span<const Variable> columns, std::span<const Variable> outputs,
            ResultSink& sink)
-      : terms_(terms),
-        sink_(sink),
-        most_rows_(kMostCells / std::max<size_t>(1, outputs.size()) + 1),
-        texts_(outputs.size()) {
+      : terms_(terms), sink_(sink), pacer_(outputs.size()), texts_(outputs.size()) {
     for (const Variable output : outputs) sources_.push_back(FindColumn(columns, output));
   }
 
   absl::Status Push(const Batch& batch) {
-    for (size_t begin = 0; begin < batch.rows;) {
-      const size_t count = std::min(rows_, batch.rows - begin);
-      TextArena arena;
+    return pacer_.Write(batch.rows, [&](size_t begin, size_t count, TextArena& arena) {
       ResultRows rows = {.size = count};
       for (size_t i = 0; i < sources_.size(); ++i) {
         texts_[i].resize(count);
@@ -36,18 +27,14 @@ class TextRows {
         rows.columns.emplace_back(texts_[i]);
       }
       if (!batch.weights.empty()) rows.repeats = {batch.weights.data() + begin, count};
-      RETURN_IF_ERROR(sink_.Rows(rows));
-      begin += count;
-      rows_ = std::clamp<size_t>(count * kMostTextBytes / (arena.bytes() + 1), 1, most_rows_);
-    }
-    return absl::OkStatus();
+      return sink_.Rows(rows);
+    });
   }
 
  private:
   TermSource& terms_;
   ResultSink& sink_;
-  size_t most_rows_;
-  size_t rows_ = std::min<size_t>(most_rows_, 32);
+  RowPacer pacer_;
   std::vector<std::optional<size_t>> sources_;
   std::vector<std::vector<TermView>> texts_;
 };

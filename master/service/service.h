@@ -72,7 +72,6 @@ struct UpdateSummary {
 struct DumpRequest {
   enum class Form {
     kVisible,  // What the request sees.
-    kWhole,    // The same, or a failure if the store has labels.
     kStamped,  // All of the store, for a backup: see common/rdf/backup/stamped_graph.h.
   };
 

@@ -1,8 +1,8 @@
 #include "master/visibility/sightings.h"
 
-#include "atoll/node/control.pb.h"
 #include "common/net/message.h"
 #include "common/rdf/vocabulary.h"
+#include "master/cluster/survey.h"
 
 namespace atl {
 namespace {
@@ -61,28 +61,21 @@ absl::StatusOr<std::shared_ptr<const Sightings::Seen>> Sightings::Look(
 absl::StatusOr<Sightings::Seen> Sightings::Ask(const StoreVersion& version, const Sight& sight,
                                                bool thorough, const Cancellation& cancellation) {
   ASSIGN_OR_RETURN(const WriteTeam team, WriteTeam::Assemble(cluster_.RosterOf(version)));
-  ASSIGN_OR_RETURN(
-      const TermId type,
-      catalog_.dictionary().Find(
-          version.dictionary, FingerprintOf(TermView::Iri(rdf::kType), version.dictionary.seed)));
+  ASSIGN_OR_RETURN(const TermId type,
+                   catalog_.dictionary().Find(version.dictionary, TermView::Iri(rdf::kType)));
   node::Survey request;
   request.set_type(Bits(type));
   request.set_sight(sight.Encode());
   request.set_thorough(thorough);
-  std::vector<WriteTeam::Call> calls;
-  for (ShardId shard = 0; shard < team.shard_count(); ++shard) {
-    request.set_view(*version.views[shard]);
-    calls.push_back(team.AskOne(shard, FrameKind::kSighting, request.SerializeAsString()));
-  }
   Seen seen;
   node::StoreStatistics statistics;
-  for (WriteTeam::Call& call : calls) {
-    ASSIGN_OR_RETURN(node::Sighting sighting, Parse<node::Sighting>(team.AwaitOne(
-                                                  call, [&] { return cancellation.status(); })));
+  const auto take = [&](const std::string& encoded) -> absl::Status {
+    ASSIGN_OR_RETURN(node::Sighting sighting, Parse<node::Sighting>(encoded));
     seen.shard_triples.push_back(sighting.statistics().triples());
     statistics.add_shards()->Swap(sighting.mutable_statistics());
-    if (thorough) RETURN_IF_ERROR(seen.terms.AddEncoded(sighting.term_marks()));
-  }
+    return thorough ? seen.terms.AddEncoded(sighting.term_marks()) : absl::OkStatus();
+  };
+  RETURN_IF_ERROR(SurveyShards(team, version, FrameKind::kSighting, request, cancellation, take));
   if (thorough) seen.statistics = std::make_shared<Statistics>(statistics);
   return seen;
 }

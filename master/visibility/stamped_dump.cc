@@ -4,14 +4,11 @@
 
 #include "common/base/status.h"
 #include "common/rdf/backup/stamped_graph.h"
+#include "common/rdf/write/row_pacer.h"
 #include "master/cluster/version_scan.h"
 
 namespace atl {
 namespace {
-
-// Rows become text a few at a time. Long literals make it fewer.
-constexpr size_t kMostRows = 512;
-constexpr size_t kMostTextBytes = size_t{4} << 20;
 
 constexpr size_t kGraphColumn = 3;
 constexpr size_t kStampColumn = 4;
@@ -21,9 +18,7 @@ class StampedRows {
   StampedRows(Catalog& catalog, ResultSink& sink) : catalog_(catalog), sink_(sink) {}
 
   absl::Status Push(const Batch& stored) {
-    for (size_t begin = 0; begin < stored.rows;) {
-      const size_t count = std::min(rows_, stored.rows - begin);
-      TextArena arena;
+    return pacer_.Write(stored.rows, [&](size_t begin, size_t count, TextArena& arena) {
       ResultRows rows = {.size = count};
       for (size_t i = 0; i < texts_.size(); ++i) {
         texts_[i].resize(count);
@@ -32,11 +27,8 @@ class StampedRows {
         rows.columns.emplace_back(texts_[i]);
       }
       RETURN_IF_ERROR(WrapGraphs(stored, begin, arena));
-      RETURN_IF_ERROR(sink_.Rows(rows));
-      begin += count;
-      rows_ = std::clamp<size_t>(count * kMostTextBytes / (arena.bytes() + 1), 1, kMostRows);
-    }
-    return absl::OkStatus();
+      return sink_.Rows(rows);
+    });
   }
 
  private:
@@ -60,7 +52,7 @@ class StampedRows {
 
   Catalog& catalog_;
   ResultSink& sink_;
-  size_t rows_ = 32;
+  RowPacer pacer_{kStampColumn};
   std::array<std::vector<TermView>, kStampColumn> texts_;
   std::string iri_;
 };

@@ -123,7 +123,6 @@ class RawCall {
     if (const std::string& token = line.credentials.token; !token.empty()) {
       context_.AddMetadata(api::kAuthorizationKey, "Bearer " + token);
     }
-    if (line.credentials.for_backup) context_.AddMetadata(api::kPurposeKey, "backup");
     cancellation_.SetListener([this](const absl::Status&) { context_.TryCancel(); });
     stream_.reset(
         grpc::internal::ClientReaderWriterFactory<grpc::ByteBuffer, grpc::ByteBuffer>::Create(

@@ -14,7 +14,6 @@ namespace atl {
 struct ClientCredentials {
   std::string token;  // Empty for none.
   TlsCredentials tls;
-  bool for_backup = false;  // Its dumps then need the role that a backup does.
 };
 
 // A store that a master serves at `address`. Fails within a few seconds: with FailedPrecondition if

@@ -77,11 +77,6 @@ absl::Status ServeQuery(const ServerCall& call) {
 absl::Status ServeDump(const ServerCall& call) {
   ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::DumpRequest>(call));
   ASSIGN_OR_RETURN(DumpRequest request, FromMessage(message));
-  const auto& metadata = call.context.client_metadata();
-  if (const auto purpose = metadata.find(kPurposeKey);
-      !message.stamped() && purpose != metadata.end() && purpose->second == "backup") {
-    request.form = DumpRequest::Form::kWhole;
-  }
   if (request.form != DumpRequest::Form::kVisible)
     RETURN_IF_ERROR(call.service.Authorise("backup"));
   TellId(call, request.tracking);

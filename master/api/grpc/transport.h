@@ -20,9 +20,8 @@ inline constexpr const char* kReleaseKey = "atoll-release";
 // The initial metadata that has a request's ID.
 inline constexpr const char* kQueryIdKey = "atoll-query-id";
 
-// A client's metadata: "Bearer TOKEN" or Basic, and "backup" for the dump that a backup is made of.
+// A client's metadata: "Bearer TOKEN" or Basic.
 inline constexpr const char* kAuthorizationKey = "authorization";
-inline constexpr const char* kPurposeKey = "atoll-purpose";
 
 // In the initial metadata, once for each warning.
 inline constexpr const char* kWarningKey = "atoll-warning-bin";

@@ -4,6 +4,7 @@
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
 #include "common/rdf/vocabulary.h"
+#include "master/cluster/survey.h"
 
 namespace atl {
 namespace {
@@ -201,43 +202,28 @@ void Draft::Count(WriteCounts& tally, uint64_t removed, uint64_t added) {
   record.set_unswept(record.unswept() + removed);
 }
 
-// `take` gets the shards' answers in order.
-absl::Status Draft::Survey(FrameKind kind, TermId type, const Cancellation& cancellation,
-                           absl::FunctionRef<absl::Status(const std::string&)> take) const {
-  Calls calls;
-  for (ShardId shard = 0; shard < team_.shard_count(); ++shard) {
-    node::Survey request;
-    request.set_view(*write_.version.views[shard]);
-    request.set_type(Bits(type));
-    calls.push_back(team_.AskOne(shard, kind, request.SerializeAsString()));
-  }
-  for (WriteTeam::Call& call : calls) {
-    ASSIGN_OR_RETURN(const std::string answer,
-                     team_.AwaitOne(call, [&] { return cancellation.status(); }));
-    RETURN_IF_ERROR(take(answer));
-  }
-  return absl::OkStatus();
-}
-
 absl::StatusOr<TermMarks> Draft::MarkTerms(const Cancellation& cancellation) {
   TermMarks marks;
-  RETURN_IF_ERROR(Survey(FrameKind::kMarkTerms, kUnbound, cancellation,
-                         [&](const std::string& encoded) { return marks.AddEncoded(encoded); }));
+  const auto take = [&](const std::string& encoded) { return marks.AddEncoded(encoded); };
+  RETURN_IF_ERROR(
+      SurveyShards(team_, write_.version, FrameKind::kMarkTerms, {}, cancellation, take));
   return marks;
 }
 
 absl::Status Draft::Measure(DictionaryWriter* terms, const Cancellation& cancellation) {
   const TermView iri = TermView::Iri(rdf::kType);
-  const DictionaryVersion& stored = write_.version.dictionary;
   ASSIGN_OR_RETURN(const TermId type,
-                   terms != nullptr
-                       ? terms->Find(iri)
-                       : catalog_.dictionary().Find(stored, FingerprintOf(iri, stored.seed)));
+                   terms != nullptr ? terms->Find(iri)
+                                    : catalog_.dictionary().Find(write_.version.dictionary, iri));
+  node::Survey request;
+  request.set_type(Bits(type));
   node::StoreStatistics& statistics = write_.statistics.emplace();
-  RETURN_IF_ERROR(Survey(FrameKind::kMeasure, type, cancellation, [&](const std::string& encoded) {
+  const auto take = [&](const std::string& encoded) -> absl::Status {
     ASSIGN_OR_RETURN(*statistics.add_shards(), Parse<node::ShardStatistics>(encoded));
     return absl::OkStatus();
-  }));
+  };
+  RETURN_IF_ERROR(
+      SurveyShards(team_, write_.version, FrameKind::kMeasure, request, cancellation, take));
   write_.version.statistics = std::make_shared<Statistics>(statistics);
   write_.version.record.set_unmeasured(0);
   return absl::OkStatus();

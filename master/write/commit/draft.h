@@ -87,8 +87,6 @@ class Draft {
   using Calls = std::vector<WriteTeam::Call>;
 
   Calls AskAll(FrameKind kind, const std::string& body) const;
-  absl::Status Survey(FrameKind kind, TermId type, const Cancellation& cancellation,
-                      absl::FunctionRef<absl::Status(const std::string&)> take) const;
   uint64_t AdvanceView(ShardId shard);
   void Count(WriteCounts& tally, uint64_t removed, uint64_t added);
 

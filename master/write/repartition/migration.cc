@@ -79,9 +79,8 @@ absl::Status Migration::Place(CoverKind kind) {
                         .quad_count = source_.version().triples(),
                         .shard_triples = std::vector<uint64_t>(shards),
                         .memory_bytes = context_.workspace.budget.limit() / 2};
-  ASSIGN_OR_RETURN(task.rdf_type, context_.catalog.dictionary().Find(
-                                      next.dictionary, FingerprintOf(TermView::Iri(rdf::kType),
-                                                                     next.dictionary.seed)));
+  ASSIGN_OR_RETURN(task.rdf_type,
+                   context_.catalog.dictionary().Find(next.dictionary, TermView::Iri(rdf::kType)));
   StoredArrivals arrivals(source_, context_.catalog.dictionary(), cancellation_);
   ASSIGN_OR_RETURN(PlacementResult placed, cover->Place(task, arrivals));
   next.cover_memo = std::make_shared<const std::string>(std::move(placed.memo));

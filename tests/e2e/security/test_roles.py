@@ -52,25 +52,25 @@ HEALTH = "grpc.health.v1.Health"
 DOCUMENT = [field(2, field(1, "data.nt")), field(3, TRIPLE), field(4, b"")]
 REPLACE_ALL, REFUSE = field(1, field(3, 2)), field(1, field(3, 3))
 
-# The path, the least role, the code with that role, the messages, and further metadata.
+# The path, the least role, the code with that role, and the messages.
 RPCS = [
-    ("/atoll.v1.Atoll/Query", "read", "OK", [field(1, "ASK {}")], {}),
-    ("/atoll.v1.Atoll/Status", "read", "OK", [b""], {}),
-    ("/atoll.v1.Atoll/Dump", "read", "OK", [b""], {}),
-    ("/atoll.v1.Atoll/Dump", "admin", "OK", [b""], {"atoll-purpose": "backup"}),
-    ("/atoll.v1.Atoll/Update", "write", "OK", [field(1, INSERT)], {}),
-    ("/atoll.v1.Atoll/Load", "write", "OK", DOCUMENT, {}),
-    ("/atoll.v1.Atoll/Load", "admin", "OK", [REPLACE_ALL, *DOCUMENT], {}),
-    ("/atoll.v1.Atoll/Load", "admin", "FAILED_PRECONDITION", [REFUSE, *DOCUMENT], {}),
-    ("/atoll.v1.Monitor/Explain", "read", "OK", [field(1, "ASK {}")], {}),
-    ("/atoll.v1.Monitor/Profile", "read", "OK", [field(1, "ASK {}")], {}),
-    ("/atoll.v1.Monitor/Activity", "read", "OK", [b""], {}),
-    ("/atoll.v1.Monitor/Usage", "read", "OK", [b""], {}),
-    ("/atoll.v1.Monitor/Cancel", "admin", "NOT_FOUND", [field(1, 7)], {}),
-    ("/atoll.v1.Admin/Repartition", "admin", "INVALID_ARGUMENT", [field(1, 99)], {}),
-    (REFLECTION, "read", "OK", [field(7, "")], {}),
-    (f"/{HEALTH}/Check", None, "OK", [b""], {}),
-    (f"/{HEALTH}/Watch", None, "OK", [b""], {}),
+    ("/atoll.v1.Atoll/Query", "read", "OK", [field(1, "ASK {}")]),
+    ("/atoll.v1.Atoll/Status", "read", "OK", [b""]),
+    ("/atoll.v1.Atoll/Dump", "read", "OK", [b""]),
+    ("/atoll.v1.Atoll/Dump", "admin", "OK", [field(5, 1)]),
+    ("/atoll.v1.Atoll/Update", "write", "OK", [field(1, INSERT)]),
+    ("/atoll.v1.Atoll/Load", "write", "OK", DOCUMENT),
+    ("/atoll.v1.Atoll/Load", "admin", "OK", [REPLACE_ALL, *DOCUMENT]),
+    ("/atoll.v1.Atoll/Load", "admin", "FAILED_PRECONDITION", [REFUSE, *DOCUMENT]),
+    ("/atoll.v1.Monitor/Explain", "read", "OK", [field(1, "ASK {}")]),
+    ("/atoll.v1.Monitor/Profile", "read", "OK", [field(1, "ASK {}")]),
+    ("/atoll.v1.Monitor/Activity", "read", "OK", [b""]),
+    ("/atoll.v1.Monitor/Usage", "read", "OK", [b""]),
+    ("/atoll.v1.Monitor/Cancel", "admin", "NOT_FOUND", [field(1, 7)]),
+    ("/atoll.v1.Admin/Repartition", "admin", "INVALID_ARGUMENT", [field(1, 99)]),
+    (REFLECTION, "read", "OK", [field(7, "")]),
+    (f"/{HEALTH}/Check", None, "OK", [b""]),
+    (f"/{HEALTH}/Watch", None, "OK", [b""]),
 ]
 
 # Each caller's role, and what it shows. The weaker come first, so that they meet the full store.
@@ -121,10 +121,10 @@ def test_a_route_serves_its_role_and_refuses_the_rest(route, endpoint_of, admin)
 
 @pytest.mark.parametrize("rpc", RPCS, ids=lambda rpc: f"{rpc[0]} {rpc[1]}")
 def test_an_rpc_serves_its_role_and_refuses_the_rest(rpc, channel, admin):
-    path, least, code, messages, metadata = rpc
+    path, least, code, messages = rpc
     for role, credentials in CALLERS:
         refill(admin)
-        call = start_call(channel, path, *messages, headers={**credentials, **metadata})
+        call = start_call(channel, path, *messages, headers=credentials)
         if path.endswith("/Watch"):  # It never ends.
             assert next(call) == field(1, 1) and call.cancel()
             continue
