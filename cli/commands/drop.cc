@@ -21,8 +21,9 @@ namespace {
 using Kind = GraphSet::Kind;
 
 constexpr const char* kNotes =
-    R"(Without --graph or --default-graph, everything goes. If standard input is a
-terminal, it says how much that is and asks first. Otherwise it does not ask.
+    R"(Without --graph or --default-graph, everything goes that your authorisations
+let you see. If standard input is a terminal, it says how much that is and asks
+first. Otherwise it does not ask.
 
 Examples:
   atoll drop
@@ -115,8 +116,12 @@ class DropCommand final : public Command {
     ASSIGN_OR_RETURN(
         const UpdateSummary summary,
         store.Update({{.text = DropText(graphs), .access = target_.access()}}, cancellation));
+    const bool labels_remain = graphs.kind == Kind::kAll && summary.counted && summary.triples > 0;
     return Cat("Dropped ", Describe(graphs), " in ", DurationText(absl::Now() - start), ": ",
-               WithCommas(summary.removed), " removed", TotalText(summary));
+               WithCommas(summary.removed), " removed", TotalText(summary),
+               labels_remain
+                   ? "\nTriples with labels remain; to drop them too, add --authorisations '*'"
+                   : "");
   }
 
   Target target_{Target::Use::kInspect};

@@ -17,7 +17,7 @@ constexpr std::string_view kNoProperty = "restrictions without owl:onProperty";
 constexpr std::string_view kOnDatatype = "owl:someValuesFrom to the datatypes of literals";
 constexpr std::string_view kOnEverything = "axioms that put every resource in a class";
 constexpr std::string_view kOnKindOfProperty =
-    "subclasses of owl:TransitiveProperty and owl:SymmetricProperty";
+    "axioms that put properties in owl:TransitiveProperty or owl:SymmetricProperty";
 
 constexpr std::string_view kLiteralClass = "http://www.w3.org/2000/01/rdf-schema#Literal";
 constexpr size_t kLongestExample = 200;
@@ -58,6 +58,7 @@ class AxiomReader {
       case Word::kDomain:
       case Word::kRange:
         if (!NoteProperty(subject)) return;
+        if (IsKindOfProperty(object)) Skip(kOnKindOfProperty, subject);
         return Define(object).restrictions.push_back({{subject, word == Word::kRange}});
       case Word::kIntersectionOf:
         return AddIntersection(subject, object);
@@ -104,10 +105,13 @@ class AxiomReader {
 
   bool IsAnything(TermId type) const { return vocabulary_.WordOf(type) == Word::kAnything; }
 
+  bool IsKindOfProperty(TermId type) const {
+    const Word word = vocabulary_.WordOf(type);
+    return word == Word::kTransitiveProperty || word == Word::kSymmetricProperty;
+  }
+
   void AddSubclass(TermId lower, TermId upper) {
-    const Word word = vocabulary_.WordOf(upper);
-    if (word == Word::kTransitiveProperty || word == Word::kSymmetricProperty)
-      Skip(kOnKindOfProperty, lower);
+    if (IsKindOfProperty(upper)) Skip(kOnKindOfProperty, lower);
     if (IsAnything(lower) && !IsAnything(upper)) Skip(kOnEverything, upper);
     ontology_.classes.insert(ontology_.classes.end(), {lower, upper});
     ontology_.subclasses.Add(lower, upper);

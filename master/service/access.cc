@@ -15,9 +15,28 @@ constexpr size_t kDeepestLabel = 64;
 constexpr size_t kMostAuthorisationBytes = size_t{1} << 20;
 constexpr std::string_view kWordRule = "letters, digits and _ - . : / @";
 
-bool IsWordByte(char byte) {
-  return absl::ascii_isalnum(byte) || !absl::ascii_isascii(byte) ||
-         std::string_view("_-.:/@").find(byte) != std::string_view::npos;
+// Blanks, typographer's quotes and invisible marks come with pasted text, and would make a word
+// that only looks like another. Some scripts need the two joiners.
+bool IsWordCharacter(char32_t character) {
+  if (character < 0x80) {
+    const auto byte = static_cast<char>(character);
+    return absl::ascii_isalnum(byte) ||
+           std::string_view("_-.:/@").find(byte) != std::string_view::npos;
+  }
+  const bool punctuation =
+      character >= 0x2000 && character <= 0x206f && character != 0x200c && character != 0x200d;
+  return character >= 0xc0 && !punctuation && character != 0x3000 && character != 0xfeff;
+}
+
+// The word with which the text starts, which may be empty.
+std::string_view FirstWord(std::string_view text) {
+  size_t size = 0;
+  while (size < text.size()) {
+    const CodePoint next = DecodeUtf8(text.substr(size));
+    if (next.size == 0 || !IsWordCharacter(next.value)) break;
+    size += next.size;
+  }
+  return text.substr(0, size);
 }
 
 }  // namespace
@@ -29,8 +48,7 @@ absl::StatusOr<Authorisations> ParseAuthorisations(std::string_view text) {
   Authorisations words;
   for (const absl::string_view piece : absl::StrSplit(ToAbsl(text), ',', absl::SkipWhitespace())) {
     const std::string_view word = ToStd(absl::StripAsciiWhitespace(piece));
-    if (word != kEveryAuthorisation &&
-        !(std::ranges::all_of(word, IsWordByte) && IsValidUtf8(word))) {
+    if (word != kEveryAuthorisation && FirstWord(word) != word) {
       return absl::InvalidArgumentError(Cat("authorisations are words of ", kWordRule,
                                             " with commas between them, or * for all"));
     }
@@ -82,7 +100,8 @@ class Label::Parser {
       return inner;
     }
     Label word;
-    while (next_ < text_.size() && IsWordByte(text_[next_])) word.text_.push_back(text_[next_++]);
+    word.text_ = FirstWord(text_.substr(next_));
+    next_ += word.text_.size();
     if (word.text_.empty()) return Fault(Cat("a word of ", kWordRule, " is missing"));
     return word;
   }

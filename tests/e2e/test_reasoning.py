@@ -149,6 +149,7 @@ def test_explain_lists_the_alternatives_of_each_pattern(store):
     (":C owl:onProperty :p ; owl:someValuesFrom xsd:integer", "datatypes of literals"),
     (":C rdfs:subClassOf 'D'", "a literal in place of a class"),
     ("owl:Thing rdfs:subClassOf :C", "every resource"),
+    (":p rdfs:range owl:TransitiveProperty", "put properties in"),
 ])
 def test_an_axiom_that_is_not_applied_gives_a_warning(store, endpoint, axiom, phrase):
     insert(store, PETS)

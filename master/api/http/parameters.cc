@@ -63,6 +63,8 @@ bool IsAboutLabels(std::string_view name) {
 absl::Status TakeLabelParameter(std::string_view name, std::string value, std::string& label,
                                 Access& access) {
   if (name != "label") {
+    if (access.claimed)
+      return absl::InvalidArgumentError("give authorisations once, with commas between them");
     ASSIGN_OR_RETURN(access.claimed, ParseAuthorisations(value));
     return absl::OkStatus();
   }
@@ -70,6 +72,24 @@ absl::Status TakeLabelParameter(std::string_view name, std::string value, std::s
     return absl::InvalidArgumentError(
         "give one label that is not empty, or leave the parameter out");
   label = std::move(value);
+  return absl::OkStatus();
+}
+
+absl::Status CheckLabelIsWhole(std::string_view encoded) {
+  for (bool after_label = false; !encoded.empty();) {
+    std::string_view parameter = TakeBefore('&', encoded);
+    const bool has_value = parameter.find('=') != std::string_view::npos;
+    const std::string name = Decode(TakeBefore('=', parameter));
+    if (name == "label") {
+      after_label = true;
+    } else if (absl::AsciiStrToLower(name).starts_with("label")) {
+      return absl::InvalidArgumentError(
+          Cat(QuoteForMessage(name), " is not a parameter; the one for a label is \"label\""));
+    } else if (after_label && !has_value && !name.empty() && name != "default") {
+      return absl::InvalidArgumentError(
+          Cat(QuoteForMessage(name), " is not a parameter; write the & in a label as %26"));
+    }
+  }
   return absl::OkStatus();
 }
 

@@ -22,4 +22,8 @@ bool IsAboutLabels(std::string_view name);
 absl::Status TakeLabelParameter(std::string_view name, std::string value, std::string& label,
                                 Access& access);
 
+// For a write. Fails if its label seems to be misspelt, or to be cut short by a bare "&". Either
+// would leave the triples open to more readers than was meant.
+absl::Status CheckLabelIsWhole(std::string_view encoded);
+
 }  // namespace atl

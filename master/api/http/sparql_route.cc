@@ -30,6 +30,7 @@ struct Operation {
   bool explain = false;
   bool profile = false;
   std::string label;
+  absl::Status label_fault;  // A query overlooks it.
 
   // An update's dataset. Each kind of operation ignores the other's.
   std::vector<std::string> using_graphs;
@@ -107,6 +108,7 @@ absl::Status TakeParameter(std::string_view name, std::string value, Operation& 
 }
 
 absl::Status TakeParameters(std::string_view encoded, Operation& operation) {
+  operation.label_fault.Update(CheckLabelIsWhole(encoded));
   return ForEachParameter(encoded, [&](std::string_view name, std::string value) {
     return TakeParameter(name, std::move(value), operation);
   });
@@ -182,6 +184,7 @@ absl::Status Commit(Operation operation, Exchange& exchange, const RouteContext&
     return absl::InvalidArgumentError("an update must be sent by POST");
   }
   RETURN_IF_ERROR(context.write_permission);
+  RETURN_IF_ERROR(operation.label_fault);
   UpdateRequest request = {std::move(operation.request), std::move(operation.label)};
   request.default_graphs = std::move(operation.using_graphs);
   request.named_graphs = std::move(operation.using_named_graphs);

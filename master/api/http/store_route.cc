@@ -60,6 +60,7 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
   if (request.path.size() > kGraphsPath.size()) {
     RETURN_IF_ERROR(ChooseGraph(GraphSet::Only(url), target));
   }
+  if (!IsRead(request)) RETURN_IF_ERROR(CheckLabelIsWhole(request.query_string));
   bool may_be_a_slip = request.path == kGraphsPath && request.method != "POST";
   RETURN_IF_ERROR(
       ForEachParameter(request.query_string, [&](std::string_view name, std::string value) {
@@ -67,6 +68,8 @@ absl::StatusOr<Target> ParseTarget(const HttpRequest& request, const std::string
         if (name == "default") return ChooseGraph({Kind::kDefault}, target);
         if (IsAboutLabels(name))
           return TakeLabelParameter(name, std::move(value), target.label, target.access);
+        if (name == "max-age")
+          return absl::InvalidArgumentError("max-age is for /sparql; /store takes whole graphs");
         if (name == "base") {
           target.base = std::move(value);
         } else if (name == "report") {

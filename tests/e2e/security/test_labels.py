@@ -91,6 +91,32 @@ def test_nobody_gives_a_label_that_they_cannot_read(users):
     assert [users[name].count() for name in ("guest", "clerk", "auditor")] == [3, 4, 7]
 
 
+@pytest.mark.parametrize("parameters, phrase", [
+    ("label=staff&audit", "as %26"), ("label=staff&(hr|audit)", "as %26"),
+    ("labels=staff", "not a parameter"), ("Label=staff", "not a parameter"),
+    ("authorisations=staff&authorisations=staff,audit", "once"),
+])
+def test_a_slip_in_the_parameters_opens_nothing(users, parameters, phrase):
+    send, insert = users["auditor"].send, "INSERT DATA { <x:a> <x:p> 1 }"
+    send("POST", f"/store?default&{parameters}", "<x:a> <x:p> 1 .", TURTLE).expect(400, phrase)
+    send("POST", f"/sparql?{parameters}", insert, "application/sparql-update").expect(400, phrase)
+    send("POST", "/sparql", f"{parameters}&update={quote(insert)}",
+         "application/x-www-form-urlencoded").expect(400, phrase)
+    assert users["root"].count() == 7
+
+
+def test_the_graph_store_refuses_an_age_that_it_would_not_heed(users):
+    users["guest"].send("DELETE", "/store?default&max-age=0").expect(400, "for /sparql")
+    assert users["guest"].count() == 3
+
+
+def test_a_drop_says_that_it_has_left_labelled_triples(tmp_path):
+    store = Client("--data", tmp_path / "store")
+    store.load_text(HIDDEN, "--label", "staff")
+    assert "labels remain" in store.run("drop").stderr
+    assert "labels remain" not in store.run("drop", "--authorisations", "*").stderr
+
+
 @pytest.mark.parametrize("text", ["DELETE WHERE { ?s ?p ?o }", "DROP ALL", "CLEAR DEFAULT"])
 def test_a_deletion_leaves_what_it_does_not_see(users, text):
     assert users["clerk"].update(text).expect(204).counts == (0, 3)
