@@ -104,6 +104,7 @@ absl::Status Joiner::CatchUp() {
 
 absl::Status Joiner::ReachCheckpoint(const StoreVersion& target) {
   absl::Status applied = Ask(FrameKind::kApply, EncodeApply(target, shard_)).status();
+  if (absl::IsAborted(applied)) roster_.NoteAhead(replica_, applied);
   if (!absl::IsFailedPrecondition(applied) || roster_.layout().replicas == 1) return applied;
   const std::optional<ReplicaId> source = roster_.FindSibling(replica_);
   if (!source) {

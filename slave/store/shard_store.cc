@@ -377,9 +377,10 @@ absl::Status ShardStore::OutOfStep(const node::Checkpoint& checkpoint) const {
   const char* const whose = own < checkpoint.number()   ? "its"
                             : own > checkpoint.number() ? "the master's"
                                                         : "its or the master's";
-  return absl::FailedPreconditionError(Cat("it is at checkpoint ", own, " and the master at ",
-                                           checkpoint.number(), "; ", whose,
-                                           " directory is an old copy"));
+  return {own > checkpoint.number() ? absl::StatusCode::kAborted
+                                    : absl::StatusCode::kFailedPrecondition,
+          Cat("it is at checkpoint ", own, " and the master at ", checkpoint.number(), "; ", whose,
+              " directory is an old copy")};
 }
 
 // A replaced block leaves two entries, itself and its deletion, so this allows a quarter of waste.

@@ -85,7 +85,7 @@ class ShardStore {
   // an earlier Copy of the same store, whose blocks it then keeps.
   absl::Status Copy(node::ShardManifest manifest, Fetch fetch);
 
-  // Why it cannot apply the checkpoint.
+  // Why it cannot apply the checkpoint: Aborted if it has a later one, else FailedPrecondition.
   absl::Status OutOfStep(const node::Checkpoint& checkpoint) const;
 
   kv::Database& database() { return *database_; }

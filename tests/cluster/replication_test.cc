@@ -64,6 +64,34 @@ TEST_F(Replication, ASlaveThatReturnsCatchesUpWithTheLogAndWithLoads) {
   ExpectEveryReplicaWhole();
 }
 
+TEST_F(Replication, AnOldCopyOfTheMasterServesNothingThoughLaggingReplicasAgreeWithIt) {
+  const std::filesystem::path own = cluster_.FolderOf("master");
+  const std::filesystem::path other = cluster_.FolderOf("other");
+  ASSERT_OK(cluster_.Repartition({.slaves = {"a", "b"}}));
+  cluster_.StopMaster();
+  std::filesystem::copy(own, other, std::filesystem::copy_options::recursive);
+  cluster_.StopSlave("b");
+  ASSERT_OK(cluster_.StartMaster({"a", "b"}));
+  ASSERT_OK(cluster_.LoadRing());
+  const auto swap_masters = [&] {
+    cluster_.StopMaster();
+    std::filesystem::rename(own, cluster_.FolderOf("aside"));
+    std::filesystem::rename(other, own);
+    std::filesystem::rename(cluster_.FolderOf("aside"), other);
+    RETURN_IF_ERROR(cluster_.StartSlaves({"b"}));
+    return cluster_.StartMaster({"a", "b"});
+  };
+  ASSERT_OK(swap_masters());
+  ASSERT_TRUE(
+      Eventually([&] { return StatusOf(1).up && StatusOf(0).problem.ends_with("old copy"); }));
+  EXPECT_THAT(cluster_.CheckRings(), FailsWith(StatusCode::kUnavailable, "old copy"));
+  EXPECT_THAT(cluster_.LoadRing(), FailsWith(StatusCode::kUnavailable, "old copy"));
+  EXPECT_FALSE(StatusOf(0).harmless());
+  ASSERT_OK(swap_masters());
+  ASSERT_OK(cluster_.AwaitAllUp());
+  EXPECT_OK(cluster_.CheckRings());
+}
+
 TEST_F(Replication, AnEmptyReplacementIsFilledWhileWritesGoOn) {
   ASSERT_OK(cluster_.Repartition({.cover = CoverKind::kHierarchical}));
   cluster_.WipeSlave("a");

@@ -28,6 +28,7 @@ Roster::Roster(ClusterLayout layout)
       machines_(layout_.slaves.size()) {}
 
 absl::StatusOr<QueryTeam> Roster::Choose(const std::vector<bool>& wanted) {
+  AwaitStart();
   const std::vector<size_t> penalties = rifts_.Penalties();
   const auto penalty = [&](ReplicaId replica) {
     return penalties.empty() ? 0 : penalties[layout_.SlaveOf(replica)];
@@ -96,7 +97,14 @@ std::optional<ReplicaId> Roster::FindAbsent() const {
   return absent - seats_.begin();
 }
 
+std::optional<ReplicaId> Roster::FindAhead() const {
+  const auto ahead = std::ranges::find(seats_, true, &Seat::ahead);
+  if (ahead == seats_.end()) return std::nullopt;
+  return ahead - seats_.begin();
+}
+
 std::optional<ReplicaId> Roster::FindUnserved(const std::vector<bool>* for_query) const {
+  if (const std::optional<ReplicaId> ahead = FindAhead()) return ahead;
   for (ShardId shard = 0; shard < layout_.shard_count(); ++shard) {
     if (for_query != nullptr && !(*for_query)[shard]) continue;
     if (!Serves(shard, for_query != nullptr)) return layout_.IdOf(shard, 0);
@@ -185,7 +193,7 @@ std::vector<SlaveStatus> Roster::Status() const {
   std::vector<SlaveStatus> statuses;
   for (size_t slave = 0; slave < machines_.size(); ++slave) {
     SlaveStatus status = {.address = layout_.slaves[slave], .up = IsUp(slave)};
-    status.covered = !status.up;
+    status.covered = !status.up && !FindAhead();
     if (status.up) status.usage = machines_[slave].usage;
     for (size_t copy = 0; copy < layout_.replicas; ++copy) {
       const ReplicaId replica = layout_.HeldBy(slave, copy);
@@ -227,6 +235,7 @@ bool Roster::Admit(ReplicaId replica) {
   Seat& seat = seats_[replica];
   if (!seat.link || seat.link->closed()) return false;
   seat.current = true;
+  seat.ahead = false;
   if (!FindAbsent()) started_ = true;
   changed_.notify_all();
   const size_t slave = layout_.SlaveOf(replica);
@@ -255,6 +264,12 @@ void Roster::NoteProgress(ReplicaId replica, uint64_t thousandths) {
 void Roster::NoteLeaving(ReplicaId replica) {
   const std::lock_guard lock(mutex_);
   seats_[replica].leaving = true;
+}
+
+void Roster::NoteAhead(ReplicaId replica, const absl::Status& evidence) {
+  Explain(replica, evidence);
+  const std::lock_guard lock(mutex_);
+  seats_[replica].ahead = true;
 }
 
 std::shared_ptr<Link> Roster::NoteRift(ReplicaId reporter, ReplicaId peer) {

@@ -48,7 +48,7 @@ class Roster {
   // Fails, naming a slave, unless all come to be current.
   absl::Status AwaitAll(std::chrono::milliseconds patience);
 
-  // Gives all the chance to join, if the roster is new.
+  // Gives all the chance to join, or to prove the master out of date, if the roster is new.
   void AwaitStart();
 
   bool AllCurrent() const;
@@ -85,6 +85,10 @@ class Roster {
   void NoteProgress(ReplicaId replica, uint64_t thousandths);
   void NoteLeaving(ReplicaId replica);
 
+  // The replica has commits that the master lacks. Until it is admitted, no shard is served: the
+  // others would give stale answers, and new writes would come to overwrite it.
+  void NoteAhead(ReplicaId replica, const absl::Status& evidence);
+
   // Gives the peer's link, which may be null.
   std::shared_ptr<Link> NoteRift(ReplicaId reporter, ReplicaId peer);
 
@@ -97,6 +101,7 @@ class Roster {
     std::shared_ptr<Link> link;
     bool current = false;
     bool leaving = false;  // It takes no new queries.
+    bool ahead = false;
     std::string problem = "it has not answered yet";
     uint64_t thousandths_prepared = 0;
   };
@@ -112,6 +117,7 @@ class Roster {
   absl::Status AwaitNone(Lock& lock, std::chrono::milliseconds patience,
                          absl::FunctionRef<std::optional<ReplicaId>()> find);
   std::optional<ReplicaId> FindAbsent() const;
+  std::optional<ReplicaId> FindAhead() const;
   std::optional<ReplicaId> FindUnserved(const std::vector<bool>* for_query) const;
   bool Serves(ShardId shard, bool query) const;
   bool IsUp(size_t slave) const;
