@@ -4,6 +4,7 @@
 #include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
 #include "cli/options/values.h"
+#include "master/cluster/starting_layout.h"
 
 namespace atl::cli {
 namespace {
@@ -43,6 +44,13 @@ class MasterCommand final : public Command {
   absl::Status Check() override {
     RETURN_IF_ERROR(node_security_.Check());
     return frontend_.Check();
+  }
+
+  absl::Status Rehearse() override {
+    const MasterOptions& options = frontend_.master();
+    RETURN_IF_ERROR(CheckLayout(options.slaves, options.replicas.value_or(1)));
+    RETURN_IF_ERROR(node_security_.Read(/*listens=*/false).status());
+    return frontend_.Rehearse();
   }
 
   absl::Status Run(Interrupts& interrupts) override {

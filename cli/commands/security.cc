@@ -107,7 +107,7 @@ absl::StatusOr<TlsCredentials> ServerSecurity::ReadTls() const {
 absl::StatusOr<Tokens> ServerSecurity::ReadTokens() const {
   if (!has_tokens()) return Tokens();
   ASSIGN_OR_RETURN(const std::string text,
-                   From("--tokens", ReadText(tokens_, {}, kMaxTokensMebibytes, Cancellation())));
+                   From("--tokens", ReadSettings(tokens_, kMaxTokensMebibytes, Cancellation())));
   WarnIfOpenToAll(tokens_);
   return Tokens::Parse(text, InputName(tokens_));
 }
@@ -143,7 +143,7 @@ absl::StatusOr<std::string> ClientSecurity::ReadToken(const Cancellation& cancel
     return token.empty() ? token : AsToken("ATOLL_TOKEN", token);
   }
   const absl::StatusOr<std::string> text =
-      ReadText(token_file_, {}, kMaxTokensMebibytes, cancellation);
+      ReadSettings(token_file_, kMaxTokensMebibytes, cancellation);
   // The name may be the token itself, given by mistake.
   if (absl::IsNotFound(text.status()) && token_file_.find('/') == std::string::npos &&
       CheckTokenSpelling(token_file_).ok()) {

@@ -31,6 +31,7 @@ class ServeCommand final : public Command {
   }
 
   absl::Status Check() override { return frontend_.Check(); }
+  absl::Status Rehearse() override { return frontend_.Rehearse(); }
 
   absl::Status Run(Interrupts& interrupts) override {
     RETURN_IF_ERROR(frontend_.Prepare(interrupts));

@@ -10,6 +10,7 @@
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
+#include "master/api/http/access_policy.h"
 #include "master/federation/url.h"
 
 namespace atl::cli {
@@ -220,6 +221,12 @@ absl::Status Frontend::Check() const {
       security_.has_tls() ? "--tokens" : "--tokens, --tls-cert and --tls-key";
   RETURN_IF_ERROR(CheckExposure("--http", http_address_, insecure_, remedy));
   return CheckExposure("--grpc", grpc_address_, insecure_, remedy);
+}
+
+absl::Status Frontend::Rehearse() const {
+  RETURN_IF_ERROR(security_.ReadTls().status());
+  RETURN_IF_ERROR(security_.ReadTokens().status());
+  return AccessPolicy::Make(http_, http_address_, http_address_, security_.has_tokens()).status();
 }
 
 absl::Status Frontend::Prepare(Interrupts& interrupts) {

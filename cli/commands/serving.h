@@ -57,6 +57,7 @@ class Frontend {
   // `slaves` is the command's own --slaves.
   std::vector<Option> Options(Option slaves);
   absl::Status Check() const;
+  absl::Status Rehearse() const;
 
   // Becomes a server, and reads the certificates and tokens. Call it before the store starts.
   absl::Status Prepare(Interrupts& interrupts);

@@ -44,6 +44,8 @@ class SlaveCommand final : public Command {
     return CheckExposure("--listen", address_, insecure_, "--node-cert, --node-key and --node-ca");
   }
 
+  absl::Status Rehearse() override { return security_.Read(/*listens=*/true).status(); }
+
   absl::Status Run(Interrupts& interrupts) override {
     BecomeServer(log_, interrupts);
     ASSIGN_OR_RETURN(const TlsCredentials node, security_.Read(/*listens=*/true));

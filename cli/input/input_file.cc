@@ -72,4 +72,13 @@ absl::StatusOr<std::string> ReadText(const std::string& path, std::string_view e
   return absl::Status(text.status().code(), Cat(InputName(path), ":", text.status().message()));
 }
 
+absl::StatusOr<std::string> ReadSettings(const std::string& path, size_t max_mebibytes,
+                                         const Cancellation& cancellation) {
+  absl::StatusOr<std::string> text = ReadText(path, {}, max_mebibytes, cancellation);
+  if (text.ok()) return text;
+  const std::string_view message = ToStd(text.status().message());
+  return absl::Status(text.status().code(),
+                      ToAbsl(message.substr(0, message.rfind(kEncodingAdvice))));
+}
+
 }  // namespace atl::cli

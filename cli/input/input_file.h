@@ -24,4 +24,8 @@ absl::StatusOr<std::unique_ptr<ByteSource>> OpenInput(const std::string& path,
 absl::StatusOr<std::string> ReadText(const std::string& path, std::string_view encoding,
                                      size_t max_mebibytes, const Cancellation& cancellation);
 
+// The same, for a file whose encoding no option can name.
+absl::StatusOr<std::string> ReadSettings(const std::string& path, size_t max_mebibytes,
+                                         const Cancellation& cancellation);
+
 }  // namespace atl::cli

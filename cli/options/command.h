@@ -42,6 +42,9 @@ class Command {
   // Judges the options together. A failure here or in a Setter is wrong usage.
   virtual absl::Status Check() = 0;
 
+  // For --check-config: reads the files that a start would, and judges the rest as it would.
+  virtual absl::Status Rehearse() { return absl::OkStatus(); }
+
   virtual absl::Status Run(Interrupts& interrupts) = 0;
 };
 

@@ -47,7 +47,8 @@ CommandSyntax SyntaxOf(Command& command) {
 CommandSyntax Documented(CommandSyntax syntax) {
   if (syntax.takes_config) {
     syntax.options.push_back({"config", "FILE", "Read options from lines such as: memory = 4G"});
-    syntax.options.push_back({"check-config", "", "Only check the options, and start nothing"});
+    syntax.options.push_back(
+        {"check-config", "", "Only check the options and the files they name"});
   }
   return syntax;
 }
@@ -168,7 +169,7 @@ absl::StatusOr<std::vector<Setting>> ReadConfig(const Arguments& arguments,
     return absl::InvalidArgumentError("--config is given more than once");
   }
   const std::string& path = arguments.config_files[0];
-  ASSIGN_OR_RETURN(const std::string text, ReadText(path, {}, kMaxConfigMebibytes, Cancellation()));
+  ASSIGN_OR_RETURN(const std::string text, ReadSettings(path, kMaxConfigMebibytes, Cancellation()));
   return ParseConfig(text, InputName(path), syntax.options);
 }
 
@@ -196,8 +197,9 @@ absl::StatusOr<Invocation> ParseCommand(Command& command, const CommandSyntax& s
   if (arguments.help) return Invocation{.text = CommandHelp(Documented(syntax))};
   RETURN_IF_ERROR(Apply(arguments, syntax));
   RETURN_IF_ERROR(command.Check());
-  if (arguments.check_only) return Invocation{.text = "The options are valid.\n"};
-  return Invocation{.command = &command};
+  if (!arguments.check_only) return Invocation{.command = &command};
+  RETURN_IF_ERROR(command.Rehearse());
+  return Invocation{.text = "The options are valid.\n"};
 }
 
 absl::Status WrongUsage(absl::string_view cause, std::string_view command) {

@@ -76,7 +76,8 @@ std::string ChooseEncoding(std::string_view head, std::string_view declared) {
 std::string NotUtf8Cause(std::string_view text) {
   return Cat("the byte ", QuoteForMessage(text.substr(0, 1)),
              " is not UTF-8: the text may be Latin-1 (ISO-8859-1) or Windows-1252. Save it as "
-             "UTF-8, or name its encoding, as in --encoding latin1");
+             "UTF-8",
+             kEncodingAdvice);
 }
 
 absl::StatusOr<Transcoder> Transcoder::From(std::string_view encoding) {

@@ -25,6 +25,10 @@ std::string ChooseEncoding(std::string_view head, std::string_view declared);
 // The cause to report for `text`, which starts with a byte that is not UTF-8.
 std::string NotUtf8Cause(std::string_view text);
 
+// How that ends.
+inline constexpr std::string_view kEncodingAdvice =
+    ", or name its encoding, as in --encoding latin1";
+
 // Converts to UTF-8, piece by piece.
 class Transcoder {
  public:

@@ -30,6 +30,8 @@ def test_tokens_are_read_however_they_were_saved(encoding, serve, tmp_path):
     (f'ann write "{TOKEN}"\n', "no blanks or quotes"),
     (f"ann write {TOKEN} hr, staff\n", "this one has 5 fields"),
     (f"ann write {TOKEN} hr&staff\n", "commas between them"),
+    (f"ann write {TOKEN} \u201chr,staff\u201d\n", "commas between them"),
+    (f"ann write {TOKEN} hr\u200b\n", "commas between them"),
     (f"ann write {TOKEN}\nbob read {TOKEN}\n", "tokens:2: an earlier line has this token"),
 ])
 def test_a_faulty_file_is_refused_without_a_quote(text, phrase, tmp_path):
@@ -74,3 +76,18 @@ def test_an_address_beyond_loopback_needs_credentials(command, authority, tmp_pa
         failure = start(*ports, *leave, status=1)
         assert f"on {ELSEWHERE}" in failure
         assert ("in the clear" in failure) == ("--tokens" in leave)
+
+
+@pytest.mark.parametrize("options, phrase", [
+    (["--tokens", "latin"], "Save it as UTF-8\n"),
+    (["--tls-cert", "missing", "--tls-key", "missing"], "missing"),
+    (["--node-cert", "missing", "--node-key", "missing", "--node-ca", "missing"], "missing"),
+    (["--cors-origin", "app.example.org"], "CORS origin"),
+    (["--allow-host", "http://x"], "not a host name"),
+    (["--replicas", "2"], "--replicas can be 1 to 1"),
+])
+def test_a_check_refuses_what_a_start_would(options, phrase, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_secret(tmp_path / "latin", f"Zoë read {TOKEN}\n".encode("latin-1"))
+    assert phrase in atoll("master", "--data", "store", "--slaves", "127.0.0.1:1", *options,
+                           "--check-config", status=2).stderr
