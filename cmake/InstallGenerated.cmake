@@ -29,6 +29,7 @@ file(READ "${CMAKE_CURRENT_LIST_DIR}/../deploy/system/atoll.service.in" template
 string(REPLACE "%" "%%" program "${prefix}/bin/atoll")
 foreach(ROLE master serve slave)
   set(DIRECTORY /)
+  set(STOP 105)
   set(DATA /var/lib/atoll)
   set(COMMAND "\"${program}\" ${ROLE} --config /etc/atoll/${ROLE}.conf")
   string(CONFIGURE "${template}" unit @ONLY)

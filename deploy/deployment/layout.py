@@ -1,5 +1,6 @@
 """Which slaves hold the data. Only `atoll repartition` changes their number, or the replicas."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from .plan import Plan
@@ -15,14 +16,17 @@ def planned_layout(plan: Plan) -> Layout:
     return Layout(tuple(slave.address for slave in plan.slaves), plan.replicas)
 
 
-def layout_to_configure(planned: Layout, current: Layout | None) -> Layout:
+def layout_to_configure(planned: Layout, current: Layout | None,
+                        up: Collection[str] = ()) -> Layout:
     """The nearest to `planned` with which a master that has `current` still starts.
 
     A slave that stays keeps its place, and a new one takes the place of one that has gone.
+    The only replica of a shard has not gone while it is `up`.
     """
     if not current:
         return planned
-    if len(planned.slaves) != len(current.slaves):
+    strands_a_shard = current.replicas == 1 and not set(up) <= set(planned.slaves)
+    if len(planned.slaves) != len(current.slaves) or strands_a_shard:
         return current
     arrivals = (address for address in planned.slaves if address not in current.slaves)
     return Layout(tuple(address if address in planned.slaves else next(arrivals)

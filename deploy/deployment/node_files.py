@@ -8,6 +8,8 @@ from .plan import Node, joined
 from .state import State
 
 UNIT_TEMPLATE = DEPLOY / "system" / "atoll.service.in"
+DRAIN_SECONDS = 30
+SECONDS_AFTER_DRAIN = 75
 
 
 def config_line(key: str, value: str) -> str:
@@ -38,10 +40,17 @@ def config(node: Node, layout: Layout) -> str:
             + "".join(config_line(key, value) for key, value in lines))
 
 
+def stop_seconds(node: Node) -> int:
+    """A value that is no number is the node's to refuse."""
+    drains = [re.match(r"[0-9]{1,9}", option.value) for option in node.options
+              if option.key == "drain-timeout"]
+    return (int(drains[-1][0]) if drains and drains[-1] else DRAIN_SECONDS) + SECONDS_AFTER_DRAIN
+
+
 def unit(node: Node) -> str:
     """ExecStart has no path of the operator's, since it cannot spell every one."""
     data = str(node.data).replace("\\", "\\\\").replace('"', '\\"')
-    values = {"ROLE": node.role, "DATA": f'"{data}"',
+    values = {"ROLE": node.role, "DATA": f'"{data}"', "STOP": str(stop_seconds(node)),
               "DIRECTORY": str(node.prefix / "nodes" / node.name / "current"),
               "COMMAND": f"/usr/bin/env ./atoll {node.role} --config atoll.conf"}
     return re.sub(r"@([A-Z]+)@", lambda name: values[name[1]].replace("%", "%%"),

@@ -85,6 +85,13 @@ class Plan:
             chosen.update(found)
         return [node for node in self.nodes if node in chosen or not names]
 
+    def check_unambiguous(self, names: list[str]) -> None:
+        """Fails for a host that has several nodes, of which only one may be meant."""
+        for name in names:
+            if len(found := [node for node in self.nodes if node.host == name.lower()]) > 1:
+                raise Failure(f"{name} has several nodes; name those that you mean: "
+                              + ", ".join(node.address for node in found))
+
 
 def number(text: str, place: str, what: str, most: int = 65535) -> int:
     if not re.fullmatch(r"[0-9]{1,9}", text) or not 1 <= int(text) <= most:

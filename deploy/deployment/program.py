@@ -81,6 +81,8 @@ def parse_arguments() -> tuple[str, argparse.Namespace]:
 
 def run(command: str, plan: Plan, options: argparse.Namespace) -> bool:
     nodes = plan.select(options.nodes)
+    if command == "remove" and options.delete_data:
+        plan.check_unambiguous(options.nodes)
     state = State(options.file)
     if command not in ("check", "status", "logs"):
         state.lock()

@@ -31,19 +31,23 @@ class Stager:
     def __init__(self, plan: Plan, state: State, facts: dict[Node, NodeFacts]) -> None:
         check_authority(facts, state)
         self._facts = facts
-        self.live = self._live_layout(plan.master)
+        self.live, up = self._live_layout(plan.master)
         master = facts[plan.master]
         current = self.live or master.layout or state.layout()
         self._layout = layout_to_configure(planned_layout(plan),
-                                           current if master.has_data else None)
+                                           current if master.has_data else None, up)
         state.save_layout(self._layout)
         self._files = {node: node_files(node, self._layout, state) for node in facts}
 
-    def _live_layout(self, master: Node) -> Layout | None:
+    def _live_layout(self, master: Node) -> tuple[Layout | None, set[str]]:
+        """With those of its slaves that are up."""
+        if not self._facts[master].running:
+            return None, set()
         try:
-            return ask_master(master).layout if self._facts[master].running else None
+            store = ask_master(master)
         except Failure:
-            return None  # The new files may be what mends that, as a renewed certificate does.
+            return None, set()  # The new files may mend that, as a renewed certificate does.
+        return store.layout, set(store.layout.slaves) - set(store.problems)
 
     def stage(self, node: Node, release: Release | None) -> Staged:
         """With no `release`, the node keeps its own."""

@@ -16,6 +16,7 @@ from pathlib import Path
 
 from . import Failure
 from .certificates import Authority
+from .hosts_file import encoding_of
 from .layout import Layout
 from .local import write_private
 
@@ -54,10 +55,12 @@ class State:
 
     def tokens(self) -> str:
         """The master's file. A role's own line is made whenever it is missing."""
+        content = self._tokens.read_bytes() if self._tokens.exists() else b""
         try:
-            text = self._tokens.read_text("utf-8-sig") if self._tokens.exists() else ""
+            text = content.decode(encoding_of(content)).lstrip("\ufeff")
         except UnicodeError:
             raise Failure(f"{self._tokens} is not UTF-8") from None
+        text = re.sub(r"\r\n?", "\n", text).replace("\u00a0", " ")
         for role in ROLES:
             if not token_in(text, role):
                 # The admin takes the backups, which must see every label.
@@ -82,5 +85,5 @@ class State:
 
 
 def token_in(text: str, role: str) -> str:
-    line = re.search(rf"^[ \t]*{role}[ \t]+\S+[ \t]+(\S+)", text, re.MULTILINE)
+    line = re.search(rf"^[ \t]*{role}[ \t]+\S+[ \t]+(\S+)", text, re.MULTILINE | re.IGNORECASE)
     return line[1] if line else ""

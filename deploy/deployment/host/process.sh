@@ -4,7 +4,6 @@
 unit=atoll-$name.service
 unit_file=/etc/systemd/system/$unit
 start_seconds=300
-stop_seconds=75
 log_limit_bytes=$((16 << 20))
 
 has_systemd() {
@@ -92,11 +91,12 @@ start() {
 }
 
 stop() {
-  local pid deadline=$((SECONDS + stop_seconds))
+  local pid deadline
   pid=$(node_pid)
   if has_systemd; then
     if [[ -e $unit_file ]]; then systemctl --quiet disable --now "$unit"; fi
   elif [[ -n $pid ]]; then
+    deadline=$((SECONDS + $(sed -n 's/^TimeoutStopSec=//p' "$home/current/unit")))
     # The second signal wakes a frozen node, so that it can act on the first.
     kill -TERM "$pid"
     kill -CONT "$pid" 2>/dev/null || true

@@ -4,6 +4,7 @@ import pytest
 from deployed import CLUSTER
 from deployment.certificates import Authority, days_left, host_file
 from deployment.layout import Layout, advice, layout_to_configure
+from deployment.node_files import unit
 from deployment.plan import read_plan
 from deployment.state import State
 from support import ROOT, run
@@ -80,6 +81,34 @@ def test_a_master_is_only_given_slaves_that_it_can_start_with(planned, configure
     current = Layout(tuple("abc"), 2)
     assert layout_to_configure(planned, current) == Layout(tuple(configured), 2)
     assert advised in advice(planned, current) and bool(advised) == bool(advice(planned, current))
+
+
+def test_the_only_replica_of_a_shard_keeps_its_place_while_it_is_up():
+    current, planned = Layout(tuple("ab"), 1), Layout(tuple("ax"), 1)
+    assert layout_to_configure(planned, current, up="ab") == current
+    assert layout_to_configure(planned, current, up="a") == planned
+
+
+def test_data_is_not_deleted_by_the_name_of_a_host_with_several_nodes(tmp_path):
+    (tmp_path / "hosts").write_text(TWO_HOSTS + "[slave a]\n")
+    refusal = run("env", "PATH=/nonexistent", CLUSTER, "remove", tmp_path / "hosts", "a",
+                  "--delete-data", status=1).stderr
+    assert "several nodes" in refusal and "a:7481, a:7470" in refusal
+
+
+@pytest.mark.parametrize("setting, seconds", [("", 105), ("drain-timeout = 300.5s\n", 375)])
+def test_a_node_is_not_killed_while_it_drains(tmp_path, setting, seconds):
+    plan = plan_of(tmp_path, f"[master a]\n{setting}[slave b]\n")
+    assert f"\nTimeoutStopSec={seconds}\n" in unit(plan.master)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+def test_the_tokens_stay_however_they_were_saved(tmp_path, encoding):
+    state = State(tmp_path / "hosts")
+    state.lock()
+    (state.folder / "tokens").write_bytes("Admin\u00a0Admin 0123456789abcdef\r".encode(encoding))
+    assert state.token("admin") == "0123456789abcdef\n"
+    assert len(state.tokens().splitlines()) == 3
 
 
 @pytest.mark.parametrize("host, check", [
