@@ -9,6 +9,7 @@
 
 #include "absl/time/time.h"
 #include "common/exec/tuning.h"
+#include "master/service/spare.h"
 
 namespace atl {
 
@@ -45,6 +46,8 @@ struct MasterOptions {
 
   // Statements vanish this long after their last insertion.
   absl::Duration retention = absl::InfiniteDuration();
+
+  SpareSettings spare;
 };
 
 }  // namespace atl

@@ -16,6 +16,8 @@ struct Tuning {
   size_t logged_quads = 1 << 14;  // The most that a write sends through the log, and not as pages.
   size_t checkpoint_quads = 1 << 18;  // The most that the log holds between checkpoints.
   size_t quiet_milliseconds = 1000;   // Without a write, before the work that writes leave is done.
+  size_t fading_milliseconds = 600'000;  // In which the space optimiser forgets half of a gain.
+  bool restless = false;  // The optimiser builds all that it can, and evicts at random.
 };
 
 }  // namespace atl

@@ -28,6 +28,8 @@ struct RepartitionProgress {
   double fraction = 0;      // Of this phase, for kMoving and kIndexing.
 };
 
+inline constexpr size_t kMostHops = 4;
+
 // What is not given stays as it is.
 struct RepartitionRequest {
   std::optional<CoverKind> cover;
@@ -40,6 +42,11 @@ struct RepartitionRequest {
 
   Tracking tracking;
   Access access;  // For the status that it gives. It moves every statement.
+
+  // Each shard also holds the triples of all subjects within this many links of its own.
+  std::optional<size_t> hops;
+
+  bool by_workload = false;  // For min-cut: the links that queries follow are dearer to cut.
 };
 
 }  // namespace atl

@@ -21,6 +21,7 @@
 #include "master/service/load_report.h"
 #include "master/service/profile.h"
 #include "master/service/repartition.h"
+#include "master/service/spare.h"
 #include "partition/cover_kind.h"
 
 namespace atl {
@@ -164,6 +165,9 @@ struct StoreStatus {
 
   size_t replicas = 1;
   std::optional<RepartitionProgress> repartition;  // While one runs.
+
+  // From GetStatusWithUsage, unless the optimiser is off and there are no hops.
+  std::optional<SpareStatus> spare;
 };
 
 // From a prefix's name, without its colon, to its IRI.
@@ -220,6 +224,11 @@ class Service {
   virtual absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& /*request*/,
                                                   Cancellation& /*cancellation*/) {
     return absl::UnimplementedError("this service does not repartition");
+  }
+
+  // It returns once the slaves have freed what a smaller budget has no room for.
+  virtual absl::StatusOr<SpareStatus> SetSpareSpace(const SpareSettings& /*settings*/) {
+    return absl::UnimplementedError("this service has no space optimiser");
   }
 
   // What the master knows without asking a slave.
