@@ -55,7 +55,7 @@ std::vector<std::unique_ptr<Command>> MakeCommands() {
        {MakeServeCommand, MakeMasterCommand, MakeSlaveCommand, MakeLoadCommand, MakeQueryCommand,
         MakeUpdateCommand, MakeShellCommand, MakeStatusCommand, MakeActivityCommand,
         MakeCancelCommand, MakeDumpCommand, MakeBackupCommand, MakeRestoreCommand, MakeDropCommand,
-        MakeRepartitionCommand, MakeCompareCoversCommand}) {
+        MakeRepartitionCommand, MakeSpareSpaceCommand, MakeCompareCoversCommand}) {
     commands.push_back(make());
   }
   return commands;
@@ -71,7 +71,7 @@ ExitStatus Run(const std::vector<std::string>& arguments) {
   const absl::StatusOr<Invocation> invocation = ParseCommandLine(arguments, commands, kNotes);
   if (!invocation.ok()) {
     SayError(invocation.status());
-    return absl::IsUnimplemented(invocation.status()) ? kFailed : kWrongUsage;
+    return kWrongUsage;
   }
   const absl::Status status =
       invocation->command != nullptr

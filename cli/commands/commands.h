@@ -18,6 +18,7 @@ std::unique_ptr<Command> MakeDropCommand();
 std::unique_ptr<Command> MakeBackupCommand();
 std::unique_ptr<Command> MakeRestoreCommand();
 std::unique_ptr<Command> MakeRepartitionCommand();
+std::unique_ptr<Command> MakeSpareSpaceCommand();
 std::unique_ptr<Command> MakeStatusCommand();
 std::unique_ptr<Command> MakeActivityCommand();
 std::unique_ptr<Command> MakeCancelCommand();

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
 #include "cli/commands/commands.h"
 #include "cli/commands/target.h"
@@ -8,6 +9,7 @@
 #include "cli/terminal/output.h"
 #include "cli/terminal/progress.h"
 #include "cli/terminal/text.h"
+#include "common/rdf/read/characters.h"
 
 namespace atl::cli {
 namespace {
@@ -22,9 +24,16 @@ which evens out what later writes have brought.
 
 Examples:
   atoll repartition --cover mincut
+  atoll repartition --cover mincut --by-workload --hops 1
   atoll repartition --slaves 10.0.0.7:7481,10.0.0.8:7481 --replicas 2
   atoll repartition --data store --slaves 8
 )";
+
+absl::StatusOr<size_t> ParseHops(const std::string& text) {
+  if (size_t hops = 0; absl::SimpleAtoi(text, &hops) && hops <= kMostHops) return hops;
+  return absl::InvalidArgumentError(
+      Cat(QuoteForMessage(text), " is not a number from 0 to ", kMostHops));
+}
 
 LoadProgress AsLoadProgress(const RepartitionProgress& progress) {
   using enum LoadProgress::Phase;
@@ -48,11 +57,19 @@ class RepartitionCommand final : public Command {
              .repeatable = true},
             {"replicas", "R", "How many slaves hold each shard",
              Into(request_.replicas, ParseSlaveCount)},
+            {"hops", "N", "Copy to each shard what is within N links",
+             Into(request_.hops, ParseHops)},
+            {"by-workload", "", "For mincut: keep the links that queries follow",
+             Into(request_.by_workload, ParseSwitch)},
         }),
         .notes = kNotes};
   }
 
-  absl::Status Check() override { return target_.Check(); }
+  absl::Status Check() override {
+    if (request_.by_workload && request_.cover && *request_.cover != CoverKind::kMinCut)
+      return absl::InvalidArgumentError("--by-workload is only for --cover mincut");
+    return target_.Check();
+  }
 
   absl::Status Run(Interrupts& interrupts) override {
     const absl::Time start = absl::Now();
@@ -61,7 +78,7 @@ class RepartitionCommand final : public Command {
     Say(Cat("Repartitioned ", Plural(status.triples, "triple"), " in ",
             DurationText(absl::Now() - start), ": ", CoverName(status.cover), " cover, ",
             Plural(status.slaves.size(), "slave"), ", ", Plural(status.replicas, "replica"),
-            " of each shard"));
+            " of each shard", request_.hops ? Cat(", ", Plural(*request_.hops, "hop")) : ""));
     return absl::OkStatus();
   }
 

@@ -11,6 +11,7 @@
 #include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
 #include "master/api/http/access_policy.h"
+#include "master/api/http/parameters.h"
 #include "master/federation/url.h"
 
 namespace atl::cli {
@@ -68,6 +69,21 @@ absl::StatusOr<LogFormat> ParseLogFormat(const std::string& text) {
   if (text == "text") return LogFormat::kText;
   if (text == "json") return LogFormat::kJson;
   return absl::InvalidArgumentError(Cat(QuoteForMessage(text), " is not text or json"));
+}
+
+void AddSpareOptions(MasterOptions& master, std::vector<Option>& options) {
+  const auto fade = [&master](const std::string& text) {
+    ASSIGN_OR_RETURN(const absl::Duration half_life, SecondsFrom(1)(text));
+    master.tuning.fading_milliseconds = absl::ToInt64Milliseconds(half_life);
+    return absl::OkStatus();
+  };
+  options.insert(
+      options.end(),
+      {{"spare-space", "SIZE", "Each slave's disk to spend on speed (default: 0)",
+        Into(master.spare.budget_bytes, ParseSize)},
+       {"spare-for", "KINDS", "What to spend it on (default: all)",
+        Into(master.spare.kinds, ParseSpareKinds)},
+       {"spare-half-life", "SECONDS", "How fast past queries fade (default: 600)", fade}});
 }
 
 }  // namespace
@@ -174,6 +190,7 @@ std::vector<Option> Frontend::Options(Option slaves) {
        Into(master_.query_timeout, ParseTimeout)}};
   AddQueryOptions(master_, options);
   options.push_back(AllowLoadOption(master_));
+  AddSpareOptions(master_, options);
   options.push_back({.name = "cors-origin",
                      .value_name = "ORIGIN",
                      .help = "Let this web origin, or *, call (repeatable)",

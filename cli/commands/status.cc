@@ -40,11 +40,19 @@ std::string StateOf(const SlaveStatus& slave) {
   return Cat(slave.covered ? "down, covered by replicas: " : "down: ", slave.problem);
 }
 
+std::string SpareSummary(const SpareStatus& spare) {
+  const std::string hops = spare.hops > 0 ? Cat(", ", Plural(spare.hops, "hop")) : "";
+  if (spare.budget_bytes == 0) return Cat("off", hops);
+  return Cat(BytesText(spare.used_bytes), " of ", BytesText(spare.budget_bytes), " used, ",
+             DurationText(absl::Seconds(spare.saved_seconds)), " saved", hops);
+}
+
 std::string Totals(const StoreStatus& status) {
   std::string text =
       Cat("Triples: ", WithCommas(status.triples), "\nTerms:   ", WithCommas(status.terms),
           "\nCover:   ", CoverName(status.cover), "\nVersion: ", status.version, "\n");
   if (status.replicas > 1) text += Cat("Replicas: ", status.replicas, "\n");
+  if (status.spare) text += Cat("Spare space: ", SpareSummary(*status.spare), "\n");
   if (const auto& progress = status.repartition) {
     text += Cat("Repartition: ", progress->phase_name(), ", ",
                 Plural(progress->statements, "statement"), " moved\n");

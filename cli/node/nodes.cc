@@ -92,6 +92,9 @@ class Embedded final : public Service {
     }
     return master_->Repartition(named, cancellation);
   }
+  absl::StatusOr<SpareStatus> SetSpareSpace(const SpareSettings& settings) override {
+    return master_->SetSpareSpace(settings);
+  }
   absl::StatusOr<StoreStatus> GetStatus() override { return master_->GetStatus(); }
   absl::StatusOr<StoreStatus> GetStatusWithUsage() override {
     return master_->GetStatusWithUsage();

@@ -12,7 +12,6 @@
 #include "cli/options/completion.h"
 #include "cli/options/config_file.h"
 #include "cli/options/manual.h"
-#include "cli/options/unsupported.h"
 #include "common/base/status.h"
 #include "common/base/version.h"
 #include "common/net/frame.h"
@@ -36,13 +35,6 @@ std::string HelpLine(const std::string& item, const std::string& help, int width
   return absl::StrFormat("  %-*s  %s\n", width, item, help);
 }
 
-CommandSyntax SyntaxOf(Command& command) {
-  CommandSyntax syntax = command.Syntax();
-  for (Option& option : UnsupportedOptions(syntax.name))
-    syntax.options.push_back(std::move(option));
-  return syntax;
-}
-
 // With the options that Split handles itself, which have no Setter.
 CommandSyntax Documented(CommandSyntax syntax) {
   if (syntax.takes_config) {
@@ -55,7 +47,7 @@ CommandSyntax Documented(CommandSyntax syntax) {
 
 std::vector<CommandSyntax> Documented(const std::vector<std::unique_ptr<Command>>& commands) {
   std::vector<CommandSyntax> all;
-  for (const auto& command : commands) all.push_back(Documented(SyntaxOf(*command)));
+  for (const auto& command : commands) all.push_back(Documented(command->Syntax()));
   return all;
 }
 
@@ -233,10 +225,10 @@ absl::StatusOr<Invocation> ParseCommandLine(const std::vector<std::string>& argu
     return Invocation{.text = ProgramHelp(commands, notes)};
   }
   for (const auto& command : commands) {
-    const CommandSyntax syntax = SyntaxOf(*command);
+    const CommandSyntax syntax = command->Syntax();
     if (syntax.name != name) continue;
     absl::StatusOr<Invocation> invocation = ParseCommand(*command, syntax, arguments);
-    if (invocation.ok() || absl::IsUnimplemented(invocation.status())) return invocation;
+    if (invocation.ok()) return invocation;
     return WrongUsage(invocation.status().message(), "atoll " + name);
   }
   return WrongUsage(Cat(QuoteForMessage(name), " is not a command"), "atoll");

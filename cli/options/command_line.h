@@ -18,7 +18,7 @@ struct Invocation {
 
 // Sets and checks the options of the command that `arguments` name; these leave out the program's
 // own name. The command line overrules a --config file, option by option. `notes` ends the
-// program's help. Fails with Unimplemented, or with InvalidArgument for wrong usage.
+// program's help. Fails with InvalidArgument for wrong usage.
 absl::StatusOr<Invocation> ParseCommandLine(const std::vector<std::string>& arguments,
                                             const std::vector<std::unique_ptr<Command>>& commands,
                                             std::string_view notes);

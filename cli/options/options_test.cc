@@ -127,17 +127,10 @@ TEST(CommandLine, WrongUsageNamesItsCause) {
       {{"master", "--data", ""}, "--data: the value is empty"},
       {{"master", "--data", "a", "--data", "b"}, "more than once"},
       {{"master", "--data", "a", "--colour"}, "unknown option \"--colour\""},
-      {{"master", "--data", "a", "--spare-space", "-1"}, "at least 0"},
       {{"master", "--config", "missing.conf"}, "missing.conf"}};
   for (const auto& [arguments, cause] : cases) {
     EXPECT_THAT(Parse(arguments), FailsWith(Code::kInvalidArgument, cause)) << cause;
   }
-}
-
-TEST(CommandLine, WhatIsNotBuiltIsRefusedAsSuch) {
-  EXPECT_THAT(Parse({"master", "--spare-space", "1G"}),
-              FailsWith(Code::kUnimplemented, "not supported"));
-  EXPECT_OK(Parse({"master", "--data", "d", "--spare-space", "0M"}));
 }
 
 TEST(Config, MeansTheSameHoweverItWasSaved) {

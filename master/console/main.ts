@@ -13,6 +13,7 @@ import { ResourcePage } from "./resource/page";
 import { showFrame } from "./shell/frame";
 import { startRouter } from "./shell/router";
 import { signIn } from "./shell/sign_in";
+import { SparePage } from "./spare/page";
 import { watchStatus } from "./store/status";
 
 void signIn().then(() => {
@@ -22,6 +23,7 @@ void signIn().then(() => {
     new ProfilePage(),
     new DataPage(),
     new ActivityPage(),
+    new SparePage(),
     new ResourcePage(),
   ];
   showFrame(pages);

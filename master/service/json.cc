@@ -49,6 +49,33 @@ Json ToJson(const std::vector<RequestRecord>& records) {
   return list;
 }
 
+Json ToJson(const SpareStatus& spare) {
+  Json kinds = Json::array();
+  for (size_t kind = 0; kind < spare.kinds.size(); ++kind) {
+    if (spare.kinds[kind]) kinds.push_back(kSpareKindNames[kind]);
+  }
+  Json structures = Json::array();
+  for (const SpareStructure& structure : spare.structures) {
+    structures.push_back({{"id", structure.id},
+                          {"kind", kSpareKindNames[static_cast<size_t>(structure.kind)]},
+                          {"description", structure.description},
+                          {"bytes", structure.bytes},
+                          {"uses", structure.uses},
+                          {"saved_seconds", Rounded(structure.saved_seconds)},
+                          {"pinned", structure.pinned}});
+  }
+  return {{"budget_bytes", spare.budget_bytes},
+          {"used_bytes", spare.used_bytes},
+          {"kinds", kinds},
+          {"hops", spare.hops},
+          {"settled", spare.settled},
+          {"built", spare.built},
+          {"evicted", spare.evicted},
+          {"retired", spare.retired},
+          {"saved_seconds", Rounded(spare.saved_seconds)},
+          {"structures", structures}};
+}
+
 }  // namespace
 
 std::string StatusAsJson(const StoreStatus& status) {
@@ -72,8 +99,11 @@ std::string StatusAsJson(const StoreStatus& status) {
     if (!slave.up) entry["problem"] = slave.problem;
     if (slave.usage) AddUsage(*slave.usage, entry);
   }
+  if (status.spare) store["spare"] = ToJson(*status.spare);
   return Spell(store);
 }
+
+std::string SpareAsJson(const SpareStatus& spare) { return Spell(ToJson(spare)); }
 
 std::string ActivityAsJson(const Activity& activity) {
   return Spell({{"running", ToJson(activity.running)}, {"recent", ToJson(activity.recent)}});

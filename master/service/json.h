@@ -9,6 +9,7 @@
 namespace atl {
 
 std::string StatusAsJson(const StoreStatus& status);
+std::string SpareAsJson(const SpareStatus& spare);
 std::string ActivityAsJson(const Activity& activity);
 std::string SessionAsJson(std::string_view name, std::string_view role);
 std::string LoadAsJson(const LoadSummary& summary);

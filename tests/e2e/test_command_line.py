@@ -22,7 +22,7 @@ def test_help_lists_and_explains_a_command(command):
     assert result.stderr == ""
 
 
-@pytest.mark.parametrize("command", ["activity", "cancel", "compare-covers"])
+@pytest.mark.parametrize("command", ["activity", "cancel", "compare-covers", "spare-space"])
 def test_a_command_that_opens_no_directory_has_help_too(command):
     assert command in atoll("--help").stdout
     text = atoll(command, "--help").stdout
@@ -44,6 +44,12 @@ def test_a_command_that_opens_no_directory_has_help_too(command):
     ("slave --data store --listen 127.0.0.1:0 --memory lots", "lots"),
     ("master --data store", "--slaves"),
     ("serve --data store --slaves 0", "--slaves"),
+    ("serve --data store --spare-space plenty", "plenty"),
+    ("serve --data store --spare-for joins,views", "views"),
+    ("serve --data store --spare-half-life 0.5", "--spare-half-life"),
+    ("repartition --data store --hops 5", "from 0 to 4"),
+    ("repartition --data store --cover hash --by-workload", "mincut"),
+    ("spare-space plenty", "plenty"),
 ])
 def test_wrong_usage_exits_with_2_and_changes_nothing(tmp_path, arguments, named):
     result = atoll(*arguments.split(), status=2, cwd=tmp_path)

@@ -12,6 +12,8 @@ v1::RepartitionRequest ToMessage(const RepartitionRequest& request) {
   message.mutable_slaves()->Assign(request.slaves.begin(), request.slaves.end());
   message.set_slave_count(request.slave_count.value_or(0));
   message.set_replicas(request.replicas.value_or(0));
+  if (request.hops) message.set_hops(*request.hops);
+  message.set_by_workload(request.by_workload);
   return message;
 }
 
@@ -24,6 +26,10 @@ absl::StatusOr<RepartitionRequest> FromMessage(const v1::RepartitionRequest& mes
   }
   if (message.slave_count() > 0) request.slave_count = message.slave_count();
   if (message.replicas() > 0) request.replicas = message.replicas();
+  if (message.hops() > kMostHops)
+    return absl::InvalidArgumentError(Cat("hops must be from 0 to ", kMostHops));
+  if (message.has_hops()) request.hops = message.hops();
+  request.by_workload = message.by_workload();
   return request;
 }
 

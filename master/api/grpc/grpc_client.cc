@@ -21,6 +21,7 @@
 #include "master/api/grpc/messages.h"
 #include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/result_stream.h"
+#include "master/api/grpc/spare_messages.h"
 #include "master/api/grpc/transport.h"
 #include "master/service/warnings.h"
 
@@ -354,6 +355,13 @@ class GrpcClient final : public Service {
         "the store is whole in its old layout or its new one; `atoll status` shows which");
     if (response.has_done()) return api::FromMessage(response.done());
     return status.ok() ? api::MalformedResponse() : status;
+  }
+
+  absl::StatusOr<SpareStatus> SetSpareSpace(const SpareSettings& settings) override {
+    v1::SpareStatus response;
+    RETURN_IF_ERROR(
+        AskBriefly("/atoll.v1.Admin/SetSpareSpace", api::ToMessage(settings), response));
+    return api::FromMessage(response);
   }
 
   absl::StatusOr<StoreStatus> GetStatus() override {

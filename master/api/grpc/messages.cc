@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_join.h"
 #include "common/base/status.h"
+#include "master/api/grpc/spare_messages.h"
 
 namespace atl::api {
 namespace {
@@ -347,6 +348,7 @@ v1::StatusResponse ToMessage(const StoreStatus& status) {
   message.set_cover(ToMessage(status.cover));
   message.set_replicas(status.replicas);
   if (status.repartition) *message.mutable_repartition() = ToMessage(*status.repartition);
+  if (status.spare) *message.mutable_spare() = ToMessage(*status.spare);
   for (const SlaveStatus& slave : status.slaves) {
     v1::SlaveStatus& entry = *message.add_slaves();
     entry.set_address(slave.address);
@@ -365,6 +367,7 @@ StoreStatus FromMessage(const v1::StatusResponse& message) {
                      .cover = ValueOf(kCovers, message.cover()).value_or(CoverKind::kHash),
                      .replicas = std::max(message.replicas(), 1U)};
   if (message.has_repartition()) status.repartition = FromMessage(message.repartition());
+  if (message.has_spare()) status.spare = FromMessage(message.spare());
   for (const v1::SlaveStatus& slave : message.slaves()) {
     status.slaves.push_back({.address = slave.address(),
                              .up = slave.up(),

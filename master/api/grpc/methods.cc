@@ -11,6 +11,7 @@
 #include "master/api/grpc/messages.h"
 #include "master/api/grpc/monitor_messages.h"
 #include "master/api/grpc/result_stream.h"
+#include "master/api/grpc/spare_messages.h"
 #include "master/api/grpc/transport.h"
 #include "master/service/warnings.h"
 
@@ -168,6 +169,13 @@ absl::Status ServeRepartition(const ServerCall& call) {
   return Answer(call, response);
 }
 
+absl::Status ServeSetSpareSpace(const ServerCall& call) {
+  ASSIGN_OR_RETURN(const auto message, ReadRequest<v1::SetSpareSpaceRequest>(call));
+  ASSIGN_OR_RETURN(const SpareSettings settings, FromMessage(message));
+  ASSIGN_OR_RETURN(const SpareStatus status, call.service.SetSpareSpace(settings));
+  return Answer(call, ToMessage(status));
+}
+
 constexpr auto kMethods = std::to_array<Method>({
     {"/atoll.v1.Atoll/Query", ServeQuery},
     {"/atoll.v1.Atoll/Load", ServeLoad},
@@ -180,6 +188,7 @@ constexpr auto kMethods = std::to_array<Method>({
     {"/atoll.v1.Monitor/Cancel", ServeCancel},
     {"/atoll.v1.Monitor/Usage", ServeUsage},
     {"/atoll.v1.Admin/Repartition", ServeRepartition},
+    {"/atoll.v1.Admin/SetSpareSpace", ServeSetSpareSpace},
 });
 
 }  // namespace

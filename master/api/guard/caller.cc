@@ -75,9 +75,19 @@ absl::StatusOr<StoreStatus> Caller::Repartition(const RepartitionRequest& reques
   });
 }
 
+absl::StatusOr<SpareStatus> Caller::SetSpareSpace(const SpareSettings& settings) {
+  StoreStatus status;
+  ASSIGN_OR_RETURN(status.spare, store_.SetSpareSpace(settings));
+  ASSIGN_OR_RETURN(status, Confined(status));
+  return status.spare.value_or(SpareStatus());
+}
+
 absl::StatusOr<StoreStatus> Caller::Confined(absl::StatusOr<StoreStatus> status) {
   if (status.ok() && guard_.has_tokens())
     RETURN_IF_ERROR(store_.ConfineStatus({.granted = identity_.authorisations}, *status));
+  // Their descriptions quote the queries of others.
+  if (status.ok() && status->spare && identity_.role != Role::kAdmin)
+    status->spare->structures.clear();
   return status;
 }
 

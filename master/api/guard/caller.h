@@ -6,8 +6,8 @@
 namespace atl {
 
 // The store as one request may use it. Its queries and dumps wait for admission, its writes need
-// their role, and it sees only the requests under its own name, unless it is an admin.
-// A drain waits until it is destroyed.
+// their role, and it sees only the requests under its own name and none of the space optimiser's
+// structures, unless it is an admin. A drain waits until it is destroyed.
 class Caller final : public Service {
  public:
   Caller(const Caller&) = delete;
@@ -31,6 +31,7 @@ class Caller final : public Service {
                                        Cancellation& cancellation) override;
   absl::StatusOr<StoreStatus> Repartition(const RepartitionRequest& request,
                                           Cancellation& cancellation) override;
+  absl::StatusOr<SpareStatus> SetSpareSpace(const SpareSettings& settings) override;
   absl::StatusOr<Activity> GetActivity() override;
 
   absl::Status Cancel(RequestId id) override { return store_.Cancel(id); }

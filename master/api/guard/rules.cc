@@ -27,6 +27,7 @@ constexpr auto kRules = std::to_array<Rule>({
     {"GET /api/prefixes", kRead},
     {"GET /api/activity", kRead},  // Caller keeps the requests of others to an admin.
     {"DELETE /api/activity/ID", kAdmin},
+    {"PUT /api/spare-space", kAdmin},
     {"GET /api/backup", kAdmin},
     {"POST /api/backup/ticket", kAdmin},
     {"GET /", kNone},  // The console's own files, which hold no data.
@@ -42,6 +43,7 @@ constexpr auto kRules = std::to_array<Rule>({
     {"/atoll.v1.Monitor/Cancel", kAdmin},
     {"/atoll.v1.Monitor/Usage", kRead},
     {"/atoll.v1.Admin/Repartition", kAdmin},
+    {"/atoll.v1.Admin/SetSpareSpace", kAdmin},
     {"/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo", kRead},
     {"/grpc.health.v1.Health/Check", kNone},
     {"/grpc.health.v1.Health/Watch", kNone},

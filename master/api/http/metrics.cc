@@ -66,6 +66,19 @@ void AddStore(const StoreStatus& status, Exposition& out) {
     out.Sample(Label("node", slave.address), slave.triples);
 }
 
+void AddSpareSpace(const SpareStatus& spare, Exposition& out) {
+  const auto add = [&](std::string_view name, auto value, std::string_view help) {
+    out.Family(Cat("spare_", name), help);
+    out.Sample("", value);
+  };
+  add("budget_bytes", spare.budget_bytes, "The space optimiser's budget on each slave.");
+  add("used_bytes", spare.used_bytes, "What it uses on the slave that has most.");
+  add("built_total", spare.built, "Structures that it has built.");
+  add("evicted_total", spare.evicted, "Those dropped for a better one, or for want of room.");
+  add("retired_total", spare.retired, "Those lost to a write, or with a slave.");
+  add("saved_seconds_total", spare.saved_seconds, "An estimate of the time that they saved.");
+}
+
 void AddLatencies(const std::string& kind, const RequestTotals& totals, Exposition& out) {
   const auto& bounds = RequestTotals::kLatencyBounds;
   uint64_t count = 0;
@@ -163,6 +176,7 @@ void AddNodes(const StoreStatus& status, Exposition& out) {
 std::string MetricsText(const StoreStatus& status, const TotalsByKind& totals, const Guard& guard) {
   Exposition out;
   AddStore(status, out);
+  if (status.spare) AddSpareSpace(*status.spare, out);
   AddRequests(totals, out);
   AddGuard(guard, out);
   AddConnections(guard, out);

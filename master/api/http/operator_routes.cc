@@ -2,14 +2,19 @@
 
 #include <string>
 
+#include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
 #include "common/rdf/backup/backup_writer.h"
+#include "common/rdf/read/characters.h"
 #include "master/api/http/metrics.h"
+#include "master/api/http/parameters.h"
 #include "master/service/json.h"
 #include "master/service/spellings.h"
 
 namespace atl {
 namespace {
+
+constexpr uint64_t kMostBudgetBytes = uint64_t{1} << 60;
 
 // Sends a file to be saved. It holds back the backup's header, which is written before any slave is
 // asked, so that a failure to start is answered as one.
@@ -44,6 +49,31 @@ class Download final : public ByteSink {
   std::string held_;
   bool begun_ = false;
 };
+
+absl::StatusOr<uint64_t> ParseBudget(std::string_view text) {
+  if (uint64_t bytes = 0; absl::SimpleAtoi(ToAbsl(text), &bytes) && bytes <= kMostBudgetBytes)
+    return bytes;
+  return absl::InvalidArgumentError(
+      Cat("size must be a number of bytes, up to 2^60, not ", QuoteForMessage(text)));
+}
+
+absl::StatusOr<SpareSettings> ReadSpareSettings(std::string_view parameters) {
+  SpareSettings settings;
+  RETURN_IF_ERROR(
+      ForEachParameter(parameters, [&](std::string_view name, const std::string& value) {
+        if (name == "size") {
+          ASSIGN_OR_RETURN(settings.budget_bytes, ParseBudget(value));
+        } else if (name == "for") {
+          ASSIGN_OR_RETURN(settings.kinds, ParseSpareKinds(value));
+        } else {
+          return absl::InvalidArgumentError(
+              Cat("the parameter ", QuoteForMessage(name), " is unknown: use size or for"));
+        }
+        return absl::OkStatus();
+      }));
+  if (settings.budget_bytes || settings.kinds) return settings;
+  return absl::InvalidArgumentError("give size=BYTES, for=KINDS or both in the URL");
+}
 
 }  // namespace
 
@@ -82,6 +112,14 @@ absl::Status ServeCancel(Exchange& exchange, const RouteContext& context) {
   RETURN_IF_ERROR(context.service.Cancel(*request));
   exchange.SetStatus(HttpStatus::kNoContent);
   return exchange.Finish("");
+}
+
+absl::Status ServeSpareSpace(Exchange& exchange, const RouteContext& context) {
+  RETURN_IF_ERROR(context.write_permission);
+  ASSIGN_OR_RETURN(const SpareSettings settings,
+                   ReadSpareSettings(exchange.request().query_string));
+  ASSIGN_OR_RETURN(const SpareStatus status, context.service.SetSpareSpace(settings));
+  return AnswerWithJson(exchange, SpareAsJson(status));
 }
 
 absl::Status ServePrefixes(Exchange& exchange, const RouteContext& context) {

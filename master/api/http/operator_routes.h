@@ -14,6 +14,7 @@ absl::Status ServeSession(Exchange& exchange, const RouteContext& context);
 absl::Status ServeStatus(Exchange& exchange, const RouteContext& context);
 absl::Status ServeActivity(Exchange& exchange, const RouteContext& context);
 absl::Status ServeCancel(Exchange& exchange, const RouteContext& context);
+absl::Status ServeSpareSpace(Exchange& exchange, const RouteContext& context);
 absl::Status ServePrefixes(Exchange& exchange, const RouteContext& context);
 absl::Status ServeBackup(Exchange& exchange, const RouteContext& context);
 absl::Status ServeBackupTicket(Exchange& exchange, const RouteContext& context);

@@ -32,6 +32,7 @@ constexpr auto kRoutes = std::to_array<Route>({
     {"/api/status", "GET, HEAD", ServeStatus, true},
     {"/api/activity", "GET, HEAD", ServeActivity, true},
     {"/api/activity/ID", "DELETE", ServeCancel},
+    {"/api/spare-space", "PUT", ServeSpareSpace},
     {"/api/prefixes", "GET, HEAD", ServePrefixes, true},
     {"/api/backup", "GET, HEAD", ServeBackup, true},
     {"/api/backup/ticket", "POST", ServeBackupTicket, true},

@@ -91,6 +91,10 @@ export async function cancelActivity(id: string): Promise<void> {
   await send(`api/activity/${encodeURIComponent(id)}`, { method: "DELETE" });
 }
 
+export async function setSpareSpace(bytes: number): Promise<void> {
+  await send(`api/spare-space?size=${bytes}`, { method: "PUT" });
+}
+
 export interface QueryOptions {
   accept: string;
   signal?: AbortSignal;

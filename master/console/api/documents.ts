@@ -34,6 +34,34 @@ export interface Repartition {
   fraction: number;
 }
 
+export type SpareKind = "copies" | "neighbours" | "joins" | "results" | "statistics";
+
+export interface SpareStructure {
+  /** 0 for an index that a slave has chosen itself. */
+  id: number;
+  kind: SpareKind;
+  description: string;
+  bytes: number;
+  uses: number;
+  saved_seconds: number;
+  /** The copies of `repartition --hops`, which are outside the budget. */
+  pinned: boolean;
+}
+
+export interface Spare {
+  budget_bytes: number;
+  used_bytes: number;
+  kinds: SpareKind[];
+  hops: number;
+  settled: boolean;
+  built: number;
+  evicted: number;
+  retired: number;
+  saved_seconds: number;
+  /** Only an admin gets them. */
+  structures: SpareStructure[];
+}
+
 export interface Status {
   release: string;
   triples: number;
@@ -45,6 +73,8 @@ export interface Status {
   imbalance: number;
   master: Usage;
   slaves: Slave[];
+  /** Absent while the optimiser is off and there are no hops. */
+  spare?: Spare;
 }
 
 export interface ActivityEntry {

@@ -37,6 +37,7 @@ const PATHS = {
   refresh: "M16.3 11.5A6.5 6.5 0 1 1 15.5 6.5M16 3v4h-4",
   run: "M6 4l10 6-10 6z",
   search: `${circle(9, 9, 5.5)}M13 13l4 4`,
+  spare: "M11 2.5l-6.5 9h5l-.5 6 6.5-9h-5z",
   stop: "M5.5 5.5h9v9h-9z",
   system: "M3 4h14v9.5H3zM7 16.8h6",
   trash: "M3.5 5.5h13M8 5.5V3h4v2.5M5.2 5.5L6 17h8l.8-11.5",

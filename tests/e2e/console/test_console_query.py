@@ -150,7 +150,8 @@ def test_no_page_is_wider_than_a_phone(editor):
     editor.see(".run-status", "3 rows")
     editor.click("Profile", ".editor-actions button")
     for page, landmark in [("Profile", ".matrix"), ("Cluster", ".shares"), ("Query", ".grid"),
-                           ("Data", ".count-list td"), ("Activity", ".entry")]:
+                           ("Data", ".count-list td"), ("Activity", ".entry"),
+                           ("Spare space", ".spare .empty")]:
         editor.click(page, "nav a")
         editor.find(landmark)
         assert editor.script("return document.querySelector('main').scrollWidth") <= 360, page

@@ -42,6 +42,7 @@ ROUTES = [
     ("/api/prefixes", "read", 200, "GET", "/api/prefixes"),
     ("/api/activity", "read", 200, "GET", "/api/activity"),
     ("/api/activity/ID", "admin", 404, "DELETE", "/api/activity/7"),
+    ("/api/spare-space", "admin", 200, "PUT", "/api/spare-space?size=0"),
     ("/api/backup", "admin", 200, "GET", "/api/backup"),
     ("/api/backup/ticket", "admin", 200, "POST", "/api/backup/ticket"),
 ]
@@ -68,6 +69,7 @@ RPCS = [
     ("/atoll.v1.Monitor/Usage", "read", "OK", [b""]),
     ("/atoll.v1.Monitor/Cancel", "admin", "NOT_FOUND", [field(1, 7)]),
     ("/atoll.v1.Admin/Repartition", "admin", "INVALID_ARGUMENT", [field(1, 99)]),
+    ("/atoll.v1.Admin/SetSpareSpace", "admin", "OK", [field(1, 0)]),
     (REFLECTION, "read", "OK", [field(7, "")]),
     (f"/{HEALTH}/Check", None, "OK", [b""]),
     (f"/{HEALTH}/Watch", None, "OK", [b""]),
@@ -175,6 +177,7 @@ def test_what_does_not_exist_is_reported_as_that(endpoint_of, channel):
 COMMANDS = [("read", "status"), ("read", "activity"), ("read", "dump"), ("read", "shell"),
             ("read", "query", "ASK {}"), ("read", "query", "--profile", "ASK {}"),
             ("write", "update", INSERT), ("write", "load", "data.nt"), ("write", "drop"),
+            ("read", "spare-space"), ("admin", "spare-space", "0"),
             ("admin", "backup", "new.backup"), ("admin", "restore", "--replace", "old.backup")]
 
 
