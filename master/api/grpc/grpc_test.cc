@@ -547,7 +547,8 @@ TEST_F(Grpc, StatusAndHealthFollowTheSlaves) {
           ElementsAre(
               ::testing::FieldsAre("a:1", true, "", 6, ::testing::Eq(std::nullopt), false),
               ::testing::FieldsAre("b:2", false, "gone", 3, ::testing::Eq(std::nullopt), false)),
-          "", ::testing::Eq(std::nullopt), 1, ::testing::Eq(std::nullopt)));
+          "", ::testing::Eq(std::nullopt), 1, ::testing::Eq(std::nullopt),
+          ::testing::Eq(std::nullopt)));
 }
 
 TEST_F(Grpc, ReflectionListsTheService) {
