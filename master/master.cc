@@ -6,6 +6,7 @@
 #include "common/base/version.h"
 #include "common/kv/data_directory.h"
 #include "master/monitor/watching.h"
+#include "master/optimiser/optimiser.h"
 #include "master/query/coordinator.h"
 #include "master/write/commit/upkeep.h"
 #include "master/write/repartition/repartitions.h"
@@ -46,10 +47,13 @@ class MasterNode final : public Master {
         monitor_(catalog_->current()->record.epoch(), options_.request_log),
         meter_(directory_->path(), options_.memory_bytes) {
     cluster_.Start(coordinator_);
+    optimiser_ =
+        std::make_unique<Optimiser>(*catalog_, cluster_, coordinator_, workspace_, options_);
     clock_ = std::thread([this] { KeepTime(); });
   }
 
   ~MasterNode() override {
+    optimiser_->Stop();
     upkeep_.Finish();
     stopping_.Notify();
     clock_.join();
@@ -124,8 +128,14 @@ class MasterNode final : public Master {
     const std::string text = DescribeRepartition(request);
     Monitor::Request entry(monitor_, RequestKind::kRepartition, text, request.tracking,
                            cancellation);
-    const absl::Status status =
-        repartitions_.Run(request, cancellation, [&](uint64_t moved) { entry.SetRows(moved); });
+    const LinkWeights weights =
+        request.by_workload ? WeighLinks(optimiser_->LinkCosts()) : LinkWeights();
+    absl::Status status = repartitions_.Run(request, weights, cancellation,
+                                            [&](uint64_t moved) { entry.SetRows(moved); });
+    if (status.ok()) {
+      status = At("the store is repartitioned, but its copies for --hops are not built yet",
+                  optimiser_->AwaitHops(cancellation));
+    }
     entry.End(status);
     RETURN_IF_ERROR(status);
     ASSIGN_OR_RETURN(StoreStatus done, GetStatus());
@@ -142,6 +152,8 @@ class MasterNode final : public Master {
     const std::shared_ptr<const StoreVersion> version = catalog_->current();
     StoreStatus status = StatusOf(*version, cluster_.StatusWithUsage(*version));
     status.release = ReleaseVersion();
+    if (SpareStatus spare = optimiser_->Status(); spare.budget_bytes > 0 || spare.hops > 0)
+      status.spare = std::move(spare);
     NodeUsage& own = status.master.emplace(meter_.Read());
     own.running_queries = monitor_.CountRunning();
     own.queries = workspace_.totals.queries;
@@ -154,7 +166,16 @@ class MasterNode final : public Master {
     return status;
   }
 
+  absl::StatusOr<SpareStatus> SetSpareSpace(const SpareSettings& settings) override {
+    return optimiser_->Set(settings);
+  }
+
   absl::Status ConfineStatus(const Access& access, StoreStatus& status) override {
+    // The structures and their sizes tell of the triples in them.
+    if (status.spare && !access.trusted() && catalog_->current()->record.labelled()) {
+      status.spare->structures.clear();
+      status.spare->used_bytes = 0;
+    }
     return coordinator_.ConfineStatus(access, status);
   }
 
@@ -199,6 +220,7 @@ class MasterNode final : public Master {
   Writes writes_;
   Repartitions repartitions_;
   Upkeep upkeep_;
+  std::unique_ptr<Optimiser> optimiser_;  // It starts after the cluster.
   Monitor monitor_;
   UsageMeter meter_;
   absl::Notification stopping_;

@@ -1,5 +1,7 @@
 #include "partition/cover.h"
 
+#include <cmath>
+
 #include "common/base/status.h"
 #include "partition/census.h"
 #include "partition/hierarchical/place_by_prefix.h"
@@ -50,6 +52,17 @@ class TableCover final : public Cover {
 std::unique_ptr<Cover> Cover::Create(CoverKind kind) {
   if (kind == CoverKind::kHash) return std::make_unique<HashCover>();
   return std::make_unique<TableCover>(kind == CoverKind::kMinCut ? PlaceByLinks : PlaceByPrefix);
+}
+
+LinkWeights WeighLinks(const std::map<TermId, double>& costs) {
+  constexpr double kMostWeight = 16;
+  double highest = 0;
+  for (const auto& [predicate, cost] : costs) highest = std::max(highest, cost);
+  LinkWeights weights;
+  for (const auto& [predicate, cost] : costs) {
+    if (cost > 0) weights[predicate] = static_cast<int>(std::ceil(cost / highest * kMostWeight));
+  }
+  return weights;
 }
 
 }  // namespace atl

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -36,6 +37,12 @@ class Arrivals {
   virtual absl::Status ScanResources(absl::FunctionRef<void(uint64_t, std::string_view)> visit) = 0;
 };
 
+// For some predicates, how many links one of theirs counts as. Any other counts as one.
+using LinkWeights = std::map<TermId, int>;
+
+// In proportion to the costs, up to a weight that leaves the other links a say.
+LinkWeights WeighLinks(const std::map<TermId, double>& costs);
+
 struct PlacementTask {
   // The new resources are those from placement.table_size() up to resource_count.
   Placement placement;
@@ -45,6 +52,7 @@ struct PlacementTask {
   TermId rdf_type = kUnbound;
   size_t memory_bytes = 0;
   std::string memo;  // From the cover's last Place on this store.
+  LinkWeights link_weights;
 };
 
 struct PlacementResult {

@@ -62,6 +62,11 @@ enum class FrameKind : uint32_t {
   kOutline = 61,  // A call. Blocks, answered by ShardManifest.
   kBlocks = 62,   // A call. Blocks, answered by Texts: the first few of them.
   kPing = 63,     // A call.
+
+  // Calls about spare space. The last is between replicas.
+  kTendSpare = 70,  // TendSpare, answered by SpareReport.
+  kMakeCopy = 71,   // MakeCopy.
+  kReadRows = 72,   // ReadRows, answered by RowsRead.
 };
 
 struct Frame {

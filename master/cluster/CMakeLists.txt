@@ -1,3 +1,3 @@
 add_subdirectory(replicas)
 
-atoll_library(cluster DEPS dictionary planner_cost replicas)
+atoll_library(cluster DEPS dictionary planner_cost replicas spare)

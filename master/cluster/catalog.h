@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "atoll/node/stored.pb.h"
+#include "common/spare/change_clock.h"
 #include "master/cluster/change_trail.h"
 #include "master/cluster/label_table.h"
 #include "master/cluster/starting_layout.h"
@@ -40,6 +41,7 @@ struct StoreVersion {
   std::shared_ptr<const Statistics> statistics;
   std::shared_ptr<const Prefixes> prefixes = std::make_shared<Prefixes>();
   ChangeTrail::Pointer trail = ChangeTrail::Begin();
+  std::shared_ptr<const ChangeClock> clock = std::make_shared<ChangeClock>();
 };
 
 // What a transaction has made, which the slaves hold already.

@@ -15,7 +15,7 @@ Translator::Translator(const sparql::Query& query, const PlanningContext& contex
     : query_(query),
       context_(context),
       analysis_(query),
-      builder_(context.placement, query.variable_names.size()) {}
+      builder_(context.placement, query.variable_names.size(), context.spare) {}
 
 absl::StatusOr<PlannedQuery> Translator::Run() {
   if (context_.ontology != nullptr && !context_.ontology->empty()) {
@@ -36,9 +36,7 @@ absl::StatusOr<PlannedQuery> Translator::Run() {
                  ? Construct(std::move(result), triple)
                  : Describe(std::move(result), scope, triple);
   }
-  ASSIGN_OR_RETURN(planned.plan, builder_.Finish(std::move(result), VariableSet(planned.outputs)));
-  if (entailer_) planned.expanded = entailer_->TakeExpanded();
-  return planned;
+  return Finish(std::move(result), std::move(planned));
 }
 
 Scope Translator::OutermostScope() {

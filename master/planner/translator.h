@@ -65,6 +65,7 @@ class Translator {
   Translator(const sparql::Query& query, const PlanningContext& context);
 
   absl::StatusOr<PlannedQuery> Run();
+  absl::StatusOr<PlannedQuery> Run(const JoinTask& task);
 
  private:
   using Pattern = sparql::Pattern;
@@ -105,6 +106,14 @@ class Translator {
                         const PendingFilters& pending);
   void ApplyRanges(Lookup& lookup, Atom& atom, const PendingFilters& pending);
   std::optional<std::vector<TermRange>> ListedTerms(const Expression& condition, Variable variable);
+
+  // spare_space.cc. UseStoredJoin takes the lookups that it stands for out of the list.
+  absl::StatusOr<PlannedQuery> Finish(Relation result, PlannedQuery planned);
+  Relation UseStoredJoin(std::vector<Lookup>& lookups, PendingFilters& pending);
+  PatternEstimate EstimateStored(const SlotTriple& pattern);
+  void NoteCopies(std::span<const Lookup> lookups, JoinProblem& problem) const;
+  void HintAtNeighbours(Lookup& scan, const Atom& atom, std::span<const Lookup> lookups,
+                        const JoinProblem& problem) const;
 
   // early_optionals.cc
   Relation JoinOptionals(Input input, const Pattern& left_join, const Scope& scope,
@@ -176,6 +185,7 @@ class Translator {
   std::optional<Entailer> entailer_;  // If there is an ontology to reason with.
   GraphScope named_graphs_;
   absl::flat_hash_map<const Pattern*, double> estimates_;
+  Footprint footprint_;
 };
 
 }  // namespace atl

@@ -87,6 +87,7 @@ Relation Translator::JoinTriples(Relation input, const Pattern& bgp, const Scope
     return builder_.Nothing(input.possible | analysis_.Of(bgp).possible | scope.carried);
   }
   const VariableSet maybe_literal = entailer_ ? entailer_->DropImplied(lookups) : VariableSet();
+  if (!input.node && !lookups.empty()) input = UseStoredJoin(lookups, pending);
   Relation rows = JoinLookups(std::move(input), std::move(lookups), pending, optionals);
   for (const Variable typed : maybe_literal)
     rows = entailer_->WithoutLiterals(std::move(rows), typed);
@@ -121,10 +122,12 @@ Relation Translator::JoinLookups(Relation input, std::vector<Lookup> lookups,
       Relation right = BeforeLeaving(std::move(results[step.right]), optionals);
       result = builder_.HashJoin(std::move(left), std::move(right), {.hashes_right = forced});
     } else {
-      const Lookup& lookup = lookups[step.atom];
+      Lookup& lookup = lookups[step.atom];
       const Atom& atom = problem.atoms[step.atom];
+      if (step.kind == JoinStep::Kind::kScan) HintAtNeighbours(lookup, atom, lookups, problem);
       if (step.kind == JoinStep::Kind::kProbe) result = std::move(results[step.left]);
-      if (!IsInPlace(result, lookup)) result = BeforeLeaving(std::move(result), optionals);
+      if (!IsInPlace(result, lookup) && builder_.CopyFor(result, lookup.pattern) == nullptr)
+        result = BeforeLeaving(std::move(result), optionals);
       result =
           LookUp(std::move(result), lookup, atom.estimate,
                  atom.entailed ? PatternsBefore(step, steps, lookups) : std::vector<SlotTriple>());
@@ -169,8 +172,8 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
   for (Lookup& lookup : lookups) {
     Atom& atom = problem.atoms.emplace_back();
     atom.entailed = IsEntailed(lookup.pattern);
-    atom.estimate = atom.entailed ? entailer_->Estimate(lookup.pattern)
-                                  : context_.statistics.Estimate(lookup.pattern);
+    atom.estimate =
+        atom.entailed ? entailer_->Estimate(lookup.pattern) : EstimateStored(lookup.pattern);
     if (atom.entailed) atom.surcharge = entailer_->SurchargeOf(lookup.pattern);
     atom.shard = static_cast<int>(context_.placement.ShardOf(lookup.pattern[0].constant));
     bool filtered = false;
@@ -190,6 +193,7 @@ JoinProblem Translator::ProblemOf(std::span<Lookup> lookups, const Relation& inp
     ApplyRanges(lookup, atom, pending);
   }
   AddCorrelations(lookups, context_.statistics, problem);
+  NoteCopies(lookups, problem);
   if (!input.node) return problem;
   problem.input = EstimateOf(input, numbers);
   for (const Variable variable : input.possible - input.certain) {

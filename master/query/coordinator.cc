@@ -39,6 +39,7 @@ class ClaimingSink final : public ResultSink {
 
   absl::Status Rows(const ResultRows& rows) override {
     RETURN_IF_ERROR(Claim(execution_));
+    cells_ += rows.size * rows.columns.size();
     return sink_.Rows(rows);
   }
 
@@ -52,7 +53,10 @@ class ClaimingSink final : public ResultSink {
     return sink_.End();
   }
 
+  uint64_t cells() const { return cells_; }
+
  private:
+  uint64_t cells_ = 0;
   ResultSink& sink_;
   MasterExecution& execution_;
 };
@@ -128,6 +132,8 @@ absl::Status Coordinator::Profile(const QueryRequest& request, Insight insight, 
   const size_t shards = job.view->version->layout->shard_count();
   profile = DescribePlan(job.query.planned, job.view->version->layout->slaves, notation);
   if (ontology) profile.expansions = DescribeExpansions(job.query.planned, *ontology, notation);
+  if (const Structure* stored = StoredResultFor(request, job))
+    profile.operators.back().detail += Cat(", which a query reads from spare result ", stored->id);
   profile.warnings = job.query.warnings;
   profile.planning_ms = absl::ToDoubleMilliseconds(planning);
   if (insight == Insight::kPlan) return absl::OkStatus();
@@ -237,6 +243,9 @@ absl::Status Coordinator::Persist(const QueryRequest& request, absl::Duration ti
     ASSIGN_OR_RETURN(
         job.view->sight,
         catalog_.labels().SightOf(request.access, std::min(request.max_age, options_.retention)));
+    // A further attempt may follow from a replica that lacks the structures. A dump has no text.
+    if (count == 1 && !request.text.empty())
+      job.view->spare = spare_.AccessFor(*job.view->version, job.view->sight.get());
     job.start = start;
     job.timeout = timeout;
     job.may_abandon = job.view->version->layout->replicas > 1 && count < kMostAttempts;
@@ -252,7 +261,10 @@ absl::Status Coordinator::Stream(const QueryRequest& request, absl::Duration tim
                                  absl::FunctionRef<absl::StatusOr<PreparedQuery>(Job&)> prepare) {
   bool begun = false;
   return Persist(request, timeout, cancellation, [&](Job& job) {
+    if (const Structure* stored = StoredResultFor(request, job))
+      return Replay(*stored, request, job, cancellation, sink);
     ASSIGN_OR_RETURN(job.query, prepare(job));
+    std::optional<Observation> observation = Observe(request, job);
     const ResultHeader& header = job.query.header;
     if (!std::exchange(begun, true)) {
       if (request.warn) std::ranges::for_each(job.query.warnings, std::cref(request.warn));
@@ -262,6 +274,11 @@ absl::Status Coordinator::Stream(const QueryRequest& request, absl::Duration tim
                [&](MasterExecution& execution, std::span<const Variable> outputs) {
                  ClaimingSink claiming(sink, execution);
                  RETURN_IF_ERROR(StreamResults(execution, header.kind, outputs, claiming));
+                 if (observation) {
+                   observation->seconds = absl::ToDoubleSeconds(absl::Now() - job.start);
+                   observation->cells = claiming.cells();
+                   spare_.Tell(*std::move(observation));
+                 }
                  return claiming.End();
                });
   });
@@ -280,7 +297,11 @@ absl::Status Coordinator::Run(Job& job, Cancellation& cancellation, Reader read)
 absl::StatusOr<std::shared_ptr<MasterExecution>> Coordinator::Start(Job& job,
                                                                     Cancellation& cancellation) {
   Roster& roster = cluster_.RosterOf(*job.view->version);
-  ASSIGN_OR_RETURN(QueryTeam team, roster.Choose(job.query.shards));
+  ASSIGN_OR_RETURN(QueryTeam team, job.team ? *job.team : roster.Choose(job.query.shards));
+  job.abandoned = !HoldsStructures(team, job);
+  if (job.abandoned) return ConnectionLost();
+  // The slaves take hold of the structures as they hear of the query.
+  const std::optional<SpareAccess> structures = std::exchange(job.view->spare, std::nullopt);
   Plan& plan = job.query.planned.plan;
   std::string& encoded = job.query.encoded;
   plan.now_micros = absl::ToUnixMicros(job.start);
@@ -381,13 +402,17 @@ bool Coordinator::Uses(const Link& link) {
   });
 }
 
+absl::Status Coordinator::Overdue(absl::Duration timeout) {
+  return absl::DeadlineExceededError(
+      Cat("the query ran past its timeout of ", absl::FormatDuration(timeout)));
+}
+
 void Coordinator::EndOverdue() {
   const absl::Time now = absl::Now();
   const std::lock_guard lock(mutex_);
   for (const auto& [query, running] : running_) {
     if (running.deadline > now) continue;
-    running.request->Cancel(absl::DeadlineExceededError(
-        Cat("the query ran past its timeout of ", absl::FormatDuration(running.timeout))));
+    running.request->Cancel(Overdue(running.timeout));
   }
 }
 

@@ -8,6 +8,7 @@
 #include "master/query/ontology_cache.h"
 #include "master/query/plan_cache.h"
 #include "master/query/results.h"
+#include "master/query/spare_desk.h"
 #include "master/visibility/sightings.h"
 
 namespace atl {
@@ -32,6 +33,22 @@ class Coordinator final : public ClusterListener {
   absl::Status Solve(sparql::Query query, std::shared_ptr<const StoreVersion> version,
                      std::shared_ptr<const Sight> sight, bool union_default_graph,
                      Cancellation& cancellation, SolutionSink sink);
+
+  // How a query of the space optimiser is to run.
+  struct Chore {
+    std::shared_ptr<const StoreVersion> version;
+    std::shared_ptr<const Sight> sight;  // May be null.
+    absl::Duration timeout;
+    Cancellation& cancellation;
+    std::optional<QueryTeam> team;  // For a join that must run on these replicas.
+  };
+
+  // spare_space.cc. Record gives the predicates that the result depends on, as a Structure has
+  // them.
+  SpareDesk& spare() { return spare_; }
+  absl::Status RunJoin(const JoinTask& task, const Chore& chore, SolutionSink sink);
+  absl::StatusOr<std::vector<TermId>> Record(const QueryRequest& request, const Chore& chore,
+                                             StoredResult& result);
 
   void OnFrame(const std::shared_ptr<Link>& link, Frame frame) override;
   void OnLost(const Link& one, const Link& other, const absl::Status& reason) override;
@@ -59,6 +76,7 @@ class Coordinator final : public ClusterListener {
     bool profiled = false;
     bool may_abandon = true;
     bool abandoned = false;  // Run sets it.
+    std::optional<QueryTeam> team;
   };
 
   // Runs the plan's root. The variables are the query's outputs.
@@ -87,6 +105,15 @@ class Coordinator final : public ClusterListener {
   std::shared_ptr<MasterExecution> Find(uint64_t query);
   absl::StatusOr<std::string> Answer(const Frame& call);
 
+  static absl::Status Overdue(absl::Duration timeout);
+
+  // spare_space.cc
+  static const Structure* StoredResultFor(const QueryRequest& request, const Job& job);
+  absl::Status Replay(const Structure& stored, const QueryRequest& request, Job& job,
+                      const Cancellation& cancellation, ResultSink& sink);
+  static std::optional<Observation> Observe(const QueryRequest& request, const Job& job);
+  static bool HoldsStructures(const QueryTeam& team, const Job& job);
+
   Catalog& catalog_;
   Cluster& cluster_;
   Workspace& workspace_;
@@ -94,6 +121,7 @@ class Coordinator final : public ClusterListener {
   PlanCache plans_;
   OntologyCache ontologies_{catalog_.dictionary(), workspace_.budget};
   Sightings sightings_{catalog_, cluster_};
+  SpareDesk spare_;
 
   std::mutex starting_;  // Slaves rely on hearing of queries in the order of their IDs.
   uint64_t last_query_;

@@ -12,6 +12,7 @@
 #include "master/cluster/cluster.h"
 #include "master/dictionary/query_terms.h"
 #include "master/master_options.h"
+#include "master/planner/spare/inventory.h"
 
 namespace atl {
 
@@ -23,6 +24,7 @@ struct QueryView {
   std::shared_ptr<const StoreVersion> version;
   QueryTerms terms;
   std::shared_ptr<const Sight> sight;  // Null if nothing is hidden.
+  std::optional<SpareAccess> spare;    // Until the query starts.
 };
 
 // A query's part on the master.

@@ -22,9 +22,15 @@ QueryRequest KeyAlone(const QueryRequest& request) {
           .reasoning = request.reasoning};
 }
 
-// What a request sees matters to its plan only by way of the ontology.
-std::string SightOf(const QueryRequest& request, const QueryView& view) {
-  return request.reasoning && view.sight ? view.sight->Encode() : std::string();
+// What else a plan depends on. What a request sees matters only by way of the ontology, and of the
+// spare space that it may use.
+std::string CircumstancesOf(const QueryRequest& request, const QueryView& view) {
+  std::string circumstances;
+  PutSized(request.reasoning && view.sight ? view.sight->Encode() : std::string(), circumstances);
+  if (!view.spare) return circumstances;
+  PutVarint(view.spare->inventory->serial, circumstances);
+  if (view.spare->labels) PutSized(*view.spare->labels, circumstances);
+  return circumstances;
 }
 
 template <typename Item>
@@ -69,10 +75,11 @@ size_t BytesOf(const PlanNode& node) {
 
 std::optional<PreparedQuery> PlanCache::Find(const QueryRequest& request, QueryView& view) {
   if (request.text.size() > kLongestText) return std::nullopt;
-  const std::string sight = SightOf(request, view);
-  const std::shared_ptr<const Entry> entry = entries_.Find(absl::HashOf(KeyOf(request), sight));
+  const std::string circumstances = CircumstancesOf(request, view);
+  const std::shared_ptr<const Entry> entry =
+      entries_.Find(absl::HashOf(KeyOf(request), circumstances));
   if (!entry || entry->version.lock() != view.version || KeyOf(entry->request) != KeyOf(request) ||
-      entry->sight != sight)
+      entry->circumstances != circumstances)
     return std::nullopt;
   // Local IDs count up, so the same terms in the same order get the same ones.
   for (const Term& local : entry->locals) {
@@ -87,17 +94,17 @@ std::optional<PreparedQuery> PlanCache::Find(const QueryRequest& request, QueryV
 void PlanCache::Keep(const QueryRequest& request, QueryView& view, const PreparedQuery& prepared) {
   if (request.text.size() > kLongestText) return;
   std::vector<Term> locals = view.terms.Locals();
-  const std::string sight = SightOf(request, view);
-  size_t bytes = sizeof(Entry) + sight.size() + BytesOf(prepared.warnings) +
+  const std::string circumstances = CircumstancesOf(request, view);
+  size_t bytes = sizeof(Entry) + circumstances.size() + BytesOf(prepared.warnings) +
                  FlatBytes(prepared.planned.expanded) + request.text.size() + request.base.size() +
                  BytesOf(request.default_graphs) + BytesOf(request.named_graphs) +
                  BytesOf(prepared.header.variables) + prepared.encoded.size();
   for (const PlanNode& node : prepared.planned.plan.nodes) bytes += BytesOf(node);
   for (const Term& local : locals) bytes += BytesOf(local);
   if (bytes > largest_entry_) return;
-  entries_.Insert(absl::HashOf(KeyOf(request), sight),
-                  std::make_shared<Entry>(
-                      Entry{KeyAlone(request), sight, view.version, prepared, std::move(locals)}),
+  entries_.Insert(absl::HashOf(KeyOf(request), circumstances),
+                  std::make_shared<Entry>(Entry{KeyAlone(request), circumstances, view.version,
+                                                prepared, std::move(locals)}),
                   bytes);
 }
 

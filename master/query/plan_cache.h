@@ -27,7 +27,7 @@ class PlanCache {
 
   struct Entry {
     QueryRequest request;
-    std::string sight;                          // Encoded, if it reasons.
+    std::string circumstances;
     std::weak_ptr<const StoreVersion> version;  // Weak, so that the slaves can let it go.
     PreparedQuery prepared;
     std::vector<Term> locals;

@@ -31,21 +31,39 @@ std::vector<uint64_t> ViewsOf(const StoreVersion& version) {
   return views;
 }
 
+PlanningContext ContextOf(QueryView& view) {
+  return {.statistics = *view.version->statistics,
+          .placement = view.version->placement,
+          .terms = view.terms,
+          .spare = view.spare ? &*view.spare : nullptr};
+}
+
+PreparedQuery Encode(PreparedQuery prepared, const StoreVersion& version) {
+  prepared.shards = ShardsOf(prepared.planned.plan, version.views.size());
+  if (std::ranges::count(prepared.shards, true) > 0)
+    prepared.encoded = EncodePlan(prepared.planned.plan, ViewsOf(version));
+  return prepared;
+}
+
 }  // namespace
 
 absl::StatusOr<PreparedQuery> Prepare(sparql::Query query, QueryView& view,
                                       bool union_default_graph, JoinTree join_tree,
                                       const reasoning::Ontology* ontology) {
-  const StoreVersion& version = *view.version;
+  PlanningContext context = ContextOf(view);
+  context.union_default_graph = union_default_graph;
+  context.join_tree = join_tree;
+  context.ontology = ontology;
   PreparedQuery prepared = {HeaderOf(query)};
-  ASSIGN_OR_RETURN(prepared.planned,
-                   PlanQuery(std::move(query), {*version.statistics, version.placement, view.terms,
-                                                union_default_graph, join_tree, ontology}));
+  ASSIGN_OR_RETURN(prepared.planned, PlanQuery(std::move(query), context));
   if (ontology != nullptr) prepared.warnings = ontology->warnings;
-  prepared.shards = ShardsOf(prepared.planned.plan, version.views.size());
-  if (std::ranges::count(prepared.shards, true) > 0)
-    prepared.encoded = EncodePlan(prepared.planned.plan, ViewsOf(version));
-  return prepared;
+  return Encode(std::move(prepared), *view.version);
+}
+
+absl::StatusOr<PreparedQuery> Prepare(const JoinTask& task, QueryView& view) {
+  PreparedQuery prepared;
+  ASSIGN_OR_RETURN(prepared.planned, PlanJoin(task, ContextOf(view)));
+  return Encode(std::move(prepared), *view.version);
 }
 
 }  // namespace atl

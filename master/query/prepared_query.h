@@ -23,4 +23,6 @@ absl::StatusOr<PreparedQuery> Prepare(sparql::Query query, QueryView& view,
                                       JoinTree join_tree = JoinTree::kCheapest,
                                       const reasoning::Ontology* ontology = nullptr);
 
+absl::StatusOr<PreparedQuery> Prepare(const JoinTask& task, QueryView& view);
+
 }  // namespace atl

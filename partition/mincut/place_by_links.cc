@@ -29,6 +29,11 @@ std::optional<Edge> EdgeOf(const PlacementTask& task, const EncodedQuad& quad) {
   return edge;
 }
 
+int WeightOf(const PlacementTask& task, const EncodedQuad& quad) {
+  const auto found = task.link_weights.find(quad.predicate);
+  return found == task.link_weights.end() ? 1 : found->second;
+}
+
 // As much of the resource graph as fits in memory. A vertex stands for a run of consecutive
 // resources, which were first mentioned near each other, and the edges are a uniform sample.
 class GraphSample {
@@ -141,9 +146,10 @@ absl::StatusOr<size_t> MoveByVote(const PlacementTask& task, Arrivals& arrivals,
   RETURN_IF_ERROR(arrivals.ScanQuads([&](std::span<const EncodedQuad> quads) {
     for (const EncodedQuad& quad : quads) {
       const std::optional<Edge> edge = EdgeOf(task, quad);
-      if (!edge) continue;
-      ballots[edge->from].Cast(parts[edge->from], parts[edge->to]);
-      ballots[edge->to].Cast(parts[edge->to], parts[edge->from]);
+      for (int votes = WeightOf(task, quad); edge && votes > 0; --votes) {
+        ballots[edge->from].Cast(parts[edge->from], parts[edge->to]);
+        ballots[edge->to].Cast(parts[edge->to], parts[edge->from]);
+      }
     }
   }));
 
@@ -176,7 +182,8 @@ void SpreadUndescribed(const Census& census, Parts& parts) {
 absl::StatusOr<PlacementResult> PlaceByLinks(const PlacementTask& task, Arrivals& arrivals) {
   GraphSample sample(task);
   const auto add_edge = [&](const EncodedQuad& quad) {
-    if (const std::optional<Edge> edge = EdgeOf(task, quad)) sample.Add(*edge);
+    const std::optional<Edge> edge = EdgeOf(task, quad);
+    for (int copies = WeightOf(task, quad); edge && copies > 0; --copies) sample.Add(*edge);
   };
   ASSIGN_OR_RETURN(Census census, TakeCensus(task, arrivals, add_edge));
   const Parts run_parts =

@@ -1,1 +1,1 @@
-atoll_library(replica DEPS rdf_text scan)
+atoll_library(replica DEPS rdf_text scan slave_spare)

@@ -6,6 +6,7 @@
 #include "slave/replica/remote_terms.h"
 #include "slave/replica/session.h"
 #include "slave/scan/storage_operators.h"
+#include "slave/spare/spare_operators.h"
 
 namespace atl {
 namespace {
@@ -23,12 +24,13 @@ class QueryRunner::SlaveExecution final : public Execution {
  public:
   SlaveExecution(Setup setup, QueryRunner& runner, std::shared_ptr<Session> session,
                  std::shared_ptr<const ShardVersion> version, bool profiled,
-                 std::vector<uint32_t> copies, Sight sight)
+                 std::vector<uint32_t> copies, Sight sight, SpareStore::Structures spare)
       : Execution(std::move(setup), runner.workspace_),
         runner_(runner),
         session_(std::move(session)),
         version_(std::move(version)),
         sight_(std::move(sight)),
+        spare_(std::move(spare)),
         terms_(*session_, query()),
         peers_(session_->shard_count()),
         copies_(std::move(copies)),
@@ -39,7 +41,11 @@ class QueryRunner::SlaveExecution final : public Execution {
   absl::Status RunOperator(NodeId id, Fragment& fragment, Sink sink) override {
     switch (node(id).op) {
       case Operator::kMatch:
-        return RunMatch(node(id), {*version_, sight_}, fragment, sink);
+        return Match(node(id), fragment, sink);
+      case Operator::kReadTable:
+        return RunReadTable(node(id), *spare_.at(node(id).structure).table, fragment, sink);
+      case Operator::kStoreTable:
+        return RunStoreTable(node(id), session_->spare(), fragment, sink);
       case Operator::kGraphs:
         return RunGraphs(node(id), {*version_, sight_}, fragment, sink);
       case Operator::kClosure:
@@ -69,6 +75,17 @@ class QueryRunner::SlaveExecution final : public Execution {
   TermSource& terms() override { return terms_; }
 
  private:
+  absl::Status Match(const PlanNode& match, Fragment& fragment, Sink sink) {
+    const ShardView own(*version_, sight_);
+    if (match.patterns.size() > 1)
+      return RunNeighbourScan(match, own, session_->spare().neighbours(), fragment, sink);
+    if (match.structure == 0) return RunMatch(match, own, fragment, sink);
+    const SpareCopy& copy = *spare_.at(match.structure).copy;
+    const ShardView copied(copy.version(), sight_);
+    return copy.design().is_whole() ? RunMatch(match, copied, fragment, sink)
+                                    : RunMatchAcross(match, own, copied, fragment, sink);
+  }
+
   void OnFailure(const absl::Status& status) override { ReportFailure(*session_, query(), status); }
 
   void OnFinished() override {
@@ -80,6 +97,7 @@ class QueryRunner::SlaveExecution final : public Execution {
   std::shared_ptr<Session> session_;
   std::shared_ptr<const ShardVersion> version_;
   Sight sight_;
+  SpareStore::Structures spare_;
   RemoteTerms terms_;
   std::mutex peers_mutex_;
   std::vector<std::shared_ptr<Link>> peers_;
@@ -93,11 +111,12 @@ absl::StatusOr<std::shared_ptr<Execution>> QueryRunner::Create(
   if (decoded.views.size() != session->shard_count())
     return absl::InternalError("a plan is for another number of shards");
   ASSIGN_OR_RETURN(auto version, session->FindView(decoded.views[session->shard()]));
+  ASSIGN_OR_RETURN(SpareStore::Structures spare, session->spare().Lend(decoded.plan));
   Execution::Setup setup = {start.id, session->shard(), session->shard_count(), session->tuning(),
                             std::move(decoded.plan)};
   return std::make_shared<SlaveExecution>(std::move(setup), *this, session, std::move(version),
                                           decoded.profiled, std::move(decoded.copies),
-                                          std::move(decoded.sight));
+                                          std::move(decoded.sight), std::move(spare));
 }
 
 void QueryRunner::Start(const std::shared_ptr<Session>& session, const Frame& start) {

@@ -3,6 +3,7 @@
 #include "common/base/log.h"
 #include "common/net/message.h"
 #include "slave/replica/shard_reader.h"
+#include "slave/replica/spare_calls.h"
 
 namespace atl {
 namespace {
@@ -88,6 +89,11 @@ void Replica::OnFrame(const std::shared_ptr<Session>& session, const std::shared
       kind == FrameKind::kBlocks) {
     return AnswerOn(workspace_.scheduler, link, id,
                     [session, frame = std::move(frame)] { return ReadShard(frame, *session); });
+  }
+  if (kind >= FrameKind::kTendSpare && kind <= FrameKind::kReadRows) {
+    return AnswerOn(workspace_.scheduler, link, id, [session, frame = std::move(frame)] {
+      return AnswerSpareCall(frame, *session);
+    });
   }
   if (link.get() != &session->master()) return link->Close();
   if (kind == FrameKind::kStart) return session->queries().Start(session, frame);

@@ -12,6 +12,7 @@
 #include "common/rdf/text/text_cache.h"
 #include "partition/cluster_layout.h"
 #include "slave/replica/query_runner.h"
+#include "slave/spare/spare_store.h"
 #include "slave/store/shard_version.h"
 
 namespace atl {
@@ -36,9 +37,12 @@ class Session : public std::enable_shared_from_this<Session> {
   uint64_t master_instance() const { return master_instance_; }
   const ClusterLayout& layout() const { return layout_; }
   Part shard() const { return layout_.ShardOf(replica_); }
+  size_t copy() const { return layout_.CopyOf(replica_); }
   size_t shard_count() const { return layout_.shard_count(); }
   const Tuning& tuning() const { return tuning_; }
   QueryRunner& queries() { return queries_; }
+  SpareStore& spare() { return spare_; }
+  Workspace& workspace() const { return host_.workspace; }
 
   // As TextCache::Resolve.
   absl::Status ResolveStored(std::span<const TermId> ids, TextArena& arena,
@@ -84,6 +88,7 @@ class Session : public std::enable_shared_from_this<Session> {
   ReplicaId replica_;
   Tuning tuning_;
   TextCache::Fetch fetch_;
+  SpareStore spare_{host_.workspace, tuning_};
   QueryRunner queries_;
   std::atomic<bool> ended_ = false;
 

@@ -48,6 +48,8 @@ class IndexJoin {
     return Finish();
   }
 
+  void LookAcross(ShardView others) { others_ = others; }
+
   absl::Status Finish() {
     return Drain(gathered_, [this](Batch& batch) { return Join(batch); });
   }
@@ -58,7 +60,8 @@ class IndexJoin {
     uint32_t row;
   };
 
-  // Bit i of `unbound` says that the rows lack node.loose[i].
+  // Bit i of `unbound` says that the rows lack node.loose[i], and the next bit that their subjects
+  // are another shard's.
   Prober& ProberFor(unsigned unbound) {
     std::unique_ptr<Prober>& prober = probers_[unbound];
     if (!prober) {
@@ -66,20 +69,23 @@ class IndexJoin {
       for (size_t i = 0; i < node_.loose.size(); ++i) {
         if ((unbound >> i & 1) != 0) lacking.push_back(node_.loose[i]);
       }
-      prober = std::make_unique<Prober>(node_, columns_, lacking, version_, fragment_, sink_);
+      const bool foreign = unbound >> node_.loose.size() != 0;
+      prober = std::make_unique<Prober>(node_, columns_, lacking,
+                                        foreign ? others_.value() : version_, fragment_, sink_);
     }
     return *prober;
   }
 
   absl::Status Join(Batch& batch) {
-    std::vector<uint8_t> unbound(node_.loose.empty() ? 0 : batch.rows);
+    std::vector<uint8_t> unbound(node_.loose.empty() && !others_ ? 0 : batch.rows);
+    if (others_) MarkForeign(batch, unbound);
     for (size_t i = 0; i < node_.loose.size(); ++i) {
       const Column& column = batch.columns[FindColumn(columns_, node_.loose[i]).value()];
       for (size_t row = 0; row < batch.rows; ++row)
         unbound[row] |= column[row] == kUnbound ? 1 << i : 0;
     }
     matched_.assign(batch.rows, 0);
-    for (unsigned kind = 0; kind < 1U << node_.loose.size(); ++kind) {
+    for (unsigned kind = 0; kind < (others_ ? 2U : 1U) << node_.loose.size(); ++kind) {
       rows_.resize(batch.rows);
       std::iota(rows_.begin(), rows_.end(), 0);
       if (!unbound.empty())
@@ -94,6 +100,15 @@ class IndexJoin {
     return PushByMatch(node_, batch, matched_, projection_, sink_);
   }
 
+  void MarkForeign(const Batch& batch, std::vector<uint8_t>& kinds) const {
+    const Execution& execution = fragment_.execution();
+    const Variable subject = node_.patterns[0][kSubject].variable;
+    Selection owners;
+    execution.FindOwners(batch.columns[FindColumn(columns_, subject).value()], owners);
+    for (size_t row = 0; row < batch.rows; ++row)
+      kinds[row] = owners[row] == execution.part() ? 0 : 1 << node_.loose.size();
+  }
+
   void SortRows(const Column& column) {
     if (NearlySorted(column)) return;
     keyed_.resize(rows_.size());
@@ -105,6 +120,7 @@ class IndexJoin {
   const PlanNode& node_;
   std::span<const Variable> columns_;
   ShardView version_;
+  std::optional<ShardView> others_;
   Fragment& fragment_;
   Sink sink_;
   Projection projection_;
@@ -117,6 +133,15 @@ class IndexJoin {
   RawVector<Keyed> scratch_;
 };
 
+absl::Status JoinInput(const PlanNode& node, ShardView version, std::optional<ShardView> others,
+                       Fragment& fragment, Sink sink) {
+  const auto join = std::make_unique<IndexJoin>(node, fragment.node(node.inputs[0]).columns,
+                                                version, fragment, sink);
+  if (others) join->LookAcross(*others);
+  RETURN_IF_ERROR(fragment.Run(node.inputs[0], [&](Batch& batch) { return join->Add(batch); }));
+  return join->Finish();
+}
+
 }  // namespace
 
 absl::Status RunMatch(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink) {
@@ -125,10 +150,19 @@ absl::Status RunMatch(const PlanNode& node, ShardView version, Fragment& fragmen
     one_solution.rows = 1;
     return IndexJoin(node, {}, version, fragment, sink).Add(one_solution);
   }
-  const auto join = std::make_unique<IndexJoin>(node, fragment.node(node.inputs[0]).columns,
-                                                version, fragment, sink);
-  RETURN_IF_ERROR(fragment.Run(node.inputs[0], [&](Batch& batch) { return join->Add(batch); }));
-  return join->Finish();
+  return JoinInput(node, version, std::nullopt, fragment, sink);
+}
+
+absl::Status RunMatchAcross(const PlanNode& node, ShardView own, ShardView others,
+                            Fragment& fragment, Sink sink) {
+  return JoinInput(node, own, others, fragment, sink);
+}
+
+absl::Status RunMatchAmong(const PlanNode& node, absl::FunctionRef<absl::Status(Sink)> subjects,
+                           ShardView version, Fragment& fragment, Sink sink) {
+  IndexJoin join(node, {&node.patterns[0][kSubject].variable, 1}, version, fragment, sink);
+  RETURN_IF_ERROR(subjects([&](Batch& batch) { return join.Add(batch); }));
+  return join.Finish();
 }
 
 absl::Status RunGraphs(const PlanNode& node, ShardView version, Fragment& fragment, Sink sink) {

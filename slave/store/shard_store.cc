@@ -23,12 +23,6 @@ constexpr uint64_t kFewEntries = 256;
 constexpr size_t kBlocksAFetch = 4096;
 constexpr uint64_t kUnfinishedStep = ~uint64_t{0};
 
-// Leaves room for the numbers of blocks, and stays below the numbers of patches.
-uint64_t NewCacheOffset() {
-  static std::atomic<uint64_t> count = 0;
-  return (count++ << 43) >> 1;
-}
-
 template <typename Message>
 absl::StatusOr<std::optional<Message>> FindRecord(const kv::Database& database,
                                                   std::string_view key) {

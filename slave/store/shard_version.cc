@@ -1,5 +1,7 @@
 #include "slave/store/shard_version.h"
 
+#include <atomic>
+
 #include "common/base/status.h"
 
 namespace atl {
@@ -35,6 +37,12 @@ absl::StatusOr<std::vector<Row>> ShardVersion::ReadRows(const PageEntry& entry) 
   }
   if (rows.size() != entry.rows) return absl::DataLossError("a page disagrees with its directory");
   return rows;
+}
+
+// Leaves room for the numbers of blocks, and stays below the numbers of patches.
+uint64_t NewCacheOffset() {
+  static std::atomic<uint64_t> count = 0;
+  return (count++ << 43) >> 1;
 }
 
 ShardView::ShardView(const ShardVersion& version) : version_(&version) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -24,6 +25,7 @@ struct ShardVersion {
   bool has_named_graphs() const { return directory(Order::kGspo).rows() > 0; }
 
   absl::StatusOr<std::string> ReadBlock(uint64_t block) const {
+    if (read_elsewhere) return read_elsewhere(block);
     return database->Get(kv::Space::kBulk, BlockName(block), snapshot.get());
   }
 
@@ -43,7 +45,13 @@ struct ShardVersion {
   std::shared_ptr<const kv::Snapshot> snapshot;
   ClockCache<Page>* cache = nullptr;
   uint64_t cache_offset = 0;  // Added to a block's number, since stores share the cache.
+
+  // For pages that are in no database.
+  std::function<absl::StatusOr<std::string>(uint64_t block)> read_elsewhere;
 };
+
+// One that no other store has.
+uint64_t NewCacheOffset();
 
 // A version as one request sees it: each quad that its sight admits, once. It refers to both.
 class ShardView {

@@ -29,7 +29,10 @@ inline constexpr uint64_t kNoLimit = ~uint64_t{0};
 // The numbers of these enums cross the wire, so add at the end. Each names the fields that it uses.
 enum class Operator : uint8_t {
   kValues,  // `table`, whose columns are `keys`. With `marker`, the rows that this shard owns.
-  kMatch,   // Scans `patterns[0]`, or with an input, probes it for each row. `join`, `ranges`.
+  // Scans `patterns[0]`, or with an input, probes it for each row. `join`, `ranges`. With a
+  // `structure`, it reads that copy. A scan may leave out the subjects that do not match a second
+  // pattern, if `ticks` let it use an index of neighbours.
+  kMatch,
   kGraphs,  // Binds `marker` to each graph of `graphs` that this shard has triples in.
   // Walks `transitions` from the input's keys[0], and binds keys[1] to each end. `eager`. A second
   // input has triples to walk beside the stored ones, in keys[2], keys[3] and keys[4].
@@ -52,6 +55,14 @@ enum class Operator : uint8_t {
   // A class that they do not list passes. Each row must be on the owner of its keys[0]. Further
   // `patterns` give other variables a class, and are known to hold.
   kClassify,
+
+  // The rows of the spare table `structure` whose column i, keys[i], is branches[i] if that is
+  // bound.
+  kReadTable,
+
+  // Makes its input's `keys` the spare table `structure`, of at most `limit` bytes, to be read by
+  // its first `offset` columns. It gives one row: the table's bytes, rows and keys.
+  kStoreTable,
 };
 
 enum class JoinKind : uint8_t {
@@ -146,6 +157,11 @@ struct PlanNode {
   std::vector<bool> accepting;  // For each state.
   bool eager = false;           // Few nodes are expected, so it sends more to save rounds.
   Criteria criteria;
+  uint64_t structure = 0;  // In spare space, or 0.
+
+  // When the triples of its patterns last changed, and when any did. See
+  // common/spare/change_clock.h.
+  std::array<uint64_t, 2> ticks{};
   Batch table;
   ServiceCall service;
 };

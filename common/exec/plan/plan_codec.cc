@@ -119,6 +119,9 @@ void WriteAccess(const PlanNode& node, node::Operator& wire) {
   }
   WriteList(node.accepting, wire.mutable_accepting());
   wire.set_eager(node.eager);
+  wire.set_structure(node.structure);
+  wire.set_changed_tick(node.ticks[0]);
+  wire.set_latest_tick(node.ticks[1]);
   for (const Criterion& criterion : node.criteria.all) Write(criterion, *wire.add_criteria());
   WritePairs(node.criteria.classes, wire.mutable_classes());
 }
@@ -149,6 +152,8 @@ void ReadAccess(const node::Operator& wire, PlanNode& node) {
   }
   ReadList(wire.accepting(), node.accepting);
   node.eager = wire.eager();
+  node.structure = wire.structure();
+  node.ticks = {wire.changed_tick(), wire.latest_tick()};
   for (const node::Criterion& sent : wire.criteria()) node.criteria.all.push_back(Read(sent));
   ReadPairs<CriterionId>(wire.classes(), node.criteria.classes);
 }

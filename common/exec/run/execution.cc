@@ -15,6 +15,7 @@ constexpr size_t kBatchesAParcel = 4;
 
 bool HoldsBack(const PlanNode& node, NodeId input) {
   return node.op == Operator::kSort || node.op == Operator::kSpool ||
+         node.op == Operator::kStoreTable ||
          (node.op == Operator::kGroup && !node.aggregates.empty()) ||
          (node.op == Operator::kHashJoin && input == node.inputs[1]);
 }

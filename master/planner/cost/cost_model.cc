@@ -1,6 +1,7 @@
 #include "master/planner/cost/cost_model.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace atl {
 namespace {
@@ -36,13 +37,14 @@ double DomainOf(const JoinEstimate& estimate, int variable) {
 }
 
 Price PriceOf(const JoinEstimate& estimate) {
-  return {estimate.rows, estimate.cost, estimate.located_by, estimate.shard, estimate.sorted_by};
+  return {estimate.rows,  estimate.cost,      estimate.located_by,
+          estimate.shard, estimate.sorted_by, estimate.here};
 }
 
 void Take(JoinEstimate& estimate, const Price& price) {
-  estimate = {price.rows,    price.cost,      price.located_by,
-              price.shard,   price.sorted_by, std::move(estimate.domains),
-              estimate.atoms};
+  estimate = {price.rows,     price.cost,      price.located_by,
+              price.shard,    price.sorted_by, std::move(estimate.domains),
+              estimate.atoms, price.here};
 }
 
 void Narrow(double& domain, double other) {
@@ -105,7 +107,8 @@ double CostModel::Divisor(const JoinEstimate& side, int variable, double values)
 
 Price CostModel::ScanPrice(const Atom& atom) const {
   Price price = {.located_by = atom.variables[0],
-                 .shard = atom.variables[0] == Atom::kConstant ? atom.shard : kNone};
+                 .shard = atom.variables[0] == Atom::kConstant ? atom.shard : kNone,
+                 .here = atom.bit};
   // Matches that differ only in unread variables give one row on each shard that has any.
   const std::array shards_with = {1.0, problem_.shard_count, atom.estimate.object_shards};
   double shards = problem_.shard_count;
@@ -147,7 +150,11 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
     }
   }
   const int subject = atom.variables[0];
-  const bool everywhere = subject != Atom::kConstant && leading != subject;
+  const bool owned = subject == Atom::kConstant ? input.shard == atom.shard
+                                                : leading == subject && input.located_by == subject;
+  const bool copied =
+      !owned && ((problem_.copied & atom.bit) != 0 || (atom.copied_after & input.here) != 0);
+  const bool everywhere = subject != Atom::kConstant && leading != subject && !copied;
   const double probes = input.rows * (everywhere ? problem_.shard_count : 1);
   const double most = lists ? kMostRows : probes * std::max(1.0, correction);
   const double produced = std::min(most, input.rows * fanout);
@@ -158,9 +165,11 @@ Price CostModel::Probe(const JoinEstimate& input, const Atom& atom) const {
   price.cost += std::min(probes, atom.estimate.rows / kRowsAPage) * kOpenPage;
   price.cost += probes * atom.surcharge.probe;
   if (subject == Atom::kConstant) price.shard = atom.shard;
-  const bool in_place = subject == Atom::kConstant ? input.shard == atom.shard
-                                                   : !everywhere && input.located_by == subject;
-  if (!in_place)
+  if (copied) std::tie(price.located_by, price.shard) = std::pair(input.located_by, input.shard);
+  price.here = atom.bit | (owned || copied ? input.here : 0);
+  const bool scanned_everywhere =
+      everywhere && std::has_single_bit(input.atoms) && (input.atoms & problem_.copied) != 0;
+  if (!owned && !copied && !scanned_everywhere)
     price.cost += everywhere ? Copy(input.rows, input.shard) : Move(input.rows, input.shard);
   return price;
 }
@@ -205,6 +214,7 @@ Price CostModel::HashJoin(const Price& left, const Price& right, double divisor,
   const bool together = left.shard != kNone ? left.shard == right.shard
                                             : left_keyed && left.located_by == right.located_by;
   if (together) return price;
+  price.here = 0;
   if (left_larger ? left_keyed : right_keyed) {
     price.cost += Move(small.rows, small.shard);
     return price;

@@ -11,6 +11,7 @@ struct Price {
   int located_by = JoinEstimate::kNone;
   int shard = JoinEstimate::kNone;
   int sorted_by = JoinEstimate::kNone;
+  uint64_t here = 0;
 };
 
 // Prices the steps of a join. Sizes assume that a variable's smaller set of values lies within its

@@ -29,6 +29,9 @@ struct Atom {
   Surcharge surcharge;
   int shard = 0;     // Of a constant subject.
   uint64_t bit = 0;  // Stands for it in a set of atoms. Only the first 64 have one.
+
+  // Rows that one of these atoms has matched on their shard find this one in a copy there.
+  uint64_t copied_after = 0;
 };
 
 // An atom whose subject another atom gives a class. The two are not independent.
@@ -54,6 +57,7 @@ struct JoinEstimate {
   int sorted_by = kNone;
   std::vector<double> domains;  // How many values each variable ranges over; 0 if it is unbound.
   uint64_t atoms = 0;
+  uint64_t here = 0;  // The atoms that the rows have matched since they last moved.
 };
 
 struct JoinProblem {
@@ -66,6 +70,7 @@ struct JoinProblem {
   std::vector<uint64_t> binders;
 
   double shard_count = 1;
+  uint64_t copied = 0;  // The atoms whose triples are all on every shard.
 };
 
 // Steps come after those that they read, and the last is the root.

@@ -1,1 +1,1 @@
-atoll_library(planner_physical DEPS partition plan)
+atoll_library(planner_physical DEPS partition plan planner_spare)

@@ -39,17 +39,25 @@ Relation PlanBuilder::Match(Relation input, Lookup lookup, JoinSpec join) {
                    .graphs = std::move(lookup.graphs),
                    .ranges = std::move(lookup.ranges)};
   if (lookup.ranged) node.keys = {*lookup.ranged};
+  if (lookup.trait) node.patterns.push_back(*lookup.trait);
+  node.ticks = lookup.ticks;
   for (const Variable variable : variables) {
     if (input.possible.Has(variable) && !input.certain.Has(variable))
       node.loose.push_back(variable);
   }
+  const Structure* copy = CopyFor(input, lookup.pattern);
   if (input.node || join.kind != JoinKind::kInner) {
-    const bool routable = subject.is_variable() && input.certain.Has(subject.variable);
-    input = routable ? RouteBy(std::move(input), subject.variable) : Gather(std::move(input), site);
+    if (copy != nullptr) {
+      node.structure = copy->id;
+    } else if (subject.is_variable() && input.certain.Has(subject.variable)) {
+      input = RouteBy(std::move(input), subject.variable);
+    } else if (site != kEveryShard || !ScanEverywhere(input)) {
+      input = Gather(std::move(input), site);
+    }
     node.inputs = {NodeOf(input)};
   }
-  input.site = site;
-  if (subject.is_variable()) input.located_by.Add(subject.variable);
+  if (copy == nullptr) input.site = site;
+  if (copy == nullptr && subject.is_variable()) input.located_by.Add(subject.variable);
   Widen(input, variables, variables, join);
   return Add(std::move(node), std::move(input));
 }

@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "master/planner/physical/relation.h"
+#include "master/planner/spare/inventory.h"
 #include "partition/placement.h"
 
 namespace atl {
@@ -20,6 +21,10 @@ struct Lookup {
   GraphScope graphs;
   std::optional<Variable> ranged;  // Only without an input.
   std::vector<TermRange> ranges;
+
+  // For a scan: another pattern that its subjects must match, and PlanNode::ticks.
+  std::optional<SlotTriple> trait;
+  std::array<Tick, 2> ticks{};
 };
 
 // Who reads a result. Few rows that only the master will read are finished there, which saves a
@@ -34,8 +39,8 @@ class PlanBuilder {
   static constexpr size_t kMaxDepth = 10'000;  // Of the operators of one fragment, which recurse.
   static constexpr size_t kMaxColumns = 20'000'000;  // Summed over the operators.
 
-  PlanBuilder(const Placement& placement, size_t variable_count)
-      : placement_(placement), next_variable_(variable_count) {}
+  PlanBuilder(const Placement& placement, size_t variable_count, const SpareAccess* spare = nullptr)
+      : placement_(placement), spare_(spare), next_variable_(variable_count) {}
 
   Variable NewVariable() { return Variable{static_cast<uint32_t>(next_variable_++)}; }
   void Fail(const absl::Status& status) { status_.Update(status); }
@@ -85,6 +90,13 @@ class PlanBuilder {
   // movement.cc. To kEveryShard, Gather copies each row to all.
   Relation Gather(Relation input, Site site);
 
+  // spare_space.cc. `store` is a kStoreTable with no input.
+  Relation ReadTable(uint64_t table, std::span<const Slot> columns, double rows);
+  Relation StoreTable(Relation input, PlanNode store);
+
+  // The copy that spares the rows a trip to look up the pattern, if there is one.
+  const Structure* CopyFor(const Relation& input, const SlotTriple& pattern) const;
+
   const Placement& placement() const { return placement_; }
 
  private:
@@ -102,7 +114,15 @@ class PlanBuilder {
   Relation Collect(Relation input, const VariableSet& keys, double groups, Reader reader);
   void Colocate(Relation& left, Relation& right, const VariableSet& keys, bool symmetric);
 
+  // The predicates that lead from a subject of the row's own shard to the variable's value, if the
+  // node's rows are known to have come that way.
+  std::optional<std::vector<TermId>> PathTo(NodeId id, Variable variable) const;
+
+  // Has each shard scan a copy, in place of sending the scan's rows to all. False if none will do.
+  bool ScanEverywhere(Relation& input);
+
   const Placement& placement_;
+  const SpareAccess* spare_;  // May be null.
   size_t next_variable_;
   Plan plan_;
   std::optional<std::pair<NodeId, size_t>> last_extend_;  // And its number of columns.

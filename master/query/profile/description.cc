@@ -72,6 +72,10 @@ class Labeller {
         return {"Replay"};
       case Operator::kClassify:
         return {"Classify", Joined(notation_.Of(node.patterns[0]), "in", Graphs(node.graphs))};
+      case Operator::kReadTable:
+        return OfTable(node);
+      case Operator::kStoreTable:
+        return {"Store join", notation_.List(node.keys, " ")};
     }
     return {};
   }
@@ -100,8 +104,20 @@ class Labeller {
   Label OfMatch(const PlanNode& node) const {
     std::string detail = Joined(notation_.Of(node.patterns[0]), "in", Graphs(node.graphs));
     if (!node.ranges.empty()) detail += Cat(" over ranges of ", notation_.Of(node.keys[0]));
+    if (node.structure != 0) detail += Cat(" in spare copy ", node.structure);
+    if (node.patterns.size() > 1)
+      detail += Cat(" with ", notation_.Of(node.patterns[1]), " if its neighbours are indexed");
     return {node.inputs.empty() ? "Scan" : JoinName("Index", node.join),
             Joined(detail, "as", Marker(node))};
+  }
+
+  Label OfTable(const PlanNode& node) const {
+    std::string detail = Cat("spare join ", node.structure, " for");
+    for (size_t i = 0; i < node.keys.size(); ++i) {
+      detail += " " + (node.branches[i] == kUnbound ? notation_.Of(node.keys[i])
+                                                    : notation_.Of(node.branches[i]));
+    }
+    return {"Stored join", detail};
   }
 
   Label OfHashJoin(const PlanNode& node) const {

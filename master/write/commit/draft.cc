@@ -130,16 +130,17 @@ absl::Status Draft::Amend(std::span<const Step> steps) {
     if (step.author.label != kNoLabel && step.added.rows > 0) next.record.set_labelled(true);
   }
   next.trail = ChangeTrail::Extend(next.trail, changed);
+  next.clock = std::make_shared<ChangeClock>(next.clock->After(changed));
   return status;
 }
 
 QuadRouter Draft::MakeRouter(FrameKind kind, size_t batch_rows) {
-  may_have_staged_ = true;
+  may_have_staged_ = routed_ = true;
   return {team_, write_.version.placement, kind, batch_rows};
 }
 
 absl::Status Draft::Place(std::string_view shards) {
-  may_have_staged_ = true;
+  may_have_staged_ = routed_ = true;
   write_.version.placement.Append(shards);
   write_.placement += shards;
   for (size_t begin = 0; begin < shards.size(); begin += kPlacementPieceBytes) {
@@ -157,6 +158,8 @@ absl::Status Draft::Prepare(const Preparation& preparation, WriteCounts& tally,
   write_.entry.Clear();
   next.record.set_logged(0);
   next.trail = ChangeTrail::Begin();
+  if (routed_ || preparation.clears || preparation.expiry != 0)
+    next.clock = std::make_shared<ChangeClock>();
   if (preparation.clears) {
     next.placement = Placement(team_.shard_count());
     next.cover_memo = std::make_shared<std::string>();

@@ -97,6 +97,7 @@ class Draft {
   uint64_t prepares_ = 0;
   uint64_t most_unstored_ = ~uint64_t{0};
   bool may_have_staged_ = false;
+  bool routed_ = false;  // It has sent quads, or placed resources, outside the log.
   PreparedWrite write_;
 };
 

@@ -53,9 +53,10 @@ Migration::Migration(const WriteContext& context, const Cancellation& cancellati
       draft_(context.catalog, context.cluster, std::move(team), blank),
       source_(std::move(source)) {}
 
-absl::Status Migration::Run(CoverKind cover) {
+absl::Status Migration::Run(CoverKind cover, size_t hops, const LinkWeights& weights) {
+  draft_.version().record.set_hops(hops);
   draft_.version().dictionary = source_.version().dictionary;
-  RETURN_IF_ERROR(Place(cover));
+  RETURN_IF_ERROR(Place(cover, weights));
   RETURN_IF_ERROR(MoveAll());
   RETURN_IF_ERROR(draft_.Prepare({}, counts_, cancellation_,
                                  [this](double share) { Tell(Phase::kIndexing, share); }));
@@ -66,7 +67,7 @@ absl::Status Migration::Run(CoverKind cover) {
   }
 }
 
-absl::Status Migration::Place(CoverKind kind) {
+absl::Status Migration::Place(CoverKind kind, const LinkWeights& weights) {
   Tell(Phase::kPlacing, 0);
   StoreVersion& next = draft_.version();
   next.record.set_cover(static_cast<uint32_t>(kind));
@@ -78,7 +79,8 @@ absl::Status Migration::Place(CoverKind kind) {
                         .resource_count = next.dictionary.count(Sequence::kResources),
                         .quad_count = source_.version().triples(),
                         .shard_triples = std::vector<uint64_t>(shards),
-                        .memory_bytes = context_.workspace.budget.limit() / 2};
+                        .memory_bytes = context_.workspace.budget.limit() / 2,
+                        .link_weights = weights};
   ASSIGN_OR_RETURN(task.rdf_type,
                    context_.catalog.dictionary().Find(next.dictionary, TermView::Iri(rdf::kType)));
   StoredArrivals arrivals(source_, context_.catalog.dictionary(), cancellation_);
@@ -140,6 +142,7 @@ absl::Status Migration::Commit() {
   RememberLayouts(last.record, next.record);
   next.dictionary = last.dictionary;
   next.prefixes = last.prefixes;
+  next.clock = std::make_shared<ChangeClock>();
   return draft_.Commit(nullptr);
 }
 

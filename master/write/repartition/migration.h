@@ -19,12 +19,12 @@ class Migration {
   Migration(const WriteContext& context, const Cancellation& cancellation, Report report,
             WriteTeam team, const StoreVersion& blank, VersionScan source);
 
-  absl::Status Run(CoverKind cover);
+  absl::Status Run(CoverKind cover, size_t hops, const LinkWeights& weights);
 
  private:
   using Phase = RepartitionProgress::Phase;
 
-  absl::Status Place(CoverKind kind);
+  absl::Status Place(CoverKind kind, const LinkWeights& weights);
   absl::Status MoveAll();
   absl::StatusOr<bool> CatchUp(uint64_t most_holding_up);
   absl::Status Commit();

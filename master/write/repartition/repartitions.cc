@@ -14,7 +14,8 @@ constexpr absl::Duration kReportInterval = absl::Milliseconds(50);
 
 }  // namespace
 
-absl::Status Repartitions::Run(const RepartitionRequest& request, const Cancellation& cancellation,
+absl::Status Repartitions::Run(const RepartitionRequest& request, const LinkWeights& weights,
+                               const Cancellation& cancellation,
                                absl::FunctionRef<void(uint64_t)> on_moved) {
   if (request.slave_count)
     return absl::InvalidArgumentError(
@@ -26,17 +27,26 @@ absl::Status Repartitions::Run(const RepartitionRequest& request, const Cancella
           "another repartition is running; wait for it, or cancel it");
     progress_.emplace();
   }
-  absl::Status status = Migrate(request, cancellation, on_moved);
+  absl::Status status = Migrate(request, weights, cancellation, on_moved);
   context_.cluster.AwaitTidy();
   SetProgress(std::nullopt);
   return status;
 }
 
 // If it fails, nothing has the new layout any more, and so the slaves delete what they have of it.
-absl::Status Repartitions::Migrate(const RepartitionRequest& request,
+absl::Status Repartitions::Migrate(const RepartitionRequest& request, const LinkWeights& weights,
                                    const Cancellation& cancellation,
                                    absl::FunctionRef<void(uint64_t)> on_moved) {
   const CoverKind cover = request.cover.value_or(context_.catalog.current()->cover());
+  const size_t hops = request.hops.value_or(context_.catalog.current()->record.hops());
+  if (hops > kMostHops) return absl::InvalidArgumentError(Cat("--hops can be 0 to ", kMostHops));
+  if (request.by_workload && cover != CoverKind::kMinCut)
+    return absl::InvalidArgumentError("--by-workload weighs the links of --cover mincut");
+  if (request.by_workload && weights.empty()) {
+    return absl::FailedPreconditionError(
+        "no query that follows a link has been recorded; queries are recorded while --spare-space "
+        "is above 0");
+  }
   const ClusterLayout& old = context_.cluster.roster().layout();
   const std::vector<std::string>& slaves = request.slaves.empty() ? old.slaves : request.slaves;
   const size_t replicas = request.replicas.value_or(old.replicas);
@@ -58,7 +68,7 @@ absl::Status Repartitions::Migrate(const RepartitionRequest& request,
   };
   ASSIGN_OR_RETURN(VersionScan source, VersionScan::Open(context_.catalog, context_.cluster));
   return Migration(context_, cancellation, report, std::move(team), *blank, std::move(source))
-      .Run(cover);
+      .Run(cover, hops, weights);
 }
 
 std::optional<RepartitionProgress> Repartitions::progress() const {
@@ -77,6 +87,8 @@ std::string DescribeRepartition(const RepartitionRequest& request) {
   if (!request.slaves.empty())
     options.push_back(Cat("--slaves ", absl::StrJoin(request.slaves, ",")));
   if (request.replicas) options.push_back(Cat("--replicas ", *request.replicas));
+  if (request.hops) options.push_back(Cat("--hops ", *request.hops));
+  if (request.by_workload) options.emplace_back("--by-workload");
   return absl::StrJoin(options, " ");
 }
 

@@ -14,14 +14,15 @@ class Repartitions {
   explicit Repartitions(WriteContext context) : context_(context) {}
 
   // `on_moved` hears how many statements have been moved.
-  absl::Status Run(const RepartitionRequest& request, const Cancellation& cancellation,
-                   absl::FunctionRef<void(uint64_t)> on_moved);
+  absl::Status Run(const RepartitionRequest& request, const LinkWeights& weights,
+                   const Cancellation& cancellation, absl::FunctionRef<void(uint64_t)> on_moved);
 
   // Of the one that is running.
   std::optional<RepartitionProgress> progress() const;
 
  private:
-  absl::Status Migrate(const RepartitionRequest& request, const Cancellation& cancellation,
+  absl::Status Migrate(const RepartitionRequest& request, const LinkWeights& weights,
+                       const Cancellation& cancellation,
                        absl::FunctionRef<void(uint64_t)> on_moved);
   void SetProgress(std::optional<RepartitionProgress> progress);
 

@@ -1,0 +1,1 @@
+atoll_library(spare DEPS exec)

@@ -1,0 +1,1 @@
+atoll_library(optimiser DEPS query)

@@ -1,0 +1,1 @@
+atoll_library(planner_spare DEPS plan spare)

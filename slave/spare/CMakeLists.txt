@@ -1,0 +1,1 @@
+atoll_library(slave_spare DEPS scan spare)
