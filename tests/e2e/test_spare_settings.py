@@ -90,11 +90,21 @@ def test_only_an_admin_sees_the_structures(serve, tmp_path):
         assert bool(spare["structures"]) == (role == "admin")
 
 
+def test_a_cut_by_workload_needs_a_workload(serve):
+    server = serve("--spare-space", "64M")
+    client = Client.of(server)
+    client.load_text(chain(0, 10))
+    arguments = "repartition", "--cover", "mincut", "--by-workload"
+    assert "recorded" in client.run(*arguments, status=1).stderr
+    train(Endpoint(server))
+    assert "mincut cover" in client.run(*arguments).stderr
+
+
 def test_hops_stay_until_a_repartition_names_others(serve):
     client = Client.of(serve())
     client.load_text(chain(0, 100))
     assert "2 hops" in client.run("repartition", "--hops", "2").stderr
-    client.run("repartition", "--cover", "mincut", "--by-workload")
+    client.run("repartition", "--cover", "mincut")
     assert "Spare space: off, 2 hops" in client.run("status").stdout
     client.run("repartition", "--hops", "0")
     assert "spare" not in client.status()

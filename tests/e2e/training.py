@@ -9,7 +9,7 @@ from web import N_TRIPLES
 
 def train(endpoint, headers=()):
     """Loads a chain and repeats a join on it. Gives the status's `spare` once it has structures."""
-    endpoint.send("POST", "/store?default", chain(0, 2000), N_TRIPLES, headers).expect(201)
+    endpoint.send("POST", "/store?default", chain(0, 2000), N_TRIPLES, headers).expect(204)
 
     def built():
         endpoint.send("POST", "/sparql", TWO_STEPS, "application/sparql-query", headers).expect(200)
