@@ -1,4 +1,4 @@
-"""Draws the results that benchmarks/run or benchmarks/scaling wrote with --json.
+"""Draws the results that benchmarks/run, scaling or spare wrote with --json.
 
 Each file becomes a panel. The picture is a PNG or an SVG, by its extension.
 """
@@ -79,14 +79,32 @@ plot {", ".join(lines)}
 """
 
 
+def budget_panel(results: dict[str, Any]) -> str:
+    points = "".join(f"{trial['share'] * 100} {trial['speed_up']}\n"
+                     for trial in results["trials"] if trial["kinds"] == "all")
+    return f"""\
+$points << END
+{points}END
+set title {quoted(results["data"])}
+set xlabel 'Spare space, % of the base data'
+set ylabel 'Times as fast, with unseen constants'
+set logscale x
+set yrange [0:*]
+set offsets 0, 0, 0.3, 0
+unset key
+plot $points with linespoints linewidth 2 pointtype 7 linecolor rgb {AHEAD}, \\
+     1 dashtype 2 linecolor 'gray50'
+"""
+
+
 def panel(file: Path) -> str:
     try:
         results = json.loads(file.read_bytes())
         if isinstance(results, list):
             return STYLE + scaling_panel(results)
-        return STYLE + ratio_panel(results)
+        return STYLE + (budget_panel if "trials" in results else ratio_panel)(results)
     except (ArithmeticError, LookupError, TypeError, ValueError):
-        raise Failure(f"{file} is not from benchmarks/run or benchmarks/scaling") from None
+        raise Failure(f"{file} is not from benchmarks/run, scaling or spare") from None
 
 
 def draw(files: list[Path], terminal: str) -> bytes:

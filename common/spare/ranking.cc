@@ -36,7 +36,7 @@ std::optional<std::vector<size_t>> MakeRoom(const Claim& candidate,
   double lost = 0;
   std::vector<size_t> evicted;
   for (const size_t index : WeakestFirst(residents)) {
-    if (used <= budget - candidate.charge() && residents.size() - evicted.size() < most) break;
+    if (used <= budget - candidate.charge()) break;
     const Claim& resident = residents[index];
     lost += resident.gain;
     // A small candidate must not push out a large resident that gains more in all.
@@ -45,6 +45,11 @@ std::optional<std::vector<size_t>> MakeRoom(const Claim& candidate,
     used -= resident.charge();
     evicted.push_back(index);
   }
+  if (residents.size() - evicted.size() < most) return evicted;
+  // It lacks a place and not bytes, so their size does not count.
+  const auto least = std::ranges::min_element(residents, {}, &Claim::gain);
+  if (candidate.gain <= least->gain * kStabilityMargin) return std::nullopt;
+  evicted.push_back(least - residents.begin());
   return evicted;
 }
 

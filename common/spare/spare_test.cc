@@ -54,7 +54,7 @@ TEST(ChangeClock, TellsWhichPredicatesAreAsTheyWere) {
 }
 
 TEST(SpareFile, FilesShareALimitAndGiveTheirBytesBack) {
-  const test::ScratchFolder folder;
+  const ScratchFolder folder;
   const auto ledger = std::make_shared<SpareLedger>();
   ledger->limit = 5;
   SpareFile second(folder.path(), ledger, 4);

@@ -53,7 +53,7 @@ double Price(const PreparedQuery& query) {
 
 class Appraiser {
  public:
-  Appraiser(const Template& entry, const Inventory& inventory, QueryView& view)
+  Appraiser(const JoinTemplate& entry, const Inventory& inventory, QueryView& view)
       : entry_(entry), inventory_(inventory), view_(view), statistics_(*view.version->statistics) {}
 
   // Nothing if the plan would not use the structure, which may be null.
@@ -131,7 +131,7 @@ class Appraiser {
     return keys;
   }
 
-  const Template& entry_;
+  const JoinTemplate& entry_;
   const Inventory& inventory_;
   QueryView& view_;
   const Statistics& statistics_;
@@ -145,8 +145,8 @@ void SizeJoin(double rows, size_t shard_count, Proposal& proposal) {
   proposal.build_seconds = cells * kCellBuildSeconds;
 }
 
-std::vector<Proposal> Appraise(const Template& entry, const Inventory& inventory, SpareKinds kinds,
-                               QueryView& view) {
+std::vector<Proposal> Appraise(const JoinTemplate& entry, const Inventory& inventory,
+                               SpareKinds kinds, QueryView& view) {
   Appraiser appraiser(entry, inventory, view);
   const std::optional<double> before = appraiser.PriceWith(nullptr);
   if (!before) return {};

@@ -106,12 +106,12 @@ bool Steward::BuildHops(Cancellation& cancellation) {
 // estimate was far off.
 bool Steward::Audit(Cancellation& cancellation) {
   if (!kinds_[static_cast<size_t>(SpareKind::kStatistics)]) return false;
-  const std::vector<Template*> hottest = workload_.Hottest(kMostTemplatesWeighed, Now());
-  const auto due = std::ranges::find_if(hottest, [this](const Template* entry) {
+  const std::vector<JoinTemplate*> hottest = workload_.Hottest(kMostTemplatesWeighed, Now());
+  const auto due = std::ranges::find_if(hottest, [this](const JoinTemplate* entry) {
     return entry->seen >= std::max(2 * entry->audited, tuning_.restless ? 1 : kFirstAudit);
   });
   if (due == hottest.end()) return false;
-  Template& entry = **due;
+  JoinTemplate& entry = **due;
   entry.audited = entry.seen;
   for (const SlotTriple& pattern : entry.example.patterns) {
     if (pattern[1].is_variable() || pattern[0].is_variable() == pattern[2].is_variable()) continue;
@@ -144,7 +144,7 @@ std::vector<Steward::Candidate> Steward::Candidates() {
     candidate.claim.gain += demand.count.At(now) * demand.seconds * proposal.share;
   };
   QueryView view = MakeView();
-  for (Template* entry : workload_.Hottest(kMostTemplatesWeighed, now)) {
+  for (JoinTemplate* entry : workload_.Hottest(kMostTemplatesWeighed, now)) {
     if (entry->demand.count.At(now) < 1.5 && !tuning_.restless) continue;
     if (!entry->proposals) entry->proposals = Appraise(*entry, *inventory_, kinds_, view);
     for (const Proposal& proposal : *entry->proposals) add(proposal, entry->demand, nullptr);

@@ -19,7 +19,7 @@ bool Shares(const SlotTriple& one, const SlotTriple& other) {
 
 class Designer {
  public:
-  Designer(const Template& entry, const Statistics& statistics)
+  Designer(const JoinTemplate& entry, const Statistics& statistics)
       : entry_(entry), patterns_(entry.example.patterns), statistics_(statistics) {}
 
   std::vector<Proposal> Run() {
@@ -128,7 +128,7 @@ class Designer {
     proposals_.push_back({SpareKind::kCopies, CopyDesign{std::move(path), predicates}});
   }
 
-  const Template& entry_;
+  const JoinTemplate& entry_;
   const std::vector<SlotTriple>& patterns_;  // In the order of their predicates.
   const Statistics& statistics_;
   std::vector<Proposal> proposals_;
@@ -136,7 +136,7 @@ class Designer {
 
 }  // namespace
 
-std::vector<Proposal> DesignsFor(const Template& entry, const Statistics& statistics) {
+std::vector<Proposal> DesignsFor(const JoinTemplate& entry, const Statistics& statistics) {
   return Designer(entry, statistics).Run();
 }
 

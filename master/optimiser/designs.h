@@ -7,6 +7,6 @@
 namespace atl {
 
 // The copies and stored joins that might serve a template. Only their kinds and designs are set.
-std::vector<Proposal> DesignsFor(const Template& entry, const Statistics& statistics);
+std::vector<Proposal> DesignsFor(const JoinTemplate& entry, const Statistics& statistics);
 
 }  // namespace atl

@@ -50,7 +50,7 @@ void Optimiser::Run() {
   while (!stopping_) {
     const Clock::time_point start = Clock::now();
     const bool improved = RunRound(lock);
-    if (steward_->is_off()) {
+    if (off_) {
       changed_.wait(lock, woken);
     } else if (!improved) {
       changed_.wait_for(lock, tick, woken);
@@ -79,6 +79,7 @@ bool Optimiser::RunRound(Lock& lock) {
   status_ = std::move(status);
   link_costs_ = std::move(link_costs);
   hops_outcome_ = steward_->HopsOutcome(hops_generation_);
+  off_ = steward_->is_off();
   reviewed_ = asked;
   changed_.notify_all();
   lock.unlock();
@@ -115,9 +116,8 @@ SpareStatus Optimiser::Status() {
   status.budget_bytes = budget_bytes_;
   status.kinds = kinds_;
   status.hops = version->record.hops();
-  const bool off = budget_bytes_ == 0 && status.hops == 0;
   status.settled =
-      off || (!busy_ && weighed_ == version->clock->latest() && coordinator_.spare().IsQuiet());
+      off_ || (!busy_ && weighed_ == version->clock->latest() && coordinator_.spare().IsQuiet());
   return status;
 }
 

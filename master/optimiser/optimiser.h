@@ -53,6 +53,7 @@ class Optimiser {
   uint64_t reviewed_ = 0;
   Cancellation* building_ = nullptr;
   bool stopping_ = false;
+  bool off_ = false;
   bool busy_ = true;
   Tick weighed_ = 0;  // The latest tick when the last round began.
   SpareStatus status_;

@@ -87,18 +87,22 @@ void Steward::Retire() {
 void Steward::Publish() {
   if (inventory_ && stocked_changes_ == stock_.changes()) return;
   stocked_changes_ = stock_.changes();
+  std::vector<std::shared_ptr<const Structure>> structures;
+  for (const Resident& resident : stock_.residents()) structures.push_back(resident.structure);
   auto inventory = std::make_shared<Inventory>(
-      Inventory{.serial = ++last_serial_,
-                .records = budget_bytes_ > 0,
+      Inventory{.records = budget_bytes_ > 0,
                 .hints = kinds_[static_cast<size_t>(SpareKind::kNeighbours)],
                 .restless = tuning_.restless,
                 .generation = outposts_.generation(),
                 .links = outposts_.links()});
-  std::vector<std::shared_ptr<const Structure>> structures;
-  for (const Resident& resident : stock_.residents()) structures.push_back(resident.structure);
   inventory->Stock(std::move(structures));
+  if (!inventory_ || inventory->copies != inventory_->copies ||
+      inventory->joins != inventory_->joins || inventory->counts != inventory_->counts) {
+    ++last_serial_;
+    workload_.ForgetProposals();
+  }
+  inventory->serial = last_serial_;
   inventory_ = std::move(inventory);
-  workload_.ForgetProposals();
   coordinator_.spare().Publish(budget_bytes_ > 0 || hops_ > 0 ? inventory_ : nullptr);
 }
 
@@ -139,7 +143,8 @@ Builder Steward::BuilderFor(std::shared_ptr<const Sight> sight, absl::Duration t
 
 std::optional<absl::Status> Steward::HopsOutcome(uint64_t generation) const {
   if (inventory_ == nullptr || outposts_.generation() < generation) return std::nullopt;
-  return hops_ == 0 ? absl::OkStatus() : hops_outcome_;
+  if (hops_ == 0) return absl::OkStatus();
+  return outposts_.all_present() ? hops_outcome_ : absl::UnavailableError("a slave is down");
 }
 
 SpareStatus Steward::Status() {

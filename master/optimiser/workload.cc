@@ -102,7 +102,7 @@ void Workload::Add(JoinDesign join, const Observation& observation, double secon
   PutSized(observation.labels ? "+" + *observation.labels : "", key);
   Put(shape, key);
   Prune(templates_, kMostTemplates, now);
-  Template& entry = templates_[key];
+  JoinTemplate& entry = templates_[key];
   for (size_t slot = 0; slot < 3 * entry.example.patterns.size(); ++slot) {
     if (entry.varied[slot] ||
         entry.example.patterns[slot / 3][slot % 3] == join.patterns[slot / 3][slot % 3])
@@ -115,12 +115,12 @@ void Workload::Add(JoinDesign join, const Observation& observation, double secon
   ++entry.seen;
 }
 
-std::vector<Template*> Workload::Hottest(size_t count, double now) {
-  std::vector<Template*> hottest;
+std::vector<JoinTemplate*> Workload::Hottest(size_t count, double now) {
+  std::vector<JoinTemplate*> hottest;
   hottest.reserve(templates_.size());
   for (auto& [key, entry] : templates_) hottest.push_back(&entry);
   std::ranges::sort(hottest, std::greater(),
-                    [now](const Template* entry) { return CostOf(entry->demand, now); });
+                    [now](const JoinTemplate* entry) { return CostOf(entry->demand, now); });
   hottest.resize(std::min(count, hottest.size()));
   return hottest;
 }

@@ -34,7 +34,7 @@ struct Demand {
 
 // The basic graph patterns that differ only in their subjects' and objects' constants, the names of
 // their variables and their order.
-struct Template {
+struct JoinTemplate {
   Demand demand;
   JoinDesign example;      // The latest.
   std::bitset<64> varied;  // For each slot, three to a pattern: it has had several constants.
@@ -58,7 +58,7 @@ class Workload {
   void Add(const Observation& observation, double now);
 
   // Those that cost most come first.
-  std::vector<Template*> Hottest(size_t count, double now);
+  std::vector<JoinTemplate*> Hottest(size_t count, double now);
   const std::map<std::string, Repeat>& repeats() const { return repeats_; }
 
   // For each predicate, the faded time of the queries that follow it from one subject to another.
@@ -69,7 +69,7 @@ class Workload {
  private:
   void Add(JoinDesign join, const Observation& observation, double seconds, double now);
 
-  std::map<std::string, Template> templates_;
+  std::map<std::string, JoinTemplate> templates_;
   std::map<std::string, Repeat> repeats_;
 };
 

@@ -26,4 +26,22 @@ absl::StatusOr<RequestId> ParseRequestId(std::string_view text) {
       Cat(QuoteForMessage(text), " is not a request's ID, which is a number from the activity"));
 }
 
+absl::StatusOr<SpareKinds> ParseSpareKinds(std::string_view text) {
+  SpareKinds kinds;
+  for (const absl::string_view item : absl::StrSplit(ToAbsl(text), ',')) {
+    const std::string name = absl::AsciiStrToLower(absl::StripAsciiWhitespace(item));
+    const auto* const known = std::ranges::find(kSpareKindNames, name);
+    if (known != kSpareKindNames.end()) {
+      kinds.set(known - kSpareKindNames.begin());
+    } else if (name == "all") {
+      kinds = kEverySpareKind;
+    } else {
+      return absl::InvalidArgumentError(Cat(QuoteForMessage(name),
+                                            " is not a kind of structure: use copies, neighbours, "
+                                            "joins, results, statistics or all"));
+    }
+  }
+  return kinds;
+}
+
 }  // namespace atl

@@ -46,7 +46,7 @@ void NeighbourIndexes::NoteScan(const Hub& hub, Tick changed, uint64_t degree,
   if (members) {
     saved = std::max(0.0, whole - static_cast<double>(*members) * kLookUpSeconds);
     record.yield += (saved / whole - record.yield) / 4;
-    ++record.uses;
+    record.uses += *members < degree ? 1 : 0;
     record.saved_seconds += saved;
     unreported_seconds_ += saved;
   }
@@ -73,10 +73,13 @@ void NeighbourIndexes::Tend(const node::TendSpare& request, const ShardVersion* 
     record.spent.Add(absl::ToDoubleSeconds(absl::Now() - start), FadingTime(fading_milliseconds_));
     record.index = index.value_or(nullptr);
     record.bytes = index.ok() ? record.index->table.bytes() : 2 * room;
+    if (!index.ok()) record.gain = {};
     record.uses = 0;
     record.saved_seconds = 0;
     report.set_built(index.ok() ? 1 : 0);
   }
+  if (const auto ripe = Ripe(request); !ripe.empty())
+    SetClaim(ripe.front().first, *report.mutable_wanted());
   Describe(report);
 }
 
@@ -109,9 +112,8 @@ void NeighbourIndexes::Drop(const node::TendSpare& request, node::SpareReport& r
   }
 }
 
-// Makes room for the best that has repaid its building, or else asks the master for more.
-std::optional<Hub> NeighbourIndexes::Choose(const node::TendSpare& request,
-                                            node::SpareReport& report) {
+// Those that would have repaid their building, the best first.
+std::vector<std::pair<Claim, Hub>> NeighbourIndexes::Ripe(const node::TendSpare& request) const {
   const double now = FadingTime(fading_milliseconds_);
   std::vector<std::pair<Claim, Hub>> ripe;
   for (const auto& [hub, record] : records_) {
@@ -120,15 +122,17 @@ std::optional<Hub> NeighbourIndexes::Choose(const node::TendSpare& request,
       ripe.emplace_back(ClaimOf(record), hub);
   }
   std::ranges::sort(ripe, std::greater(), [](const auto& entry) { return entry.first.worth(); });
+  return ripe;
+}
+
+// Makes room for the best that it can.
+std::optional<Hub> NeighbourIndexes::Choose(const node::TendSpare& request,
+                                            node::SpareReport& report) {
   std::vector<Record*> residents;
   const std::vector<Claim> claims = Residents(residents);
-  for (const auto& [claim, hub] : ripe) {
+  for (const auto& [claim, hub] : Ripe(request)) {
     const auto evicted = MakeRoom(claim, claims, request.own_share(), kMostIndexes);
-    if (!evicted) {
-      if (!report.has_wanted() && claims.size() < kMostIndexes)
-        SetClaim(claim, *report.mutable_wanted());
-      continue;
-    }
+    if (!evicted) continue;
     for (const size_t index : *evicted) residents[index]->index = nullptr;
     report.set_evicted(report.evicted() + evicted->size());
     return hub;

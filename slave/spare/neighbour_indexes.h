@@ -41,7 +41,7 @@ class NeighbourIndexes {
   // Null unless there is one that is exact for a version whose ticks these are.
   std::shared_ptr<const Index> Find(const Hub& hub, Tick changed, Tick latest);
 
-  // A scan met so many neighbours. `members` is how many of them the index gave, if there was one.
+  // A scan met so many neighbours. If there was an index, `members` is how many it looked at.
   void NoteScan(const Hub& hub, Tick changed, uint64_t degree, std::optional<uint64_t> members);
 
   // Drops what is stale or beyond the share, and builds one index if `version` is not null.
@@ -65,6 +65,7 @@ class NeighbourIndexes {
   Claim ClaimOf(const Record& record) const;
   std::vector<Claim> Residents(std::vector<Record*>& records);
   void Drop(const node::TendSpare& request, node::SpareReport& report);
+  std::vector<std::pair<Claim, Hub>> Ripe(const node::TendSpare& request) const;
   std::optional<Hub> Choose(const node::TendSpare& request, node::SpareReport& report);
   void Forget();
   void Describe(node::SpareReport& report);

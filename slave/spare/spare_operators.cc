@@ -56,15 +56,16 @@ absl::Status RunNeighbourScan(const PlanNode& node, ShardView version, Neighbour
   const auto [changed, latest] = node.ticks;
   uint64_t count = 0;
   const std::shared_ptr<const NeighbourIndexes::Index> index = indexes.Find(hub, changed, latest);
-  if (!index) {
+  const std::array group = {value.is_variable() ? trait.constant : value.constant, kUnbound};
+  // To look up most of the neighbours takes longer than to scan them all.
+  if (!index || index->table.CountAtLeast(group) > index->degree / 2) {
     RETURN_IF_ERROR(RunMatch(node, version, fragment, [&](Batch& batch) {
       count += batch.rows;
       return sink(batch);
     }));
-    indexes.NoteScan(hub, changed, count, std::nullopt);
+    indexes.NoteScan(hub, changed, count, index ? std::optional(count) : std::nullopt);
     return absl::OkStatus();
   }
-  const std::array group = {value.is_variable() ? trait.constant : value.constant, kUnbound};
   const auto members = [&](Sink look_up) {
     Batch neighbours(1);
     const auto take = [&](Batch& rows) {

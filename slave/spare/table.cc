@@ -46,17 +46,29 @@ absl::Status SpareTable::AddRun(const Batch& rows) {
   return absl::OkStatus();
 }
 
-absl::Status SpareTable::Read(std::span<const TermId> constants, size_t batch_rows, Sink sink,
-                              absl::FunctionRef<absl::Status()> checkpoint) const {
+std::span<const SpareTable::PageRecord> SpareTable::PagesWith(std::span<const TermId> constants,
+                                                              std::span<const PageRecord> run) {
   Prefix low{};
   Prefix high;
   high.fill(TermId{~uint64_t{0}});
   for (size_t i = 0; i < std::min(low.size(), constants.size()) && constants[i] != kUnbound; ++i)
     low[i] = high[i] = constants[i];
+  const auto first = std::ranges::lower_bound(run, low, {}, &PageRecord::last);
+  return {first, std::ranges::upper_bound(first, run.end(), high, {}, &PageRecord::first)};
+}
+
+uint64_t SpareTable::CountAtLeast(std::span<const TermId> constants) const {
+  uint64_t inner_pages = 0;
+  for (const std::vector<PageRecord>& run : runs_)
+    inner_pages += std::max<size_t>(PagesWith(constants, run).size(), 2) - 2;
+  return inner_pages * page_rows_;
+}
+
+absl::Status SpareTable::Read(std::span<const TermId> constants, size_t batch_rows, Sink sink,
+                              absl::FunctionRef<absl::Status()> checkpoint) const {
   for (const std::vector<PageRecord>& run : runs_) {
-    for (auto page = std::ranges::lower_bound(run, low, {}, &PageRecord::last);
-         page != run.end() && page->first <= high; ++page) {
-      RETURN_IF_ERROR(ReadPage(*page, constants, batch_rows, sink));
+    for (const PageRecord& page : PagesWith(constants, run)) {
+      RETURN_IF_ERROR(ReadPage(page, constants, batch_rows, sink));
       RETURN_IF_ERROR(checkpoint());
     }
   }

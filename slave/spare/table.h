@@ -25,6 +25,9 @@ class SpareTable {
   absl::Status Read(std::span<const TermId> constants, size_t batch_rows, Sink sink,
                     absl::FunctionRef<absl::Status()> checkpoint) const;
 
+  // At least so many rows have the leading ones of the constants.
+  uint64_t CountAtLeast(std::span<const TermId> constants) const;
+
   uint64_t bytes() const { return file_->size(); }
   uint64_t rows() const { return rows_; }
 
@@ -41,6 +44,8 @@ class SpareTable {
   };
 
   static Prefix PrefixOf(const Batch& rows, size_t row);
+  static std::span<const PageRecord> PagesWith(std::span<const TermId> constants,
+                                               std::span<const PageRecord> run);
   absl::Status ReadPage(const PageRecord& page, std::span<const TermId> constants,
                         size_t batch_rows, Sink sink) const;
 

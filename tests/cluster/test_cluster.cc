@@ -12,21 +12,27 @@ namespace atl::test {
 
 std::string ToString(const ClusterOptions& options) {
   const Tuning& tuning = options.master.tuning;
-  return Cat(options.slaves, options.transport == Transport::kGrpc ? " gRPC" : " embedded",
-             " slaves, ", options.master.replicas.value_or(1), " replicas, cover ",
-             CoverName(options.cover),
-             options.master.union_default_graph ? ", union default graph" : "", ", batch_rows ",
-             tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ",
-             tuning.credit_window, ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ",
-             tuning.sort_run_rows, ", operator_bytes ", tuning.operator_bytes, ", logged_quads ",
-             tuning.logged_quads, ", checkpoint_quads ", tuning.checkpoint_quads,
-             ", quiet_milliseconds ", tuning.quiet_milliseconds);
+  return Cat(
+      options.slaves, options.transport == Transport::kGrpc ? " gRPC" : " embedded", " slaves, ",
+      options.master.replicas.value_or(1), " replicas, cover ", CoverName(options.cover),
+      options.master.union_default_graph ? ", union default graph" : "", ", batch_rows ",
+      tuning.batch_rows, ", page_rows ", tuning.page_rows, ", credit_window ", tuning.credit_window,
+      ", chunk_bytes ", tuning.chunk_bytes, ", sort_run_rows ", tuning.sort_run_rows,
+      ", operator_bytes ", tuning.operator_bytes, ", logged_quads ", tuning.logged_quads,
+      ", checkpoint_quads ", tuning.checkpoint_quads, ", quiet_milliseconds ",
+      tuning.quiet_milliseconds, ", spare bytes ", options.master.spare.budget_bytes.value_or(0),
+      " for ", options.master.spare.kinds.value_or(kEverySpareKind).to_string(), ", hops ",
+      options.hops);
 }
 
 absl::StatusOr<std::unique_ptr<TestCluster>> TestCluster::Start(
     const ClusterOptions& options, const std::vector<Upload>& uploads) {
   std::unique_ptr<TestCluster> cluster(new TestCluster(options));
   RETURN_IF_ERROR(cluster->Restart());
+  if (options.hops > 0) {
+    Cancellation cancellation;
+    RETURN_IF_ERROR(cluster->service().Repartition({.hops = options.hops}, cancellation).status());
+  }
   for (const Upload& upload : uploads) RETURN_IF_ERROR(cluster->Load(upload).status());
   return cluster;
 }
@@ -68,6 +74,16 @@ absl::Status TestCluster::Repartition(CoverKind cover, size_t slaves, size_t rep
   options_.slaves = slaves;
   options_.master.replicas = replicas;
   return absl::OkStatus();
+}
+
+absl::StatusOr<SpareStatus> TestCluster::AwaitOptimiser() {
+  SpareStatus spare;
+  const bool settled = Eventually([&] {
+    spare = service_->GetStatusWithUsage().value().spare.value_or(SpareStatus());
+    return spare.settled;
+  });
+  if (settled) return spare;
+  return absl::DeadlineExceededError("the space optimiser does not settle");
 }
 
 absl::Status TestCluster::StartOverGrpc(MasterOptions master) {

@@ -25,6 +25,7 @@ struct ClusterOptions {
   size_t slaves = 3;
   CoverKind cover = CoverKind::kHash;
   MasterOptions master;  // The cluster sets the directory and the slaves.
+  size_t hops = 0;
 };
 
 // One line, for the report of a failure.
@@ -64,6 +65,9 @@ class TestCluster {
   absl::StatusOr<Answer> Dump(const GraphSet& graphs = {});
 
   absl::Status Repartition(CoverKind cover, size_t slaves, size_t replicas);
+
+  // Waits until the space optimiser has done all that the queries so far call for.
+  absl::StatusOr<SpareStatus> AwaitOptimiser();
 
   // Stops every node, and starts them again on their folders. A master that outlives its slaves, as
   // it can over gRPC, makes no last checkpoint, so the next start replays its log.

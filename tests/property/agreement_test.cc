@@ -5,6 +5,7 @@
 //   ATOLL_PROPERTY_SEED      the first round's seed; each later round adds one
 //   ATOLL_PROPERTY_SHARD     "2/4" runs the second of each four rounds
 //   ATOLL_PROPERTY_FAILURES  how many failures to shrink and report before stopping (1)
+//   ATOLL_PROPERTY_SPARE     the percentage of clusters with a restless space optimiser (30)
 //   ATOLL_PROPERTY_TRACE     1 prints each query before it runs, to find one that crashes
 
 #include <gtest/gtest.h>

@@ -6,6 +6,7 @@
 #include "absl/strings/ascii.h"
 #include "common/base/status.h"
 #include "common/rdf/vocabulary.h"
+#include "tests/property/settings.h"
 
 namespace atl::test {
 namespace {
@@ -195,6 +196,12 @@ ClusterOptions RandomClusterOptions(Random& random) {
       .cover = RandomCover(random),
       .master = {.union_default_graph = random.Percent(25), .tuning = RandomTuning(random)}};
   options.master.replicas = std::min(options.slaves, random.OneOf<size_t>({1, 1, 2, 3}));
+  if (!random.Percent(Setting("ATOLL_PROPERTY_SPARE", 30))) return options;
+  options.master.tuning.restless = true;
+  options.hops = random.OneOf<size_t>({0, 0, 1, 2});
+  options.master.spare = {random.OneOf<uint64_t>({0, 30'000, 100'000, 1 << 24, 1 << 24}),
+                          SpareKinds(1 + random.Below(kEverySpareKind.to_ulong()))};
+  if (options.master.spare.budget_bytes == 0) options.hops = 1 + random.Below(2);
   return options;
 }
 

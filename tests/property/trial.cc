@@ -12,6 +12,8 @@ namespace {
 // How many other sets of free choices the reference tries before it calls an answer wrong.
 constexpr uint64_t kOtherSeeds = 200;
 
+constexpr size_t kMostAskedAgain = 3;
+
 // A random update may double the store, within these bounds.
 constexpr size_t kRoomyStore = 150;
 constexpr size_t kLargestStore = 2000;
@@ -132,6 +134,11 @@ Verdict Trial::Dump(const GraphSet& graphs) {
 
 Verdict Trial::AndDump(Verdict verdict) {
   if (verdict.kind == Verdict::Kind::kDiffered) return verdict;
+  for (const std::string& query : optimised_) {
+    Verdict again = Ask(query, false);
+    if (again.kind == Verdict::Kind::kDiffered)
+      return {again.kind, Cat("asked again: ", query, "\n", again.detail)};
+  }
   const Verdict contents = Dump({});
   return contents.kind == Verdict::Kind::kDiffered ? contents : verdict;
 }
@@ -147,6 +154,17 @@ Verdict Trial::Repartition(CoverKind cover, size_t slaves, size_t replicas) {
 }
 
 Verdict Trial::Judge(const std::string& query, bool skip_if_empty) {
+  Verdict first = Ask(query, skip_if_empty);
+  if (!options_.master.tuning.restless || !RequireSuccess(first).ok()) return first;
+  const absl::StatusOr<SpareStatus> spare = cluster_->AwaitOptimiser();
+  if (!spare.ok()) return Failure(spare.status());
+  if (spare->used_bytes > spare->budget_bytes)
+    return Failure(absl::InternalError("the spare space is over its budget"));
+  if (optimised_.size() == kMostAskedAgain) optimised_.pop_front();
+  return Ask(optimised_.emplace_back(query), false);
+}
+
+Verdict Trial::Ask(const std::string& query, bool skip_if_empty) {
   const absl::StatusOr<Expectation> expected = Expect(query, 0);
   if (absl::IsResourceExhausted(expected.status())) return {Verdict::Kind::kTooLarge};
   if (!expected.ok()) return {Verdict::Kind::kInvalid, expected.status().ToString()};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <span>
 #include <string>
@@ -44,6 +45,8 @@ class Trial {
   Verdict Load(const Upload& upload, CoverKind cover);
   Verdict Update(const std::string& update);
 
+  // A restless space optimiser then builds all that it can for the query, which is asked again. So
+  // it is after each of the next few writes.
   Verdict Judge(const std::string& query, bool skip_if_empty = false);
   Verdict Dump(const GraphSet& graphs);
   Verdict Restart(bool slaves_first);
@@ -66,6 +69,7 @@ class Trial {
       : cluster_(std::move(cluster)), options_(std::move(options)) {}
 
   absl::StatusOr<Expectation> Expect(const std::string& query, uint64_t seed) const;
+  Verdict Ask(const std::string& query, bool skip_if_empty);
   Verdict AndDump(Verdict verdict);
   reference::Options ReferenceOptions(uint64_t seed) const;
   bool DependsOnChoices(const UpdateRequest& request, const reference::Store& before,
@@ -75,6 +79,7 @@ class Trial {
   ClusterOptions options_;
   reference::Store store_;
   QueryRequest viewer_;
+  std::deque<std::string> optimised_;  // The latest queries.
 };
 
 }  // namespace atl::test

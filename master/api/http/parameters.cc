@@ -56,24 +56,6 @@ absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value) {
       Cat(name, " must be true or false, not ", QuoteForMessage(value)));
 }
 
-absl::StatusOr<SpareKinds> ParseSpareKinds(std::string_view text) {
-  SpareKinds kinds;
-  for (const absl::string_view item : absl::StrSplit(ToAbsl(text), ',')) {
-    const std::string name = absl::AsciiStrToLower(absl::StripAsciiWhitespace(item));
-    const auto* const known = std::ranges::find(kSpareKindNames, name);
-    if (known != kSpareKindNames.end()) {
-      kinds.set(known - kSpareKindNames.begin());
-    } else if (name == "all") {
-      kinds = kEverySpareKind;
-    } else {
-      return absl::InvalidArgumentError(Cat(QuoteForMessage(name),
-                                            " is not a kind of structure: use copies, neighbours, "
-                                            "joins, results, statistics or all"));
-    }
-  }
-  return kinds;
-}
-
 bool IsAboutLabels(std::string_view name) {
   return name == "label" || name == "authorisations" || name == "authorizations";
 }
