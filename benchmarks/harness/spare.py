@@ -122,7 +122,10 @@ class Bench:
             call(self._clusters[1], "PUT", f"/api/spare-space?size={size}&for={kinds}")
         self._train()
         spare = self._spare()
-        timings = [Timing(each.name, self._time(each.name, each.unseen),
+        # The warm-up has shown both clusters these texts, and neither must have kept its plan.
+        comment = f"\n# {kinds} {share}"
+        timings = [Timing(each.name,
+                          self._time(each.name, [text + comment for text in each.unseen]),
                           self._time(each.name, each.training[:TIMED_INSTANCES]),
                           *self._traffic(each.unseen)) for each in self._templates]
         return Trial(kinds, share, spare["used_bytes"], len(spare["structures"]), timings,

@@ -11,8 +11,8 @@
 #include "common/rdf/read/characters.h"
 #include "master/api/grpc/grpc_server.h"
 #include "master/api/http/access_policy.h"
-#include "master/api/http/parameters.h"
 #include "master/federation/url.h"
+#include "master/service/spellings.h"
 
 namespace atl::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
-#include "master/api/http/parameters.h"
 #include "master/service/json.h"
+#include "master/service/spellings.h"
 
 namespace atl::cli {
 namespace {

@@ -1,7 +1,10 @@
 #include "master/service/spellings.h"
 
+#include <algorithm>
 #include <charconv>
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
 

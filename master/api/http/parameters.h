@@ -6,7 +6,6 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
 #include "master/service/access.h"
-#include "master/service/spare.h"
 
 namespace atl {
 
@@ -17,9 +16,6 @@ absl::Status ForEachParameter(std::string_view encoded,
 
 // The value of a parameter that is true or false.
 absl::StatusOr<bool> ParseFlag(std::string_view name, std::string_view value);
-
-// Some of kSpareKindNames with commas between them, or "all". The command line takes the same.
-absl::StatusOr<SpareKinds> ParseSpareKinds(std::string_view text);
 
 // For the parameters `label` and `authorisations`.
 bool IsAboutLabels(std::string_view name);

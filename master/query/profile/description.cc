@@ -112,7 +112,7 @@ class Labeller {
   }
 
   Label OfTable(const PlanNode& node) const {
-    std::string detail = Cat("spare join ", node.structure, " for");
+    std::string detail = Cat(node.structure, " of the spare space, for");
     for (size_t i = 0; i < node.keys.size(); ++i) {
       detail += " " + (node.branches[i] == kUnbound ? notation_.Of(node.keys[i])
                                                     : notation_.Of(node.branches[i]));
