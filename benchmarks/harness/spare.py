@@ -146,7 +146,7 @@ class Bench:
             turn += 1
             if turn % 50 == 0:
                 self._spare()
-        self._clusters[1].master.process.wait_for(lambda: self._spare()["settled"],
+        self._clusters[1].master.process.wait_for(lambda: bool(self._spare()["settled"]),
                                                   "the optimiser to settle")
 
     def _time(self, name: str, texts: list[str]) -> Pair:

@@ -57,7 +57,7 @@ class Appraiser {
       : entry_(entry), inventory_(inventory), view_(view), statistics_(*view.version->statistics) {}
 
   // Nothing if the plan would not use the structure, which may be null.
-  std::optional<double> PriceWith(std::shared_ptr<const Structure> imagined) {
+  std::optional<double> PriceWith(const std::shared_ptr<const Structure>& imagined) {
     auto inventory = std::make_shared<Inventory>(Inventory{.restless = inventory_.restless});
     auto structures = inventory_.structures;
     if (imagined) structures.insert(structures.begin(), imagined);

@@ -73,8 +73,7 @@ bool Steward::Improve(Cancellation& cancellation) {
       return true;
     }
     if (!stock_.HasRoom(candidate.claim, Budget(), Now())) continue;
-    Build(candidate, cancellation);
-    return true;
+    return Build(candidate, cancellation);
   }
   return WidenOwnShare(0);
 }
@@ -216,7 +215,8 @@ void Steward::Measure(const Candidate& candidate, Cancellation& cancellation) {
   experience.build_seconds = sized.build_seconds;
 }
 
-void Steward::Build(const Candidate& candidate, Cancellation& cancellation) {
+// False if it has to wait for room.
+bool Steward::Build(const Candidate& candidate, Cancellation& cancellation) {
   totals_.evicted += stock_.MakeRoom(candidate.claim, Budget(), Now()).value_or(0);
   Publish();
   Tend(false);
@@ -224,7 +224,7 @@ void Steward::Build(const Candidate& candidate, Cancellation& cancellation) {
   const uint64_t taken =
       std::max(stock_.Charge(Now()), outposts_.report().used + stock_.BytesOnMaster());
   const uint64_t room = Budget() - std::min(Budget(), taken);
-  if (room < candidate.claim.charge()) return;
+  if (room < candidate.claim.charge()) return false;
   const absl::Time start = absl::Now();
   const Demand& demand = *candidate.demand;
   const bool as_seen = candidate.proposal.kind != SpareKind::kStatistics;
@@ -240,13 +240,14 @@ void Steward::Build(const Candidate& candidate, Cancellation& cancellation) {
     experience.hopeless = absl::IsInvalidArgument(built.status());
     experience.spent.Add(candidate.claim.gain, Now());
     if (absl::IsResourceExhausted(built.status())) experience.bytes = room + room / 2;
-    return;
+    return true;
   }
   experience.bytes = built->bytes;
   Resident resident = {.key = candidate.key,
                        .seconds_a_use = candidate.claim.gain / candidate.uses};
   resident.gain.Add(candidate.claim.gain, Now());
   Admit(*std::move(built), candidate.proposal.kind, candidate.request, std::move(resident));
+  return true;
 }
 
 void Steward::Admit(Builder::Built built, SpareKind kind, const QueryRequest* request,

@@ -14,6 +14,9 @@ constexpr size_t kRoundsAQuietTime = 4;
 
 constexpr std::chrono::milliseconds kLookInterval(20);
 
+// For the queries that still read what a smaller budget has evicted.
+constexpr int kMostLooks = 50;
+
 }  // namespace
 
 Optimiser::Optimiser(Catalog& catalog, Cluster& cluster, Coordinator& coordinator,
@@ -105,6 +108,10 @@ SpareStatus Optimiser::Set(const SpareSettings& settings) {
     budget_bytes_ = settings.budget_bytes.value_or(budget_bytes_);
     kinds_ = settings.kinds.value_or(kinds_);
     AwaitReview(lock);
+    for (int look = 0; look < kMostLooks && status_.used_bytes > budget_bytes_; ++look) {
+      changed_.wait_for(lock, kLookInterval);
+      AwaitReview(lock);
+    }
   }
   return Status();
 }

@@ -6,6 +6,7 @@
 namespace atl {
 
 void Steward::Review(uint64_t budget_bytes, SpareKinds kinds) {
+  const bool was_off = is_off();  // If not, the slaves may be building what was cancelled.
   version_ = catalog_.current();
   hops_ = version_->layout->shard_count() > 1 ? version_->record.hops() : 0;
   budget_bytes_ = budget_bytes;
@@ -27,7 +28,7 @@ void Steward::Review(uint64_t budget_bytes, SpareKinds kinds) {
   if (!kinds_[static_cast<size_t>(SpareKind::kNeighbours)]) stock_.SetOwnShare({});
   totals_.evicted += stock_.Shrink(Budget(), Now());
   Publish();
-  if (!is_off()) Tend(false);
+  if (!was_off || !is_off()) Tend(false);
 }
 
 // For each replica. A disk that is low lowers it.

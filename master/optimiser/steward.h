@@ -80,7 +80,7 @@ class Steward {
   bool IsRipe(Candidate& candidate);
   bool WidenOwnShare(double to_beat);
   void Measure(const Candidate& candidate, Cancellation& cancellation);
-  void Build(const Candidate& candidate, Cancellation& cancellation);
+  bool Build(const Candidate& candidate, Cancellation& cancellation);
   void Admit(Builder::Built built, SpareKind kind, const QueryRequest* request, Resident resident);
   Experience& ExperienceOf(const std::string& key);
 

@@ -63,8 +63,8 @@ void NeighbourIndexes::Tend(const node::TendSpare& request, const ShardVersion* 
   Drop(request, report);
   Forget();
   if (const std::optional<Hub> hub = version != nullptr ? Choose(request, report) : std::nullopt) {
-    std::vector<Record*> residents;
-    const uint64_t room = request.own_share() - TotalCharge(Residents(residents));
+    std::vector<Record*> others;
+    const uint64_t room = request.own_share() - TotalCharge(Residents(others));
     lock.unlock();
     const absl::Time start = absl::Now();
     const auto index = Build(*hub, *version, request.latest_tick(), room);
@@ -78,8 +78,13 @@ void NeighbourIndexes::Tend(const node::TendSpare& request, const ShardVersion* 
     record.saved_seconds = 0;
     report.set_built(index.ok() ? 1 : 0);
   }
-  if (const auto ripe = Ripe(request); !ripe.empty())
-    SetClaim(ripe.front().first, *report.mutable_wanted());
+  std::vector<Record*> residents;
+  const std::vector<Claim> claims = Residents(residents);
+  for (const auto& [claim, hub] : Ripe(request)) {
+    if (!MakeRoom(claim, claims, kNoLimit, kMostIndexes)) continue;  // More bytes would not help.
+    SetClaim(claim, *report.mutable_wanted());
+    break;
+  }
   Describe(report);
 }
 

@@ -174,6 +174,20 @@ TEST_F(SpareSpace, ARepeatedResultIsStoredUnlessItMayDiffer) {
   EXPECT_NE(Difference({Ask(random)}, Ask(random)), "");
 }
 
+TEST_F(SpareSpace, AResultDoesNotOutliveTheIdOfAPredicateThatIsSwept) {
+  const auto old = [](size_t) { return "SELECT * { ?s :old ?o }"; };
+  Update("INSERT DATA { :a :old :b }");
+  Update("DELETE DATA { :a :old :b }");
+  Update("DELETE WHERE { ?p :lives ?town }");  // Too few for a sweep, and then enough.
+  Allow(kPlenty, Only(SpareKind::kResults));
+  TrainUntilUsed(old, ":old");
+  const uint64_t terms = cluster_->service().GetStatus().value().terms;
+  Update("DELETE WHERE { ?p :works ?firm }");
+  ASSERT_TRUE(Eventually([&] { return cluster_->service().GetStatus().value().terms < terms; }));
+  Update("INSERT DATA { :a :old :c }");
+  EXPECT_EQ(Ask(old(0)).rows.size(), 1U);
+}
+
 TEST_F(SpareSpace, AWriteRetiresWhatReadsItsPredicateAndNothingElse) {
   Allow(kPlenty, Only(SpareKind::kJoins));
   Train(Goods, [&](const SpareStatus&) { return Profile(Goods(1)).operators.size() == 3; });
@@ -211,10 +225,10 @@ TEST_F(SpareSpace, TheStructuresFollowAShiftingWorkloadAndRestOnASteadyOne) {
   Start(1);
   Allow(kPlenty, Only(SpareKind::kJoins));
   Train(Friends, [&](const SpareStatus&) { return is_stored(Friends); });
-  uint64_t largest = 0;
-  for (const SpareStructure& built : Status().structures) largest = std::max(largest, built.bytes);
+  const std::vector<SpareStructure> built_first = cluster_->AwaitOptimiser().value().structures;
+  const uint64_t bytes = std::ranges::max(built_first, {}, &SpareStructure::id).bytes;
   Allow(0);
-  Allow(largest + largest / 4, Only(SpareKind::kJoins));  // For either join, and not for both.
+  Allow(bytes + bytes / 4, Only(SpareKind::kJoins));  // For either join, and not for both.
   for (const Workload& workload : std::vector<Workload>{Friends, Goods, Friends}) {
     Train(workload, [&](const SpareStatus&) { return is_stored(workload); });
     const uint64_t built = cluster_->AwaitOptimiser().value().built;

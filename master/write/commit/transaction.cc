@@ -175,6 +175,8 @@ absl::Status Transaction::Sweep() {
   ASSIGN_OR_RETURN(TermMarks marks, draft_.MarkTerms(*cancellation_));
   draft_.version().record.set_unswept(0);
   swept_ = true;
+  // A predicate that is swept gets another ID when it returns, and so another slot of the clock.
+  draft_.version().clock = std::make_shared<ChangeClock>();
   return terms->Sweep(std::move(marks));
 }
 
