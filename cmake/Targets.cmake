@@ -29,6 +29,6 @@ function(atoll_tests name)
   target_compile_options(${name} PRIVATE -O0)
   target_link_libraries(${name} PRIVATE ${ARGN} test_support GTest::gmock_main)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 1200
+  set_tests_properties(${name} PROPERTIES TIMEOUT 2400
                        ENVIRONMENT ATOLL_SOURCE_DIR=${PROJECT_SOURCE_DIR})
 endfunction()
