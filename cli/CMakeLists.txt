@@ -1,9 +1,12 @@
+add_subdirectory(client)
 add_subdirectory(commands)
 add_subdirectory(compare)
 add_subdirectory(input)
 add_subdirectory(node)
 add_subdirectory(options)
 add_subdirectory(output)
+add_subdirectory(security)
+add_subdirectory(server)
 add_subdirectory(shell)
 add_subdirectory(terminal)
 

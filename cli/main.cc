@@ -11,7 +11,7 @@
 #include "cli/options/command_line.h"
 #include "cli/terminal/interrupts.h"
 #include "cli/terminal/output.h"
-#include "common/base/mutex_checks.h"
+#include "common/base/threads/mutex_checks.h"
 
 namespace atl::cli {
 namespace {

@@ -1,8 +1,8 @@
 #include "master/master.h"
 
 #include "absl/synchronization/notification.h"
-#include "common/base/large_stack.h"
 #include "common/base/status.h"
+#include "common/base/threads/large_stack.h"
 #include "common/base/version.h"
 #include "common/kv/data_directory.h"
 #include "master/monitor/watching.h"

@@ -4,11 +4,11 @@
 
 #include <random>
 
-#include "common/base/radix_sort.h"
+#include "common/base/memory/radix_sort.h"
 #include "common/codec/column_codec.h"
 #include "common/exec/batch_codec.h"
 #include "common/exec/operators/row_table.h"
-#include "slave/store/page.h"
+#include "slave/store/pages/page.h"
 
 namespace atl {
 namespace {

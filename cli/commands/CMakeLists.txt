@@ -1,2 +1,1 @@
-atoll_library(cli_commands DEPS
-  api_grpc api_http cli_compare cli_options cli_output cli_shell node rdf_backup)
+atoll_library(cli_commands DEPS cli_client cli_compare cli_output cli_shell rdf_backup)

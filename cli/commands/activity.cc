@@ -3,12 +3,13 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
+#include "common/base/utf8.h"
 #include "master/service/json.h"
 
 namespace atl::cli {
@@ -43,10 +44,7 @@ std::string Gist(std::string_view text) {
   std::string line(PastDeclarations(text));
   std::ranges::replace_if(line, absl::ascii_isspace, ' ');
   absl::RemoveExtraAsciiWhitespace(&line);
-  if (line.size() <= kShownBytes) return line;
-  size_t size = kShownBytes;
-  while (size > 0 && (line[size] & 0xc0) == 0x80) --size;
-  return line.substr(0, size) + "…";
+  return Shortened(line, kShownBytes);
 }
 
 absl::Status AddRows(std::span<const RequestRecord> records, Table& table) {

@@ -1,8 +1,8 @@
 #include <unistd.h>
 
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/output/dumping.h"
 #include "cli/output/output_file.h"

@@ -1,5 +1,5 @@
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/terminal/output.h"
 #include "master/service/spellings.h"
 

@@ -4,9 +4,8 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/serving.h"
-#include "cli/commands/target.h"
 #include "cli/compare/query_files.h"
 #include "cli/compare/reports.h"
 #include "cli/compare/trial.h"
@@ -14,6 +13,7 @@
 #include "cli/options/memory.h"
 #include "cli/options/values.h"
 #include "cli/output/output_file.h"
+#include "cli/server/server_options.h"
 #include "cli/terminal/output.h"
 #include "common/rdf/read/characters.h"
 #include "common/rdf/read/format.h"

@@ -5,9 +5,9 @@
 
 #include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
+#include "cli/client/updating.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
-#include "cli/commands/updating.h"
 #include "cli/options/graph_choice.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"

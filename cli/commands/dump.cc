@@ -4,8 +4,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/graph_choice.h"
 #include "cli/options/values.h"
 #include "cli/output/dumping.h"

@@ -4,9 +4,9 @@
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
+#include "cli/client/updating.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
-#include "cli/commands/updating.h"
 #include "cli/input/file_loader.h"
 #include "cli/input/input_file.h"
 #include "cli/options/values.h"

@@ -1,9 +1,9 @@
 #include <algorithm>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
 #include "cli/options/values.h"
+#include "cli/server/frontend.h"
 #include "master/cluster/starting_layout.h"
 
 namespace atl::cli {

@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "cli/client/querying.h"
+#include "cli/client/request_text.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/querying.h"
-#include "cli/commands/request_text.h"
 #include "cli/shell/prologue.h"
 #include "cli/terminal/output.h"
 

@@ -1,15 +1,13 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/progress.h"
 #include "cli/terminal/text.h"
-#include "common/rdf/read/characters.h"
 
 namespace atl::cli {
 namespace {
@@ -29,11 +27,7 @@ Examples:
   atoll repartition --data store --slaves 8
 )";
 
-absl::StatusOr<size_t> ParseHops(const std::string& text) {
-  if (size_t hops = 0; absl::SimpleAtoi(text, &hops) && hops <= kMostHops) return hops;
-  return absl::InvalidArgumentError(
-      Cat(QuoteForMessage(text), " is not a number from 0 to ", kMostHops));
-}
+absl::StatusOr<size_t> ParseHops(std::string_view text) { return ParseCount(text, 0, kMostHops); }
 
 LoadProgress AsLoadProgress(const RepartitionProgress& progress) {
   using enum LoadProgress::Phase;

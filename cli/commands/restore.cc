@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "absl/time/clock.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/input/input_file.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"

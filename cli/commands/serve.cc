@@ -1,8 +1,8 @@
 #include <optional>
 
 #include "cli/commands/commands.h"
-#include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
+#include "cli/server/frontend.h"
 
 namespace atl::cli {
 namespace {

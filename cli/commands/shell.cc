@@ -6,9 +6,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
+#include "cli/client/querying.h"
+#include "cli/client/updating.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/querying.h"
-#include "cli/commands/updating.h"
 #include "cli/options/values.h"
 #include "cli/shell/line_source.h"
 #include "cli/shell/prologue.h"

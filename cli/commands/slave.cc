@@ -1,7 +1,8 @@
 #include "cli/commands/commands.h"
-#include "cli/commands/serving.h"
 #include "cli/node/nodes.h"
 #include "cli/options/memory.h"
+#include "cli/security/credential_options.h"
+#include "cli/server/server_options.h"
 #include "common/base/log.h"
 
 namespace atl::cli {

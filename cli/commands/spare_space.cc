@@ -1,5 +1,6 @@
+#include "absl/strings/str_join.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
@@ -21,21 +22,13 @@ Examples:
   atoll spare-space 0
 )";
 
-std::string KindsText(const SpareKinds& kinds) {
-  std::string text;
-  for (size_t kind = 0; kind < kinds.size(); ++kind) {
-    if (kinds[kind]) text += Cat(text.empty() ? "" : ", ", kSpareKindNames[kind]);
-  }
-  return text;
-}
-
 std::string Totals(const SpareStatus& spare) {
   const std::string hops = spare.hops > 0 ? Cat("Hops:    ", spare.hops, "\n") : "";
   if (spare.budget_bytes == 0)
     return Cat("Budget:  0, so the optimiser is off; `atoll spare-space SIZE` turns it on\n", hops);
   return Cat("Budget:  ", BytesText(spare.budget_bytes), " on each slave\n",
              Cat("Used:    ", BytesText(spare.used_bytes), " on the fullest\n"),
-             Cat("For:     ", KindsText(spare.kinds), "\n"), hops,
+             Cat("For:     ", absl::StrJoin(NamesOf(spare.kinds), ", "), "\n"), hops,
              Cat("State:   ", spare.settled ? "settled" : "adapting", "\n"),
              Cat("Built:   ", WithCommas(spare.built), "\n"),
              Cat("Evicted: ", WithCommas(spare.evicted), "\n"),
@@ -65,7 +58,7 @@ class SpareSpaceCommand final : public Command {
         .name = "spare-space",
         .summary = "Show or change the disk that a server spends on speed",
         .options = target_.WithOptions({{.name = "size",
-                                         .value_name = "SIZE",
+                                         .value_name = "[SIZE]",
                                          .help = "The new budget on each slave; 0 for none",
                                          .set = Into(settings_.budget_bytes, ParseSize),
                                          .positional = true},

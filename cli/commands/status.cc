@@ -1,11 +1,11 @@
 #include "absl/strings/str_format.h"
+#include "cli/client/target.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/target.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
-#include "master/service/figures.h"
+#include "master/service/imbalance.h"
 #include "master/service/json.h"
 
 namespace atl::cli {

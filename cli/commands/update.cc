@@ -1,9 +1,9 @@
 #include <utility>
 
+#include "cli/client/request_text.h"
+#include "cli/client/target.h"
+#include "cli/client/updating.h"
 #include "cli/commands/commands.h"
-#include "cli/commands/request_text.h"
-#include "cli/commands/target.h"
-#include "cli/commands/updating.h"
 #include "cli/options/values.h"
 #include "cli/terminal/output.h"
 

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "cli/input/input_file.h"
+#include "cli/terminal/output.h"
 #include "cli/terminal/text.h"
 #include "common/base/status.h"
 #include "common/rdf/read/selection.h"
@@ -50,8 +51,8 @@ absl::StatusOr<std::vector<fs::path>> SortedEntries(const fs::path& directory) {
 
 // A file whose start cannot be read is wanted, so that the load says why.
 bool IsWantedFile(const fs::path& path) {
-  const Selection selection = SelectByName(path.filename().native());
-  if (selection != Selection::kIfRdf) return selection == Selection::kRead;
+  const FileChoice selection = SelectByName(path.filename().native());
+  if (selection != FileChoice::kIfRdf) return selection == FileChoice::kRead;
   if (std::error_code ignored; !fs::is_regular_file(path, ignored)) return false;
   const absl::StatusOr<std::unique_ptr<FileSource>> file = FileSource::Open(path);
   return !file.ok() || StartsLikeRdf({.name = path}, **file).value_or(true);
@@ -100,6 +101,12 @@ std::string PassedOverMessage(const std::vector<std::string>& names, uint64_t co
   std::string message = "Passed over (hidden, a link, or not named like RDF): ";
   for (size_t i = 0; i < shown; ++i) message += Cat(i == 0 ? "" : ", ", InputName(names[i]));
   return count == shown ? message : Cat(message, " and ", WithCommas(count - shown), " more");
+}
+
+absl::StatusOr<LoadPlan> PlanAndReport(const std::vector<std::string>& arguments) {
+  ASSIGN_OR_RETURN(LoadPlan plan, PlanLoad(arguments));
+  if (!plan.passed_over.empty()) Say(PassedOverMessage(plan.passed_over, plan.passed_over.size()));
+  return plan;
 }
 
 }  // namespace atl::cli

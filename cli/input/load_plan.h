@@ -20,6 +20,9 @@ struct LoadPlan {
 // chooses them. A link to a directory is passed over.
 absl::StatusOr<LoadPlan> PlanLoad(const std::vector<std::string>& arguments);
 
+// PlanLoad, which also says what it passed over.
+absl::StatusOr<LoadPlan> PlanAndReport(const std::vector<std::string>& arguments);
+
 // A line that says that `count` files were passed over, and gives the first few of `names`.
 std::string PassedOverMessage(const std::vector<std::string>& names, uint64_t count);
 

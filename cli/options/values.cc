@@ -98,10 +98,14 @@ absl::StatusOr<std::string> ParseLabel(std::string_view text) {
   return ParseText(text);
 }
 
-absl::StatusOr<size_t> ParseSlaveCount(std::string_view text) {
+absl::StatusOr<size_t> ParseCount(std::string_view text, size_t least, size_t most) {
   size_t count = 0;
-  if (absl::SimpleAtoi(ToAbsl(text), &count) && count >= 1 && count <= kMaxShards) return count;
-  return IsNot(text, Cat("a number from 1 to ", kMaxShards));
+  if (absl::SimpleAtoi(ToAbsl(text), &count) && count >= least && count <= most) return count;
+  return IsNot(text, Cat("a number from ", least, " to ", most));
+}
+
+absl::StatusOr<size_t> ParseSlaveCount(std::string_view text) {
+  return ParseCount(text, 1, kMaxShards);
 }
 
 absl::Status ParseSlaveList(std::string_view text, std::vector<std::string>& slaves) {

@@ -31,6 +31,7 @@ absl::StatusOr<absl::Duration> ParseAge(std::string_view text);
 // A visibility label, which may not be empty.
 absl::StatusOr<std::string> ParseLabel(std::string_view text);
 
+absl::StatusOr<size_t> ParseCount(std::string_view text, size_t least, size_t most);
 absl::StatusOr<size_t> ParseSlaveCount(std::string_view text);
 
 // HOST:PORT,HOST:PORT,... Appends to `slaves`, and refuses an address that is there already.

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/rdf/write/result_writer.h"
 #include "master/service/service.h"
 

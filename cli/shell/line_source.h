@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 
 namespace atl::cli {
 

@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 
 namespace atl::cli {
 

@@ -4,7 +4,7 @@
 
 #include "absl/status/status.h"
 #include "cli/terminal/text.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/rdf/write/result_writer.h"
 
 namespace atl::cli {

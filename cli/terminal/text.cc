@@ -7,20 +7,12 @@
 
 #include "absl/strings/str_format.h"
 #include "common/base/status.h"
-#include "common/rdf/read/characters.h"
+#include "common/base/utf8.h"
 
 namespace atl::cli {
 namespace {
 
 bool IsPrintableAscii(char byte) { return byte >= ' ' && byte <= '~'; }
-
-bool SteersTerminal(char32_t code_point) {
-  const bool control = code_point < 0x20 || (code_point >= 0x7f && code_point < 0xa0);
-  const bool direction_mark = code_point == 0x61c || code_point == 0x200e || code_point == 0x200f;
-  const bool separator_or_override = code_point >= 0x2028 && code_point <= 0x202e;
-  const bool isolate = code_point >= 0x2066 && code_point <= 0x2069;
-  return control || direction_mark || separator_or_override || isolate;
-}
 
 std::string Escape(std::string_view text, bool keep_layout) {
   std::string out;
@@ -78,12 +70,6 @@ size_t DisplayWidth(std::string_view text) {
     text.remove_prefix(std::max<size_t>(next.size, 1));
   }
   return width;
-}
-
-std::string WithCommas(uint64_t number) {
-  std::string digits = Cat(number);
-  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
-  return digits;
 }
 
 std::string Plural(uint64_t count, std::string_view noun) {

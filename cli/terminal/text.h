@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "absl/time/time.h"
+#include "common/base/commas.h"
 
 // Text for people to read on a terminal.
 namespace atl::cli {
@@ -29,7 +30,6 @@ class ControlFilter {
 // The columns that escaped text takes.
 size_t DisplayWidth(std::string_view text);
 
-std::string WithCommas(uint64_t number);                    // "1,234,567"
 std::string Plural(uint64_t count, std::string_view noun);  // "1 row", "1,200 rows"
 std::string Rounded(double number);                         // "950", "12.3k", "4.5M"
 std::string BytesText(uint64_t bytes);                      // "950 B", "12.3 MiB"

@@ -3,15 +3,15 @@
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
-#include <bit>
 #include <memory>
-#include <optional>
 
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
 #include "common/base/status.h"
+#include "common/base/utf8.h"
 
 namespace atl {
 namespace {
@@ -30,46 +30,20 @@ spdlog::logger& Logger() {
   return *logger;
 }
 
-// Takes the first character off `text`, or else one byte, for which it gives nothing.
-std::optional<char32_t> TakeCharacter(std::string_view& text) {
-  constexpr std::array<char32_t, 5> kLeastOfSize = {0, 0, 0x80, 0x800, 0x10000};
-  const std::string_view whole = text;
-  const auto lead = static_cast<unsigned char>(text[0]);
-  text.remove_prefix(1);
-  const size_t size = std::countl_one(lead);
-  if (size == 0) return lead;
-  if (size == 1 || size > 4 || size > whole.size()) return std::nullopt;
-  char32_t value = lead & (0x7f >> size);
-  for (size_t i = 1; i < size; ++i) {
-    if ((whole[i] & 0xc0) != 0x80) return std::nullopt;
-    value = value << 6 | (whole[i] & 0x3f);
-  }
-  if (value < kLeastOfSize[size] || value > 0x10ffff || (value >= 0xd800 && value < 0xe000))
-    return std::nullopt;
-  text = whole.substr(size);
-  return value;
-}
-
-// Controls, line separators and bidirectional marks.
-bool Steers(char32_t value) {
-  return value < 0x20 || (value >= 0x7f && value < 0xa0) || value == 0x200e || value == 0x200f ||
-         (value >= 0x2028 && value <= 0x202e) || (value >= 0x2066 && value <= 0x2069);
-}
-
 // With `quoted`, the result is a JSON string.
 std::string Escaped(std::string_view text, bool quoted) {
   std::string out;
   while (!text.empty()) {
-    const char* const start = text.data();
-    const std::optional<char32_t> value = TakeCharacter(text);
+    const auto [value, size] = DecodeUtf8(text);
     if (quoted && (value == U'"' || value == U'\\')) out += '\\';
     if (quoted && value == U'\n') {
       out += "\\n";
-    } else if (!value || Steers(*value)) {
-      absl::StrAppendFormat(&out, "\\u%04X", uint32_t{value.value_or(0xfffd)});
+    } else if (size == 0 || SteersTerminal(value)) {
+      absl::StrAppendFormat(&out, "\\u%04X", uint32_t{size == 0 ? U'\uFFFD' : value});
     } else {
-      out.append(start, text.data());
+      out.append(text.substr(0, size));
     }
+    text.remove_prefix(std::max<size_t>(size, 1));
   }
   return quoted ? Cat("\"", out, "\"") : out;
 }

@@ -12,7 +12,7 @@
 #include <string_view>
 #include <utility>
 
-#include "common/base/scheduler.h"
+#include "common/base/threads/scheduler.h"
 
 namespace atl {
 namespace {

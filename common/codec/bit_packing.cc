@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 
 namespace atl {
 namespace {

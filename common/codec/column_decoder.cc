@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "common/codec/bit_packing.h"
 #include "common/codec/column_codec.h"
 #include "common/codec/column_form.h"

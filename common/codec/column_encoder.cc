@@ -2,7 +2,7 @@
 #include <bit>
 #include <numeric>
 
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "common/codec/bit_packing.h"
 #include "common/codec/column_codec.h"
 #include "common/codec/column_form.h"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "common/rdf/term_id.h"
 
 namespace atl {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "common/codec/column_codec.h"
-
 namespace atl {
 namespace {
 
@@ -13,7 +11,7 @@ constexpr uint64_t kMostCells = uint64_t{1} << 32;
 
 }  // namespace
 
-std::string EncodeBatch(const Batch& batch) {
+std::string EncodeBatch(const Batch& batch, Effort effort) {
   std::string bytes;
   PutVarint(batch.rows, bytes);
   PutVarint(batch.columns.size(), bytes);
@@ -22,9 +20,9 @@ std::string EncodeBatch(const Batch& batch) {
   RawVector<uint64_t> numbers(batch.rows);
   for (const Column& column : batch.columns) {
     std::ranges::transform(column, numbers.begin(), [](TermId id) { return Bits(id); });
-    EncodeColumn(numbers, Effort::kQuick, bytes);
+    EncodeColumn(numbers, effort, bytes);
   }
-  EncodeColumn(batch.weights, Effort::kQuick, bytes);
+  EncodeColumn(batch.weights, effort, bytes);
   std::string_view previous;
   for (const std::string_view payload : batch.payloads) {
     const size_t shared = SharedPrefix(previous, payload);

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "common/codec/column_codec.h"
 #include "common/exec/batch.h"
 
 // A batch on the wire or in a scratch file:
@@ -15,7 +16,7 @@
 // Columns and weights are as in common/codec/column_codec.h.
 namespace atl {
 
-std::string EncodeBatch(const Batch& batch);
+std::string EncodeBatch(const Batch& batch, Effort effort = Effort::kQuick);
 
 // Replaces what `batch` holds.
 absl::Status DecodeBatch(std::string_view bytes, Batch& batch);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "common/base/memory_budget.h"
+#include "common/base/memory/memory_budget.h"
 #include "common/base/scratch_file.h"
 #include "common/exec/batch.h"
 

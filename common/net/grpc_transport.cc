@@ -4,8 +4,8 @@
 #include <set>
 
 #include "atoll/node/node.grpc.pb.h"
-#include "common/base/mutex_checks.h"
 #include "common/base/status.h"
+#include "common/base/threads/mutex_checks.h"
 #include "common/net/grpc_security.h"
 #include "common/net/poller.h"
 #include "common/net/tls/diagnosis_cache.h"

@@ -7,7 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
-#include "common/base/scheduler.h"
+#include "common/base/threads/scheduler.h"
 #include "common/net/frame.h"
 
 namespace atl {

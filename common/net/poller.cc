@@ -2,7 +2,7 @@
 
 #include <grpcpp/completion_queue.h>
 
-#include "common/base/scheduler.h"
+#include "common/base/threads/scheduler.h"
 
 namespace atl {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "absl/status/status.h"
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/term.h"
 #include "common/rdf/term_id.h"
 

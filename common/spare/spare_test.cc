@@ -32,6 +32,15 @@ TEST(Ranking, ACandidateEvictsOnlyWhatItBeatsByTheMargin) {
   EXPECT_EQ(MakeRoom({1000, 3 * kMega}, residents, 2 * kMega, 9), std::nullopt);
 }
 
+TEST(Ranking, WithEveryPlaceTakenACandidateMustBeatTheLeastGainByTheMargin) {
+  const std::vector<Claim> residents = {{.gain = 9, .bytes = 1 << 20}, {.gain = 4, .bytes = 4096}};
+  const auto evicted_by = [&](double gain) {
+    return MakeRoom({.gain = gain, .bytes = 4096}, residents, 1 << 30, residents.size());
+  };
+  EXPECT_EQ(evicted_by(4 * kStabilityMargin), std::nullopt);
+  EXPECT_EQ(evicted_by(4 * kStabilityMargin + 1), std::vector<size_t>{1});
+}
+
 TEST(Ranking, ASmallerBudgetDropsTheWeakestFirst) {
   const std::vector<Claim> residents = {{10, kMega}, {15, 2 * kMega}, {1, kMega}};
   EXPECT_THAT(Shrink(residents, 4 * kMega), IsEmpty());

@@ -57,6 +57,7 @@ class Joiner {
 // The body of the call that has a replica apply the version's checkpoint.
 std::string EncodeApply(const StoreVersion& version, ShardId shard);
 
+// Tells the roster what a slave has answered to kUsage.
 absl::Status TakeUsage(Roster& roster, size_t slave, const absl::StatusOr<std::string>& answer);
 
 }  // namespace atl

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <vector>
 
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/rdf/text/term_marks.h"
 #include "common/rdf/text/text_cache.h"
 #include "master/dictionary/fingerprint_run.h"

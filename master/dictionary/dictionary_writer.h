@@ -3,7 +3,7 @@
 #include <shared_mutex>
 #include <span>
 
-#include "common/base/memory_budget.h"
+#include "common/base/memory/memory_budget.h"
 #include "master/dictionary/fingerprint_table.h"
 #include "master/dictionary/text_writer.h"
 

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/base/huge_pages.h"
+#include "common/base/memory/huge_pages.h"
 #include "master/dictionary/fingerprint.h"
 
 namespace atl {

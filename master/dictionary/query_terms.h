@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
-#include "common/base/memory_budget.h"
+#include "common/base/memory/memory_budget.h"
 #include "common/rdf/term_source.h"
 #include "master/dictionary/dictionary.h"
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "common/base/status.h"
 #include "master/federation/result_builder.h"
 #include "master/federation/result_readers.h"

@@ -8,7 +8,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/write/result_sink.h"
 
 namespace atl {

@@ -5,7 +5,7 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/rdf/write/result_sink.h"
 
 namespace atl {

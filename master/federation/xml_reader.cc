@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "common/base/status.h"
 #include "master/federation/result_builder.h"
 #include "master/federation/result_readers.h"

@@ -1,6 +1,7 @@
 #include "master/monitor/excerpt.h"
 
 #include "common/base/status.h"
+#include "common/base/utf8.h"
 #include "common/rdf/read/characters.h"
 
 namespace atl {
@@ -21,12 +22,7 @@ std::string AsUtf8(std::string_view text) {
 
 }  // namespace
 
-std::string Excerpt(std::string_view text) {
-  if (text.size() <= kExcerptBytes) return std::string(text);
-  size_t size = kExcerptBytes;
-  while (size > kExcerptBytes - 3 && (text[size] & 0xc0) == 0x80) --size;
-  return Cat(text.substr(0, size), kEllipsis);
-}
+std::string Excerpt(std::string_view text) { return Shortened(text, kExcerptBytes, kEllipsis); }
 
 std::string Presentable(std::string_view text) {
   constexpr std::string_view kSchemeEnd = "://";

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "master/monitor/request_log.h"
 
 namespace atl {

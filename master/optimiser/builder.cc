@@ -31,6 +31,7 @@ absl::StatusOr<Builder::Built> Builder::Build(const Order& order) {
   Structure made = {.id = order.id,
                     .design = order.design,
                     .built = chore_.version->clock->latest(),
+                    .predicates = PredicatesOf(order.design),
                     .labels = order.labels};
   ASSIGN_OR_RETURN(
       const uint64_t bytes,
@@ -41,20 +42,17 @@ absl::StatusOr<Builder::Built> Builder::Build(const Order& order) {
 absl::StatusOr<double> Builder::CountRows(JoinDesign join) {
   join.key_width = 0;
   double rows = 0;
-  RETURN_IF_ERROR(coordinator_.RunJoin({std::move(join), JoinTask::Goal::kCounts}, chore_,
-                                       [&](const Batch& counts, TermSource& /*terms*/) {
-                                         const TermId count = counts.columns[0][0];
-                                         rows = static_cast<double>(
-                                             IsInline(count) ? IntegerOf(count) : kIntegerBias);
-                                         return absl::OkStatus();
-                                       }));
+  const auto take = [&](const Batch& counts, TermSource& /*terms*/) {
+    const TermId count = counts.columns[0][0];
+    rows = static_cast<double>(IsInline(count) ? IntegerOf(count) : kIntegerBias);
+    return absl::OkStatus();
+  };
+  RETURN_IF_ERROR(coordinator_.RunJoin({std::move(join), JoinTask::Goal::kCounts}, chore_, take));
   return rows;
 }
 
 absl::StatusOr<uint64_t> Builder::Make(const CopyDesign& copy, const Order& order,
-                                       Structure& made) {
-  made.predicates = copy.predicates;
-  made.predicates.insert(made.predicates.end(), copy.path.begin(), copy.path.end());
+                                       Structure& /*made*/) {
   node::MakeCopy request;
   request.set_id(order.id);
   for (const View& view : chore_.version->views) request.add_views(*view);
@@ -79,7 +77,6 @@ absl::StatusOr<uint64_t> Builder::Make(const CopyDesign& copy, const Order& orde
 // Each copy of the shards makes its own.
 absl::StatusOr<uint64_t> Builder::Make(const JoinDesign& join, const Order& order,
                                        Structure& made) {
-  for (const SlotTriple& pattern : join.patterns) made.predicates.push_back(pattern[1].constant);
   const JoinTask task = {join, JoinTask::Goal::kTable, order.id,
                          order.most_bytes.value_or(kNoLimit)};
   uint64_t most = 0;
@@ -103,7 +100,6 @@ absl::StatusOr<uint64_t> Builder::Make(const JoinDesign& join, const Order& orde
   return most;
 }
 
-// Small writes leave them good enough, so they depend on no predicate.
 absl::StatusOr<uint64_t> Builder::Make(const CountsDesign& counts, const Order& order,
                                        Structure& made) {
   SlotTriple pattern = {Slot{.variable = Variable{1}}, Slot{counts.predicate},
@@ -115,15 +111,14 @@ absl::StatusOr<uint64_t> Builder::Make(const CountsDesign& counts, const Order& 
   std::vector<Count> largest;
   double rest = 0;
   size_t rest_values = 0;
-  RETURN_IF_ERROR(coordinator_.RunJoin({{{pattern}, {.all = true}, 1}, JoinTask::Goal::kCounts},
-                                       chore_, [&](const Batch& groups, TermSource& /*terms*/) {
-                                         for (size_t row = 0; row < groups.rows; ++row)
-                                           largest.emplace_back(IntegerOf(groups.columns[1][row]),
-                                                                groups.columns[0][row]);
-                                         if (largest.size() > 2 * most)
-                                           KeepLargest(largest, most, rest, rest_values);
-                                         return absl::OkStatus();
-                                       }));
+  const auto take = [&](const Batch& groups, TermSource& /*terms*/) {
+    for (size_t row = 0; row < groups.rows; ++row)
+      largest.emplace_back(IntegerOf(groups.columns[1][row]), groups.columns[0][row]);
+    if (largest.size() > 2 * most) KeepLargest(largest, most, rest, rest_values);
+    return absl::OkStatus();
+  };
+  const JoinDesign by_value = {.patterns = {pattern}, .graphs = {.all = true}, .key_width = 1};
+  RETURN_IF_ERROR(coordinator_.RunJoin({by_value, JoinTask::Goal::kCounts}, chore_, take));
   KeepLargest(largest, most, rest, rest_values);
   auto values = std::make_shared<ValueCounts>();
   for (const auto& [count, value] : largest) values->largest[value] = count;

@@ -13,26 +13,17 @@ namespace {
 constexpr size_t kMostTemplatesWeighed = 64;
 constexpr size_t kMostExperiences = 4096;
 
-// One query proves nothing, and anything takes this long to build.
-constexpr double kLeastUses = 2.5;
+// Anything takes this long to build.
 constexpr double kLeastBuildSeconds = 2e-3;
 
 // A build may take this many times what it would gain, and this long.
 constexpr double kPatienceShare = 20;
 constexpr absl::Duration kLeastPatience = absl::Seconds(10);
 
-// A template's estimates are checked each time that its count has doubled, from this one on. One is
-// wrong if it is off by this factor, and by this many rows.
-constexpr uint64_t kFirstAudit = 4;
-constexpr double kWrongFactor = 4;
-constexpr double kWrongRows = 64;
-
 // A stored result saves all but the last steps of a query. Each of its terms takes about so much.
 constexpr double kResultShare = 0.9;
 constexpr double kResultCellBytes = 50;
 
-// After building the hops, it leaves the slaves alone for this many times as long.
-constexpr int kHopsRestShare = 4;
 constexpr absl::Duration kHopsRetry = absl::Seconds(10);
 
 absl::Duration PatienceFor(double gain) {
@@ -40,17 +31,6 @@ absl::Duration PatienceFor(double gain) {
 }
 
 uint64_t AsBytes(double estimate) { return static_cast<uint64_t>(std::min(estimate, 1e18)); }
-
-std::vector<TermId> PredicatesOf(const Design& design) {
-  std::vector<TermId> predicates;
-  if (const auto* copy = std::get_if<CopyDesign>(&design)) {
-    predicates = copy->predicates;
-    predicates.insert(predicates.end(), copy->path.begin(), copy->path.end());
-  } else if (const auto* join = std::get_if<JoinDesign>(&design)) {
-    for (const SlotTriple& pattern : join->patterns) predicates.push_back(pattern[1].constant);
-  }
-  return predicates;
-}
 
 }  // namespace
 
@@ -93,7 +73,7 @@ bool Steward::BuildHops(Cancellation& cancellation) {
   if (!built.ok() && hops_outcome_ != built.status())
     Log(LogLevel::kWarning, Cat("the copies for --hops are not built: ", built.status().message()));
   hops_outcome_ = built.status();
-  hops_due_ = absl::Now() + (absl::Now() - start) * (tuning_.restless ? 0 : kHopsRestShare) +
+  hops_due_ = absl::Now() + (absl::Now() - start) * thresholds_.hops_rest_share +
               (built.ok() ? absl::ZeroDuration() : kHopsRetry);
   if (!built.ok()) return true;
   totals_.retired += stock_.DropIf([](const Resident& resident) { return resident.shown.pinned; });
@@ -107,7 +87,7 @@ bool Steward::Audit(Cancellation& cancellation) {
   if (!kinds_[static_cast<size_t>(SpareKind::kStatistics)]) return false;
   const std::vector<JoinTemplate*> hottest = workload_.Hottest(kMostTemplatesWeighed, Now());
   const auto due = std::ranges::find_if(hottest, [this](const JoinTemplate* entry) {
-    return entry->seen >= std::max(2 * entry->audited, tuning_.restless ? 1 : kFirstAudit);
+    return entry->seen >= std::max(2 * entry->audited, thresholds_.first_audit);
   });
   if (due == hottest.end()) return false;
   JoinTemplate& entry = **due;
@@ -121,7 +101,7 @@ bool Steward::Audit(Cancellation& cancellation) {
     if (!rows.ok()) break;
     const double estimate = version_->statistics->Estimate(pattern).rows;
     const auto [low, high] = std::minmax(*rows, estimate);
-    if ((high < low * kWrongFactor || high - low < kWrongRows) && !tuning_.restless) continue;
+    if (high < low * thresholds_.wrong_factor || high - low < thresholds_.wrong_rows) continue;
     entry.misled.push_back(design);
     entry.proposals.reset();
   }
@@ -144,14 +124,14 @@ std::vector<Steward::Candidate> Steward::Candidates() {
   };
   QueryView view = MakeView();
   for (JoinTemplate* entry : workload_.Hottest(kMostTemplatesWeighed, now)) {
-    if (entry->demand.count.At(now) < 1.5 && !tuning_.restless) continue;
+    if (entry->demand.count.At(now) < thresholds_.uses_to_appraise) continue;
     if (!entry->proposals) entry->proposals = Appraise(*entry, *inventory_, kinds_, view);
     for (const Proposal& proposal : *entry->proposals) add(proposal, entry->demand, nullptr);
   }
   const auto shards = static_cast<double>(version_->layout->shard_count());
   for (const auto& [key, repeat] : workload_.repeats()) {
     if (!kinds_[static_cast<size_t>(SpareKind::kResults)]) break;
-    if (repeat.demand.count.At(now) < kLeastUses && !tuning_.restless) continue;
+    if (repeat.demand.count.At(now) < thresholds_.uses_to_build) continue;
     add({SpareKind::kResults, ResultDesign{key}, kResultShare,
          static_cast<double>(repeat.cells) * kResultCellBytes / shards, repeat.demand.seconds},
         repeat.demand, &repeat.request);
@@ -174,7 +154,7 @@ bool Steward::IsRipe(Candidate& candidate) {
   if (tuning_.restless) return experience.spent.At(Now()) == 0;
   const double cost =
       experience.bytes ? experience.build_seconds : candidate.proposal.build_seconds;
-  return candidate.uses >= kLeastUses &&
+  return candidate.uses >= thresholds_.uses_to_build &&
          candidate.claim.gain > kLeastBuildSeconds + cost + experience.spent.At(Now());
 }
 

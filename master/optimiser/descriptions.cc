@@ -1,7 +1,7 @@
 #include "master/optimiser/descriptions.h"
 
 #include "common/base/status.h"
-#include "common/rdf/read/characters.h"
+#include "common/base/utf8.h"
 #include "master/query/profile/notation.h"
 
 namespace atl {
@@ -44,9 +44,7 @@ std::string Describe(const Design& design, const QueryRequest* request, QueryVie
     return Cat("The triples of each ", counts->position == 0 ? "subject" : "object", " of ",
                NotationFor(view).Of(counts->predicate));
   }
-  const std::string_view text = request->text;
-  const size_t size = ValidUtf8Length(text.substr(0, kLongestRequest));
-  return Cat(text.substr(0, size), size < text.size() ? "…" : "");
+  return Shortened(request->text, kLongestRequest);
 }
 
 std::string Describe(const node::SpareReport::Index& index, ShardId shard, QueryView& view) {

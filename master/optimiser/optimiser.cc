@@ -1,7 +1,7 @@
 #include "master/optimiser/optimiser.h"
 
-#include "common/base/large_stack.h"
 #include "common/base/status.h"
+#include "common/base/threads/large_stack.h"
 #include "master/optimiser/steward.h"
 
 namespace atl {
@@ -77,10 +77,9 @@ bool Optimiser::RunRound(Lock& lock) {
   lock.unlock();
   steward_->Review(budget_bytes, kinds);
   SpareStatus status = steward_->Status();
-  std::map<TermId, double> link_costs = steward_->LinkCosts();
   lock.lock();
   status_ = std::move(status);
-  link_costs_ = std::move(link_costs);
+  if (asked > reviewed_) link_costs_ = steward_->LinkCosts();
   hops_outcome_ = steward_->HopsOutcome(hops_generation_);
   off_ = steward_->is_off();
   reviewed_ = asked;

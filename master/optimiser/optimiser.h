@@ -57,7 +57,7 @@ class Optimiser {
   bool busy_ = true;
   Tick weighed_ = 0;  // The latest tick when the last round began.
   SpareStatus status_;
-  std::map<TermId, double> link_costs_;
+  std::map<TermId, double> link_costs_;  // As of the last review that a call waited for.
   std::optional<absl::Status> hops_outcome_;
   uint64_t hops_generation_ = 0;
   std::thread thread_;

@@ -54,7 +54,10 @@ void Steward::Digest() {
     for (const uint64_t id : used) totals_.saved_seconds += stock_.NoteUse(id, now);
     if (observation.recorded && budget_bytes_ > 0) workload_.Add(observation, now);
   }
-  if (!tuning_.restless || observations.empty()) return;
+  if (tuning_.restless && !observations.empty()) EvictAtRandom();
+}
+
+void Steward::EvictAtRandom() {
   totals_.evicted += stock_.DropIf(
       [this](const Resident& resident) { return !resident.shown.pinned && random_() % 8 == 0; });
   if (random_() % 8 == 0) stock_.SetOwnShare({});
@@ -63,16 +66,15 @@ void Steward::Digest() {
 // No query uses a structure past the write that outdates it. This frees its space.
 void Steward::Retire() {
   const ChangeClock& clock = *version_->clock;
-  const uint64_t generation = outposts_.generation();
   const bool held = outposts_.Muster(*version_, cluster_.RosterOf(*version_));
-  if (!held) inventory_.reset();
+  if (!held) {
+    inventory_.reset();
+    hops_outcome_.reset();
+    hops_due_ = absl::InfinitePast();
+  }
   if (std::exchange(last_upheaval_, clock.last_change_of_all()) != last_upheaval_) {
     experience_.clear();
     workload_.ForgetProposals();
-  }
-  if (!held || generation != outposts_.generation()) {
-    hops_outcome_.reset();
-    hops_due_ = absl::InfinitePast();
   }
   totals_.retired += stock_.DropIf([&](const Resident& resident) {
     const Structure& structure = *resident.structure;

@@ -6,6 +6,7 @@
 #include "master/optimiser/builder.h"
 #include "master/optimiser/outposts.h"
 #include "master/optimiser/stock.h"
+#include "master/optimiser/thresholds.h"
 #include "master/optimiser/workload.h"
 
 namespace atl {
@@ -65,6 +66,7 @@ class Steward {
   double Now() const { return FadingTime(tuning_.fading_milliseconds); }
   uint64_t Budget() const;
   void Digest();
+  void EvictAtRandom();
   void Retire();
   void Publish();
   void Tend(bool may_build);
@@ -89,6 +91,7 @@ class Steward {
   Coordinator& coordinator_;
   Workspace& workspace_;
   const Tuning& tuning_;
+  const Thresholds thresholds_ = Thresholds::For(tuning_);
 
   uint64_t budget_bytes_ = 0;
   SpareKinds kinds_;

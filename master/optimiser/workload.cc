@@ -82,7 +82,7 @@ void Workload::Add(const Observation& observation, double now) {
     Add(join, observation, seconds / static_cast<double>(joins.size()), now);
   if (!observation.request) return;
   Prune(repeats_, kMostRepeats, now);
-  Repeat& repeat = repeats_[ResultKeyOf(*observation.request, observation.labels.value()).value()];
+  Repeat& repeat = repeats_[observation.result_key];
   repeat.demand.Add(observation, seconds, now);
   repeat.request = *observation.request;
   repeat.cells = observation.cells;

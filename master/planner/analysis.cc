@@ -115,7 +115,10 @@ PatternFacts Analysis::Derive(const Pattern& pattern) {
   facts.mentioned = VariableSet(std::move(mentioned));
   if (pattern.kind == Kind::kService)
     facts.needs_endpoint = std::holds_alternative<Variable>(pattern.name);
-  const bool row_by_row = pattern.kind <= Kind::kExtend || pattern.kind == Kind::kProject;
+  constexpr std::array kRowByRow = {Kind::kBgp,    Kind::kValues,   Kind::kJoin,
+                                    Kind::kUnion,  Kind::kLeftJoin, Kind::kMinus,
+                                    Kind::kFilter, Kind::kExtend,   Kind::kProject};
+  const bool row_by_row = std::ranges::count(kRowByRow, pattern.kind) > 0;
   facts.reads_graph = !pattern.triples.empty() ||
                       (row_by_row && readers > 0 && readers + tables == pattern.children.size());
   DeriveScope(pattern, facts);

@@ -32,10 +32,29 @@ Relation Translator::Open(Input input, const Scope& scope) {
 // Feeding rows to an operator is a join only if it cannot see a variable of theirs that its own
 // operand might have left unbound.
 bool Translator::AcceptsInput(const Relation& input, const Pattern& pattern, const Scope& scope) {
-  if (pattern.kind == Kind::kUnion) return WorthFeeding(input, pattern);
-  if (pattern.kind == Kind::kGraph) return analysis_.Of(pattern.children[0]).reads_graph;
-  if (pattern.kind > Kind::kService) return pattern.kind == Kind::kProject;
-  if (pattern.kind < Kind::kLeftJoin || pattern.kind == Kind::kService) return true;
+  switch (pattern.kind) {
+    case Kind::kBgp:
+    case Kind::kValues:
+    case Kind::kJoin:
+    case Kind::kService:
+    case Kind::kProject:
+      return true;
+    case Kind::kGroup:
+    case Kind::kOrderBy:
+    case Kind::kDistinct:
+    case Kind::kReduced:
+    case Kind::kSlice:
+      return false;
+    case Kind::kUnion:
+      return WorthFeeding(input, pattern);
+    case Kind::kGraph:
+      return analysis_.Of(pattern.children[0]).reads_graph;
+    case Kind::kLeftJoin:
+    case Kind::kMinus:
+    case Kind::kFilter:
+    case Kind::kExtend:
+      break;
+  }
   ExpressionFacts seen = analysis_.Of(pattern.conditions);
   std::vector<Variable> visible = seen.mentioned.list();
   for (const sparql::Binding& binding : pattern.bindings) {
@@ -146,39 +165,6 @@ Relation Translator::Values(const Pattern& values) {
     builder_.Fail(context_.terms.Intern(terms, table.columns[i]));
   }
   return builder_.Values(values.variables, std::move(table));
-}
-
-Relation Translator::JoinService(Input input, const Pattern& service, const Scope& scope) {
-  ServiceCall call = {.query = service.service_query, .silent = service.silent};
-  VariableSet variables;
-  for (const Variable variable : analysis_.Of(service).possible) {
-    const std::string& name = query_.variable_names[static_cast<size_t>(variable)];
-    if (name.empty()) continue;
-    variables.Add(variable);
-    call.names.push_back(name);
-  }
-  Relation rows = Open(std::move(input), scope);
-  const auto* endpoint = std::get_if<Variable>(&service.name);
-  if (endpoint == nullptr) {
-    call.endpoint = std::get<Term>(service.name).value;
-    return builder_.HashJoin(std::move(rows),
-                             builder_.Service({}, std::nullopt, variables, std::move(call)));
-  }
-  if (!rows.possible.Has(*endpoint)) {
-    builder_.Fail(absl::InvalidArgumentError(
-        Cat("SERVICE ?", query_.variable_names[static_cast<size_t>(*endpoint)],
-            ": no pattern before it binds the variable to an endpoint")));
-  }
-  // A row with no endpoint must not meet the answers of every endpoint.
-  const Variable key = builder_.NewVariable();
-  rows = builder_.Extend(
-      std::move(rows), key,
-      Call(Function::kCoalesce, {VariableExpression(*endpoint), ConstantOf(BooleanId(false))}));
-  rows.certain.Add(key);
-  const Spooled spooled = builder_.Spool(std::move(rows));
-  Relation endpoints = builder_.Distinct(builder_.ReplayOnce(spooled, {key}), Reader::kMaster);
-  Relation answers = builder_.Service(std::move(endpoints), key, variables, std::move(call));
-  return builder_.HashJoin(builder_.Replay(spooled), std::move(answers));
 }
 
 }  // namespace atl

@@ -39,6 +39,17 @@ absl::StatusOr<PlannedQuery> Translator::Run() {
   return Finish(std::move(result), std::move(planned));
 }
 
+absl::StatusOr<PlannedQuery> Translator::Finish(Relation result, PlannedQuery planned) {
+  ASSIGN_OR_RETURN(planned.plan, builder_.Finish(std::move(result), VariableSet(planned.outputs)));
+  if (entailer_) planned.expanded = entailer_->TakeExpanded();
+  if (context_.spare == nullptr) return planned;
+  for (const PlanNode& node : planned.plan.nodes) {
+    if (node.structure != 0) footprint_.used.push_back(node.structure);
+  }
+  planned.footprint = std::make_shared<Footprint>(std::move(footprint_));
+  return planned;
+}
+
 Scope Translator::OutermostScope() {
   if (!query_.dataset) {
     named_graphs_ = {.all = true};

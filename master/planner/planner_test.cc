@@ -3,7 +3,7 @@
 #include "master/planner/planner.h"
 
 #include "atoll/node/stored.pb.h"
-#include "common/base/distinct_sketch.h"
+#include "common/base/memory/distinct_sketch.h"
 #include "master/sparql/parser.h"
 #include "tests/support/memory_terms.h"
 #include "tests/support/status_matchers.h"

@@ -54,17 +54,6 @@ absl::StatusOr<PlannedQuery> Translator::Run(const JoinTask& task) {
   return Finish(std::move(rows), std::move(planned));
 }
 
-absl::StatusOr<PlannedQuery> Translator::Finish(Relation result, PlannedQuery planned) {
-  ASSIGN_OR_RETURN(planned.plan, builder_.Finish(std::move(result), VariableSet(planned.outputs)));
-  if (entailer_) planned.expanded = entailer_->TakeExpanded();
-  if (context_.spare == nullptr) return planned;
-  for (const PlanNode& node : planned.plan.nodes) {
-    if (node.structure != 0) footprint_.used.push_back(node.structure);
-  }
-  planned.footprint = std::make_shared<Footprint>(std::move(footprint_));
-  return planned;
-}
-
 Relation Translator::UseStoredJoin(std::vector<Lookup>& lookups, PendingFilters& pending) {
   const GraphScope& graphs = lookups[0].graphs;
   if (context_.spare == nullptr || graphs.variable) return {};

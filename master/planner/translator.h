@@ -71,6 +71,7 @@ class Translator {
   using Pattern = sparql::Pattern;
 
   // planner.cc: the query forms, and terms.
+  absl::StatusOr<PlannedQuery> Finish(Relation result, PlannedQuery planned);
   Scope OutermostScope();
   Relation Construct(Relation solutions, const std::array<Variable, 3>& triple);
   Relation Describe(Relation solutions, const Scope& scope, const std::array<Variable, 3>& triple);
@@ -92,6 +93,8 @@ class Translator {
   Relation JoinUnion(Input input, const Pattern& pattern, const Scope& scope,
                      PendingFilters& pending);
   Relation Values(const Pattern& values);
+
+  // service.cc
   Relation JoinService(Input input, const Pattern& service, const Scope& scope);
 
   // triples.cc
@@ -108,7 +111,6 @@ class Translator {
   std::optional<std::vector<TermRange>> ListedTerms(const Expression& condition, Variable variable);
 
   // spare_space.cc. UseStoredJoin takes the lookups that it stands for out of the list.
-  absl::StatusOr<PlannedQuery> Finish(Relation result, PlannedQuery planned);
   Relation UseStoredJoin(std::vector<Lookup>& lookups, PendingFilters& pending);
   PatternEstimate EstimateStored(const SlotTriple& pattern);
   void NoteCopies(std::span<const Lookup> lookups, JoinProblem& problem) const;
@@ -149,7 +151,7 @@ class Translator {
                      PendingFilters& pending);
   Relation InEachGraph(const Pattern& pattern, Variable graph, const Scope& scope);
 
-  // correlation.cc: OPTIONAL, MINUS and EXISTS.
+  // optional_minus_exists.cc
   Relation Optional(Relation left, const Pattern& left_join, const Scope& scope);
   Relation Minus(Relation left, const Pattern& minus, const Scope& scope);
   Relation Exists(Relation input, const Pattern& pattern, JoinSpec join, const Scope& scope);

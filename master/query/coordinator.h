@@ -72,6 +72,8 @@ class Coordinator final : public ClusterListener {
     std::shared_ptr<QueryView> view;
     absl::Time start;
     absl::Duration timeout = absl::InfiniteDuration();
+    int attempt = 1;
+    std::optional<std::string> result_key;  // If the space optimiser may store its result.
     PreparedQuery query;
     bool profiled = false;
     bool may_abandon = true;
@@ -82,33 +84,44 @@ class Coordinator final : public ClusterListener {
   // Runs the plan's root. The variables are the query's outputs.
   using Reader = absl::FunctionRef<absl::Status(MasterExecution&, std::span<const Variable>)>;
 
-  Job MakeJob(std::shared_ptr<const StoreVersion> version);
+  // What all the attempts at one request are held to.
+  struct Bounds {
+    const Access& access;
+    absl::Duration max_age = absl::InfiniteDuration();
+    absl::Duration timeout = absl::InfiniteDuration();
+  };
+
+  // coordinator.cc
+  Job MakeJob(std::shared_ptr<const StoreVersion> version, std::shared_ptr<const Sight> sight);
+  Bounds BoundsOf(const QueryRequest& request) const;
   absl::StatusOr<PreparedQuery> PrepareRequest(const QueryRequest& request, Job& job,
                                                Cancellation& cancellation);
   OntologyCache::Result OntologyFor(const QueryRequest& request, Job& job,
                                     Cancellation& cancellation);
-  absl::Status Persist(const QueryRequest& request, absl::Duration timeout,
-                       const Cancellation& cancellation,
+  absl::Status Persist(const Bounds& bounds, const Cancellation& cancellation,
                        absl::FunctionRef<absl::Status(Job&)> attempt);
   absl::Status Profile(const QueryRequest& request, Insight insight, Job& job,
                        Cancellation& cancellation, QueryProfile& profile);
-  absl::Status Stream(const QueryRequest& request, absl::Duration timeout,
-                      Cancellation& cancellation, ResultSink& sink,
-                      absl::FunctionRef<absl::StatusOr<PreparedQuery>(Job&)> prepare);
-  absl::Status Blinker(Job& job, const Cancellation& cancellation);
-  absl::Status Solve(sparql::Query query, Job& job, bool union_default_graph,
-                     Cancellation& cancellation, SolutionSink sink);
+  absl::Status HideUnseen(Job& job, const Cancellation& cancellation);
+  absl::Status Stream(Job& job, std::optional<Observation> observation, Cancellation& cancellation,
+                      ResultSink& sink);
+  absl::Status RunForSolutions(Job& job, Cancellation& cancellation, SolutionSink sink);
+
+  // running.cc
   absl::Status Run(Job& job, Cancellation& cancellation, Reader read);
   absl::StatusOr<std::shared_ptr<MasterExecution>> Start(Job& job, Cancellation& cancellation);
   void Finish(MasterExecution& execution, Cancellation& cancellation, bool complete);
   void OnFailed(const Link& link, uint64_t query, const absl::Status& status);
   std::shared_ptr<MasterExecution> Find(uint64_t query);
-  absl::StatusOr<std::string> Answer(const Frame& call);
-
   static absl::Status Overdue(absl::Duration timeout);
 
+  // term_calls.cc
+  absl::StatusOr<std::string> Answer(const Frame& call);
+
   // spare_space.cc
-  static const Structure* StoredResultFor(const QueryRequest& request, const Job& job);
+  Job MakeJob(const Chore& chore);
+  void OfferSpareSpace(const QueryRequest& request, Job& job);
+  static const Structure* StoredResultFor(const Job& job);
   absl::Status Replay(const Structure& stored, const QueryRequest& request, Job& job,
                       const Cancellation& cancellation, ResultSink& sink);
   static std::optional<Observation> Observe(const QueryRequest& request, const Job& job);

@@ -13,15 +13,6 @@ auto KeyOf(const QueryRequest& request) {
                   request.join_tree, request.reasoning);
 }
 
-QueryRequest KeyAlone(const QueryRequest& request) {
-  return {.text = request.text,
-          .base = request.base,
-          .default_graphs = request.default_graphs,
-          .named_graphs = request.named_graphs,
-          .join_tree = request.join_tree,
-          .reasoning = request.reasoning};
-}
-
 // What else a plan depends on. What a request sees matters only by way of the ontology, and of the
 // spare space that it may use.
 std::string CircumstancesOf(const QueryRequest& request, const QueryView& view) {
@@ -73,6 +64,15 @@ size_t BytesOf(const PlanNode& node) {
 
 }  // namespace
 
+QueryRequest QuestionOf(const QueryRequest& request) {
+  return {.text = request.text,
+          .base = request.base,
+          .default_graphs = request.default_graphs,
+          .named_graphs = request.named_graphs,
+          .join_tree = request.join_tree,
+          .reasoning = request.reasoning};
+}
+
 std::optional<PreparedQuery> PlanCache::Find(const QueryRequest& request, QueryView& view) {
   if (request.text.size() > kLongestText) return std::nullopt;
   const std::string circumstances = CircumstancesOf(request, view);
@@ -103,7 +103,7 @@ void PlanCache::Keep(const QueryRequest& request, QueryView& view, const Prepare
   for (const Term& local : locals) bytes += BytesOf(local);
   if (bytes > largest_entry_) return;
   entries_.Insert(absl::HashOf(KeyOf(request), circumstances),
-                  std::make_shared<Entry>(Entry{KeyAlone(request), circumstances, view.version,
+                  std::make_shared<Entry>(Entry{QuestionOf(request), circumstances, view.version,
                                                 prepared, std::move(locals)}),
                   bytes);
 }

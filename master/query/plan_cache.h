@@ -3,11 +3,14 @@
 #include <memory>
 #include <optional>
 
-#include "common/base/clock_cache.h"
+#include "common/base/memory/clock_cache.h"
 #include "master/query/prepared_query.h"
 #include "master/service/service.h"
 
 namespace atl {
+
+// What a request asks, without who asks, its limits and its callbacks.
+QueryRequest QuestionOf(const QueryRequest& request);
 
 // Spares a request that comes again its parsing and planning. A plan holds the IDs and the shards
 // of its constants, so it serves only the version that it was made for. Thread-safe.

@@ -49,7 +49,8 @@ std::string LabelsSeen(const StoreVersion& version, const Sight* sight) {
 }
 
 std::optional<std::string> ResultKeyOf(const QueryRequest& request, const std::string& labels) {
-  if (request.text.size() > kLongestKey) return std::nullopt;
+  if (request.text.size() > kLongestKey || request.join_tree != JoinTree::kCheapest)
+    return std::nullopt;
   std::string key;
   PutSized(request.text, key);
   PutSized(request.base, key);

@@ -23,8 +23,9 @@ struct Observation {
   std::shared_ptr<const Sight> sight;
   std::optional<std::string> labels;
 
-  // If its result could be stored, and was not.
+  // These two are set if its result could be stored, and was not.
   std::optional<QueryRequest> request;
+  std::string result_key;
 };
 
 // Where queries and the space optimiser meet. It leaves them an inventory, and they leave it word
@@ -58,7 +59,7 @@ class SpareDesk {
 // As SpareAccess::labels, for a query of any age. `sight` may be null.
 std::string LabelsSeen(const StoreVersion& version, const Sight* sight);
 
-// Nothing for a text that is too long to come twice.
+// Nothing for a text that is too long to come twice, or a request that wants its own plan run.
 std::optional<std::string> ResultKeyOf(const QueryRequest& request, const std::string& labels);
 
 }  // namespace atl

@@ -38,24 +38,23 @@ std::vector<TermId> PredicatesOf(const Plan& plan) {
 
 }  // namespace
 
-absl::Status Coordinator::RunJoin(const JoinTask& task, const Chore& chore, SolutionSink sink) {
-  Job job = MakeJob(chore.version);
-  job.view->sight = chore.sight;
+Coordinator::Job Coordinator::MakeJob(const Chore& chore) {
+  Job job = MakeJob(chore.version, chore.sight);
   job.timeout = chore.timeout;
   job.team = chore.team;
   job.may_abandon = false;
+  return job;
+}
+
+absl::Status Coordinator::RunJoin(const JoinTask& task, const Chore& chore, SolutionSink sink) {
+  Job job = MakeJob(chore);
   ASSIGN_OR_RETURN(job.query, Prepare(task, *job.view));
-  return Run(job, chore.cancellation, [&](Execution& execution, std::span<const Variable> outputs) {
-    return StreamSolutions(execution, outputs, sink);
-  });
+  return RunForSolutions(job, chore.cancellation, sink);
 }
 
 absl::StatusOr<std::vector<TermId>> Coordinator::Record(const QueryRequest& request,
                                                         const Chore& chore, StoredResult& result) {
-  Job job = MakeJob(chore.version);
-  job.view->sight = chore.sight;
-  job.timeout = chore.timeout;
-  job.may_abandon = false;
+  Job job = MakeJob(chore);
   ASSIGN_OR_RETURN(job.query, PrepareRequest(request, job, chore.cancellation));
   const Plan& plan = job.query.planned.plan;
   if (std::ranges::any_of(plan.nodes, [](const PlanNode& node) { return Varies(node); }))
@@ -72,13 +71,17 @@ absl::StatusOr<std::vector<TermId>> Coordinator::Record(const QueryRequest& requ
   return predicates;
 }
 
-const Structure* Coordinator::StoredResultFor(const QueryRequest& request, const Job& job) {
+// A further attempt gets none, since it may follow from a replica that lacks the structures.
+void Coordinator::OfferSpareSpace(const QueryRequest& request, Job& job) {
+  if (job.attempt > 1) return;
+  QueryView& view = *job.view;
+  view.spare = spare_.AccessFor(*view.version, view.sight.get());
+  if (view.spare && view.spare->labels) job.result_key = ResultKeyOf(request, *view.spare->labels);
+}
+
+const Structure* Coordinator::StoredResultFor(const Job& job) {
   const std::optional<SpareAccess>& spare = job.view->spare;
-  if (!spare || !spare->labels || spare->inventory->results.empty() ||
-      request.join_tree != JoinTree::kCheapest)
-    return nullptr;
-  const std::optional<std::string> key = ResultKeyOf(request, *spare->labels);
-  return key ? spare->FindResult(*key) : nullptr;
+  return spare && job.result_key ? spare->FindResult(*job.result_key) : nullptr;
 }
 
 absl::Status Coordinator::Replay(const Structure& stored, const QueryRequest& request, Job& job,
@@ -101,12 +104,9 @@ std::optional<Observation> Coordinator::Observe(const QueryRequest& request, con
   observation.recorded = true;
   observation.sight = job.view->sight;
   observation.labels = spare->labels;
-  if (spare->labels && ResultKeyOf(request, *spare->labels)) {
-    observation.request = {.text = request.text,
-                           .base = request.base,
-                           .default_graphs = request.default_graphs,
-                           .named_graphs = request.named_graphs,
-                           .reasoning = request.reasoning};
+  if (job.result_key) {
+    observation.request = QuestionOf(request);
+    observation.result_key = *job.result_key;
   }
   return observation;
 }

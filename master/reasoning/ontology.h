@@ -60,6 +60,9 @@ struct Ontology {
   const Definition& DefinitionOf(TermId type) const;
   std::span<const FixedValue> FixedValuesOf(TermId property) const;
 
+  // True if all the role's triples are stored ones of its property, read forwards.
+  bool IsAsStored(Role role) const { return !role.inverse && FixedValuesOf(role.property).empty(); }
+
   Derivation Derive(TermId property) const;
 
   // For all the named properties that it extends, but the sorted `excepted`.

@@ -3,7 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "master/service/figures.h"
+#include "master/service/imbalance.h"
+#include "master/service/spellings.h"
 
 namespace atl {
 namespace {
@@ -50,10 +51,6 @@ Json ToJson(const std::vector<RequestRecord>& records) {
 }
 
 Json ToJson(const SpareStatus& spare) {
-  Json kinds = Json::array();
-  for (size_t kind = 0; kind < spare.kinds.size(); ++kind) {
-    if (spare.kinds[kind]) kinds.push_back(kSpareKindNames[kind]);
-  }
   Json structures = Json::array();
   for (const SpareStructure& structure : spare.structures) {
     structures.push_back({{"id", structure.id},
@@ -66,7 +63,7 @@ Json ToJson(const SpareStatus& spare) {
   }
   return {{"budget_bytes", spare.budget_bytes},
           {"used_bytes", spare.used_bytes},
-          {"kinds", kinds},
+          {"kinds", NamesOf(spare.kinds)},
           {"hops", spare.hops},
           {"settled", spare.settled},
           {"built", spare.built},

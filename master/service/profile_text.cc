@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "common/base/commas.h"
 #include "common/base/status.h"
 #include "master/service/profile.h"
 
@@ -13,14 +14,8 @@ using Row = std::vector<std::string>;
 // A deeper branch is indented no further, so that the text grows only as the plan does.
 constexpr size_t kDeepestIndent = 40;
 
-std::string Count(uint64_t number) {
-  std::string digits = Cat(number);
-  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
-  return digits;
-}
-
 std::string Estimate(double rows) {
-  return rows < 1e15 ? Count(std::llround(rows)) : absl::StrFormat("%.1e", rows);
+  return rows < 1e15 ? WithCommas(std::llround(rows)) : absl::StrFormat("%.1e", rows);
 }
 
 std::string Time(double milliseconds) { return absl::StrFormat("%.2f", milliseconds); }
@@ -100,7 +95,7 @@ class TreeWriter {
 
   Row Figures(const OperatorShare& share) const {
     if (!profile_.ran) return {Estimate(share.estimated_rows)};
-    return {Estimate(share.estimated_rows), Count(share.rows), Time(share.work_ms),
+    return {Estimate(share.estimated_rows), WithCommas(share.rows), Time(share.work_ms),
             Time(share.idle_ms)};
   }
 
@@ -130,8 +125,8 @@ std::string TrafficTable(const QueryProfile& profile) {
   if (profile.traffic.empty()) return "No rows passed between nodes.\n";
   std::vector<Row> rows = {{"batches", "rows", "received", "bytes", "traffic"}};
   for (const Traffic& traffic : profile.traffic) {
-    rows.push_back({Count(traffic.batches), Count(traffic.rows), Count(traffic.received_rows),
-                    Count(traffic.bytes),
+    rows.push_back({WithCommas(traffic.batches), WithCommas(traffic.rows),
+                    WithCommas(traffic.received_rows), WithCommas(traffic.bytes),
                     Cat(profile.nodes[traffic.from].name, " → ", profile.nodes[traffic.to].name)});
   }
   return Aligned(rows);
@@ -143,7 +138,7 @@ std::string Summary(const QueryProfile& profile) {
   if (profile.first_result_ms)
     text += Cat("First result:  ", Time(*profile.first_result_ms), " ms\n");
   return Cat(text, "Last result:   ", Time(profile.last_result_ms), " ms\n",
-             "Rows:          ", Count(profile.rows), "\n",
+             "Rows:          ", WithCommas(profile.rows), "\n",
              absl::StrFormat("Imbalance:     %.2f (Gini coefficient of the slaves' work)\n",
                              profile.imbalance));
 }

@@ -10,7 +10,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/base/usage.h"
 #include "common/exec/join_tree.h"
 #include "common/rdf/graph_set.h"

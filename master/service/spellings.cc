@@ -47,4 +47,12 @@ absl::StatusOr<SpareKinds> ParseSpareKinds(std::string_view text) {
   return kinds;
 }
 
+std::vector<std::string> NamesOf(SpareKinds kinds) {
+  std::vector<std::string> names;
+  for (size_t kind = 0; kind < kinds.size(); ++kind) {
+    if (kinds[kind]) names.emplace_back(kSpareKindNames[kind]);
+  }
+  return names;
+}
+
 }  // namespace atl

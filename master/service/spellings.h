@@ -1,6 +1,8 @@
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "common/exec/join_tree.h"
@@ -15,5 +17,6 @@ absl::StatusOr<RequestId> ParseRequestId(std::string_view text);
 
 // Names of kSpareKindNames with commas between them, or "all".
 absl::StatusOr<SpareKinds> ParseSpareKinds(std::string_view text);
+std::vector<std::string> NamesOf(SpareKinds kinds);
 
 }  // namespace atl

@@ -5,13 +5,13 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "master/sparql/completion.h"
 #include "master/sparql/grammar/context.h"
 #include "master/sparql/grammar/patterns.h"
 #include "master/sparql/grammar/query_level.h"
 #include "master/sparql/grammar/terms.h"
 #include "master/sparql/grammar/triples.h"
 #include "master/sparql/limits.h"
-#include "master/sparql/normalize.h"
 #include "master/sparql/request.h"
 
 namespace atl::sparql {
@@ -103,7 +103,7 @@ absl::StatusOr<Query> ParseQueryUnit(Context& context) {
   }
   if (!tokens.At(TokenKind::kEnd)) tokens.FailExpecting("the end of the query");
   RETURN_IF_ERROR(tokens.status());
-  Normalize(context, query);
+  CompleteQuery(context, query);
   query.prefixes.assign(context.prologue.prefixes.begin(), context.prologue.prefixes.end());
   return query;
 }

@@ -3,13 +3,13 @@
 #include <utility>
 
 #include "common/base/status.h"
+#include "master/sparql/completion.h"
 #include "master/sparql/grammar/context.h"
 #include "master/sparql/grammar/operators.h"
 #include "master/sparql/grammar/patterns.h"
 #include "master/sparql/grammar/quads.h"
 #include "master/sparql/grammar/terms.h"
 #include "master/sparql/limits.h"
-#include "master/sparql/normalize.h"
 #include "master/sparql/request.h"
 
 namespace atl::sparql {
@@ -124,7 +124,7 @@ class UpdateParser {
     Wrap(context_, Pattern::Kind::kProject, pattern);
     pattern.tree.variables = where.selected;
     where.pattern = std::move(pattern.tree);
-    if (!tokens_.failed()) Normalize(context_, where);
+    if (!tokens_.failed()) CompleteQuery(context_, where);
   }
 
   Load ParseLoad() {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/graph_set.h"
 #include "common/rdf/quad.h"
 #include "master/sparql/algebra.h"

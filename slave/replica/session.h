@@ -13,7 +13,7 @@
 #include "partition/cluster_layout.h"
 #include "slave/replica/query_runner.h"
 #include "slave/spare/spare_store.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 namespace atl {
 

@@ -3,7 +3,7 @@
 #include "common/exec/batch_codec.h"
 #include "common/net/message.h"
 #include "slave/store/class_statistics.h"
-#include "slave/store/difference.h"
+#include "slave/store/pages/difference.h"
 #include "slave/store/shard_statistics.h"
 #include "slave/store/shard_store.h"
 

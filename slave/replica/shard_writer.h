@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/exec/run/execution.h"
 #include "slave/replica/session.h"
 #include "slave/store/shard_store.h"

@@ -50,8 +50,10 @@ class EdgeReader {
       return *known->second;
     if (matchers_.size() == kMostMatchers) matchers_.clear();
     PatternShape shape;
-    shape.roles = {Role::kGiven, predicate == kUnbound ? Role::kOutput : Role::kConstant,
-                   Role::kOutput, graphs_.variable ? Role::kGiven : Role::kIgnored};
+    shape.roles = {PositionRole::kGiven,
+                   predicate == kUnbound ? PositionRole::kOutput : PositionRole::kConstant,
+                   PositionRole::kOutput,
+                   graphs_.variable ? PositionRole::kGiven : PositionRole::kIgnored};
     if (inverse_) std::swap(shape.roles[kSubject], shape.roles[kObject]);
     return *(matchers_[predicate] = std::make_unique<Matcher>(version_, graphs_, shape));
   }

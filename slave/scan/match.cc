@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "common/base/radix_sort.h"
+#include "common/base/memory/radix_sort.h"
 #include "common/base/status.h"
 #include "common/exec/operators/join_outcome.h"
 #include "slave/scan/prober.h"

@@ -5,21 +5,21 @@
 namespace atl {
 namespace {
 
-bool IsBound(Role role) { return role <= Role::kGiven; }
+bool IsBound(PositionRole role) { return role <= PositionRole::kGiven; }
 bool Merges(const GraphScope& scope) {
   return !scope.variable && (scope.all || scope.listed.size() > 1);
 }
 
 // The one named graph that a search reads is known before it starts.
 bool GraphIsKnown(const GraphScope& scope, const PatternShape& shape) {
-  if (scope.variable) return shape.roles[kGraph] == Role::kGiven;
+  if (scope.variable) return shape.roles[kGraph] == PositionRole::kGiven;
   return !scope.all && scope.listed.size() == 1 && scope.listed[0] != kUnbound;
 }
 
 Order ChooseOrder(const GraphScope& scope, const PatternShape& shape) {
   std::array positions = {kSubject, kPredicate, kObject};
   std::ranges::stable_sort(positions, {}, [&](Position position) { return shape.roles[position]; });
-  const bool unrestricted = shape.roles[positions[0]] >= Role::kOutput;
+  const bool unrestricted = shape.roles[positions[0]] >= PositionRole::kOutput;
   if (unrestricted && (scope.variable || GraphIsKnown(scope, shape))) return Order::kGspo;
   const Layout layout = {positions[0], positions[1], positions[2], kGraph};
   return static_cast<Order>(std::ranges::find(kLayouts, layout) - kLayouts.begin());
@@ -45,8 +45,8 @@ Matcher::Matcher(ShardView version, const GraphScope& scope, const PatternShape&
   }
   significant_ = length_;
   for (size_t column = length_; column < kKeyWidth; ++column) {
-    const Role role = shape.roles[layout_[column]];
-    if (role == Role::kOutput || role == Role::kRanged) significant_ = column + 1;
+    const PositionRole role = shape.roles[layout_[column]];
+    if (role == PositionRole::kOutput || role == PositionRole::kRanged) significant_ = column + 1;
   }
   for (size_t column = significant_; column < kKeyWidth; ++column) {
     const Position position = layout_[column];
@@ -65,7 +65,7 @@ size_t Matcher::ColumnOf(Position position) const {
 
 std::optional<Position> Matcher::LeadingGiven() const {
   for (size_t column = 0; column < length_; ++column) {
-    if (shape_.roles[layout_[column]] == Role::kGiven) return layout_[column];
+    if (shape_.roles[layout_[column]] == PositionRole::kGiven) return layout_[column];
   }
   return std::nullopt;
 }
@@ -75,15 +75,16 @@ Slice Matcher::PlainRows(const Key& values) const {
   if (rows.end == 0 || hopeless_ || merges_ || has_equalities_ || layout_[0] == kGraph) return {};
   if (sifts_) {
     const PageColumn& graphs = (*rows.columns)[kKeyWidth - 1];
-    if (shape_.roles[kGraph] == Role::kGiven || !graphs.constant() || !Admits(graphs[0])) return {};
+    if (shape_.roles[kGraph] == PositionRole::kGiven || !graphs.constant() || !Admits(graphs[0]))
+      return {};
   }
-  for (size_t i = 0; shape_.roles[layout_[i]] == Role::kConstant; ++i)
+  for (size_t i = 0; shape_.roles[layout_[i]] == PositionRole::kConstant; ++i)
     rows.Narrow(i, values[layout_[i]]);
   return rows;
 }
 
 bool Matcher::Admits(uint64_t graph) const {
-  return (shape_.roles[kGraph] != Role::kGiven || graph == graph_) &&
+  return (shape_.roles[kGraph] != PositionRole::kGiven || graph == graph_) &&
          ScopeHas(scope_, TermId{graph});
 }
 

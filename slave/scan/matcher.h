@@ -4,13 +4,13 @@
 #include <optional>
 
 #include "common/exec/plan/plan.h"
-#include "slave/store/cursor.h"
+#include "slave/store/pages/cursor.h"
 
 namespace atl {
 
 // What a pattern does with each position of a statement. Orders are chosen to put these first to
 // last.
-enum class Role : uint8_t {
+enum class PositionRole : uint8_t {
   kConstant,
   kGiven,   // Bound anew for each search.
   kRanged,  // Free, and searched by range.
@@ -19,8 +19,8 @@ enum class Role : uint8_t {
 };
 
 struct PatternShape {
-  std::array<Role, kKeyWidth> roles = {Role::kIgnored, Role::kIgnored, Role::kIgnored,
-                                       Role::kIgnored};
+  std::array<PositionRole, kKeyWidth> roles = {PositionRole::kIgnored, PositionRole::kIgnored,
+                                               PositionRole::kIgnored, PositionRole::kIgnored};
 
   // For a free position, an earlier one that has the same variable.
   std::array<std::optional<Position>, kKeyWidth> same_as;

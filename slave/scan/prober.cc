@@ -58,13 +58,13 @@ PatternShape Prober::Describe(std::span<const Variable> input_columns,
     const std::optional<Variable> variable = VariableAt(node_, position);
     if (!variable) {
       if (position == kGraph) continue;
-      shape.roles[position] = Role::kConstant;
+      shape.roles[position] = PositionRole::kConstant;
       values_[position] = Bits(node_.patterns[0][position].constant);
       continue;
     }
     const std::optional<size_t> input = FindColumn(input_columns, *variable);
     if (input && std::ranges::count(unbound, *variable) == 0) {
-      shape.roles[position] = Role::kGiven;
+      shape.roles[position] = PositionRole::kGiven;
       given_.push_back({*input, position});
       continue;
     }
@@ -74,10 +74,11 @@ PatternShape Prober::Describe(std::span<const Variable> input_columns,
     }
     if (shape.same_as[position]) continue;
     if (const auto output = FindColumn(node_.columns, *variable); output && lists_matches_) {
-      shape.roles[position] = Role::kOutput;
+      shape.roles[position] = PositionRole::kOutput;
       found_.push_back({position, *output});
     }
-    if (!node_.ranges.empty() && node_.keys[0] == *variable) shape.roles[position] = Role::kRanged;
+    if (!node_.ranges.empty() && node_.keys[0] == *variable)
+      shape.roles[position] = PositionRole::kRanged;
   }
   return shape;
 }

@@ -163,9 +163,9 @@ bool Prover::AskAnyone(const Message& shown, const Clause& clause) {
   for (const bool inverse : {false, true}) {
     for (const Trait& trait : inverse ? marks.incoming : marks.outgoing) {
       PatternShape shape;
-      shape.roles = {Role::kOutput, Role::kConstant,
-                     trait.other == kUnbound ? Role::kIgnored : Role::kConstant,
-                     graphs_.variable ? Role::kGiven : Role::kIgnored};
+      shape.roles = {PositionRole::kOutput, PositionRole::kConstant,
+                     trait.other == kUnbound ? PositionRole::kIgnored : PositionRole::kConstant,
+                     graphs_.variable ? PositionRole::kGiven : PositionRole::kIgnored};
       if (inverse) std::swap(shape.roles[kSubject], shape.roles[kObject]);
       Matcher matcher(version_, graphs_, shape);
       matcher.Seek(

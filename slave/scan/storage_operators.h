@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/exec/run/fragment.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 // The operators that read a shard. common/exec/plan/plan.h says what each does.
 namespace atl {

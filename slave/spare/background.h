@@ -3,7 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "common/base/scheduler.h"
+#include "common/base/threads/scheduler.h"
 
 namespace atl {
 

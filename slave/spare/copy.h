@@ -7,7 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "common/exec/plan/copy_design.h"
 #include "common/spare/spare_file.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 namespace atl {
 

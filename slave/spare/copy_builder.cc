@@ -4,7 +4,7 @@
 
 #include "common/base/status.h"
 #include "common/exec/batch_codec.h"
-#include "slave/store/quad_sorter.h"
+#include "slave/store/write/quad_sorter.h"
 
 namespace atl {
 namespace {

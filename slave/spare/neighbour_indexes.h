@@ -10,7 +10,7 @@
 #include "common/spare/change_clock.h"
 #include "common/spare/ranking.h"
 #include "slave/spare/table.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 namespace atl {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "atoll/node/spare.pb.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 namespace atl {
 

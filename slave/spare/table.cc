@@ -40,7 +40,8 @@ absl::Status SpareTable::AddRun(const Batch& rows) {
   for (size_t begin = 0; begin < order.size(); begin += page.rows) {
     page.Clear();
     page.Append(rows, {&order[begin], std::min(page_rows_, order.size() - begin)});
-    ASSIGN_OR_RETURN(const ScratchFile::Extent extent, file_->Append(EncodeBatch(page)));
+    ASSIGN_OR_RETURN(const ScratchFile::Extent extent,
+                     file_->Append(EncodeBatch(page, Effort::kSmall)));
     run.push_back({PrefixOf(page, 0), PrefixOf(page, page.rows - 1), extent});
   }
   return absl::OkStatus();

@@ -1,1 +1,4 @@
-atoll_library(store DEPS exec kv node_protos partition rdf_text)
+add_subdirectory(pages)
+add_subdirectory(write)
+
+atoll_library(store DEPS node_protos rdf_text store_write)

@@ -5,7 +5,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "common/base/bytes.h"
 #include "common/base/status.h"
-#include "slave/store/cursor.h"
+#include "slave/store/pages/cursor.h"
 
 namespace atl {
 namespace {

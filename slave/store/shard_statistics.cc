@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "absl/container/flat_hash_map.h"
-#include "common/base/distinct_sketch.h"
+#include "common/base/memory/distinct_sketch.h"
 #include "common/base/status.h"
-#include "slave/store/cursor.h"
+#include "slave/store/pages/cursor.h"
 
 namespace atl {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "atoll/node/stored.pb.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/rdf/text/term_marks.h"
-#include "slave/store/shard_version.h"
+#include "slave/store/pages/shard_version.h"
 
 namespace atl {
 

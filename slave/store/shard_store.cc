@@ -6,7 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "common/base/status.h"
 #include "common/net/message.h"
-#include "slave/store/order_writer.h"
+#include "slave/store/write/order_writer.h"
 
 namespace atl {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "absl/functional/function_ref.h"
 #include "atoll/node/stored.pb.h"
-#include "slave/store/patch_writer.h"
-#include "slave/store/quad_sorter.h"
+#include "slave/store/write/patch_writer.h"
+#include "slave/store/write/quad_sorter.h"
 
 namespace atl {
 

@@ -3,8 +3,8 @@
 #include <random>
 #include <set>
 
-#include "slave/store/cursor.h"
-#include "slave/store/difference.h"
+#include "slave/store/pages/cursor.h"
+#include "slave/store/pages/difference.h"
 #include "slave/store/shard_statistics.h"
 #include "tests/support/folders.h"
 #include "tests/support/status_matchers.h"

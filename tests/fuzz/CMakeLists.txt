@@ -34,7 +34,7 @@ atoll_fuzzer(query DEPS sparql)
 atoll_fuzzer(rdf_xml)
 atoll_fuzzer(results PARTS federation:json_reader|xml_reader|result_builder DEPS rdf_write)
 atoll_fuzzer(texts
-  PARTS api_http:negotiation|parameters cli_options:config_file cli_shell:splitter federation:url
+  PARTS cli_options:config_file cli_shell:splitter federation:url http_routes:negotiation|parameters
         http_transport:header_values|message http_upload:multipart service:access
   DEPS absl::cord rdf_backup)
 atoll_fuzzer(turtle)

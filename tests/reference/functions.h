@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/exec/expr/evaluator.h"
 #include "common/exec/expression.h"
 #include "tests/reference/context.h"

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/exec/batch.h"
 #include "common/exec/expression.h"
 #include "common/rdf/term_source.h"

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "common/base/pause.h"
 #include "common/base/status.h"
+#include "common/base/threads/pause.h"
 #include "common/exec/batch_codec.h"
 #include "common/exec/run/execution.h"
 #include "common/exec/run/fragment.h"

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/base/scheduler.h"
+#include "common/base/threads/scheduler.h"
 #include "common/exec/plan/plan.h"
 #include "common/exec/run/counters.h"
 

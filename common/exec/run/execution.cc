@@ -66,15 +66,10 @@ Execution::Execution(Setup setup, Workspace& workspace)
 
 Execution::~Execution() {
   const QueryCounters counted = Count();
-  OperatorCounters work;
-  for (const OperatorCounters& counters : counted.operators) work.Add(counters);
   PeerCounters sent;
   for (const PeerCounters& peer : counted.peers) sent.Add(peer);
   WorkTotals& totals = workspace_.totals;
   ++totals.queries;
-  totals.work_nanos += work.work.count();
-  totals.operator_rows += work.rows;
-  totals.sent_batches += sent.sent_batches;
   totals.sent_rows += sent.sent_rows;
   totals.sent_bytes += sent.sent_bytes;
 }

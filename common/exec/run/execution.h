@@ -5,9 +5,9 @@
 #include <memory>
 #include <vector>
 
-#include "common/base/cancellation.h"
-#include "common/base/memory_budget.h"
-#include "common/base/scheduler.h"
+#include "common/base/memory/memory_budget.h"
+#include "common/base/threads/cancellation.h"
+#include "common/base/threads/scheduler.h"
 #include "common/exec/expr/evaluator.h"
 #include "common/exec/plan/plan.h"
 #include "common/exec/run/channel.h"

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <utility>
 
-#include "common/base/pause.h"
+#include "common/base/threads/pause.h"
 #include "common/exec/run/counters.h"
 
 namespace atl {

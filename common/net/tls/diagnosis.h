@@ -3,7 +3,7 @@
 #include <string>
 
 #include "common/base/address.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/net/tls/credentials.h"
 
 namespace atl {

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/net/tls/credentials.h"
 
 namespace atl {

@@ -13,10 +13,6 @@
 namespace atl {
 namespace {
 
-constexpr char32_t kLastCodePoint = 0x10FFFF;
-
-constexpr bool IsSurrogate(char32_t value) { return value >= 0xD800 && value <= 0xDFFF; }
-constexpr bool IsContinuationByte(char byte) { return (byte & 0xC0) == 0x80; }
 constexpr bool IsDigit(char32_t value) { return value >= '0' && value <= '9'; }
 
 constexpr auto kAsciiPnChars = [] {
@@ -117,56 +113,11 @@ size_t CountLineEnds(std::string_view text) {
 
 // Control characters, and those that reorder a line or take no room in it.
 bool IsInvisible(char32_t value) {
-  return value < ' ' || (value >= 0x7F && value <= 0xA0) || (value >= 0x200B && value <= 0x200F) ||
-         (value >= 0x2028 && value <= 0x202E) || (value >= 0x2066 && value <= 0x2069) ||
+  return SteersTerminal(value) || value == 0xA0 || (value >= 0x200B && value <= 0x200D) ||
          value == 0xFEFF;
 }
 
 }  // namespace
-
-CodePoint DecodeUtf8(std::string_view text) {
-  if (text.empty()) return {};
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80) return {lead, 1};
-  if (lead < 0xC2 || lead > 0xF4) return {};
-  const uint32_t size = lead < 0xE0 ? 2 : (lead < 0xF0 ? 3 : 4);
-  if (text.size() < size) return {};
-  char32_t value = lead & (0x7FU >> size);
-  for (size_t i = 1; i < size; ++i) {
-    if (!IsContinuationByte(text[i])) return {};
-    value = value << 6 | (text[i] & 0x3F);
-  }
-  const bool overlong = (size == 3 && value < 0x800) || (size == 4 && value < 0x10000);
-  if (overlong || IsSurrogate(value) || value > kLastCodePoint) return {};
-  return {value, size};
-}
-
-void AppendUtf8(char32_t code_point, std::string& out) {
-  if (code_point < 0x80) {
-    out.push_back(static_cast<char>(code_point));
-    return;
-  }
-  const int continuations = code_point < 0x800 ? 1 : (code_point < 0x10000 ? 2 : 3);
-  out.push_back(static_cast<char>(0xFF80U >> continuations | code_point >> (6 * continuations)));
-  for (int shift = 6 * (continuations - 1); shift >= 0; shift -= 6) {
-    out.push_back(static_cast<char>(0x80 | (code_point >> shift & 0x3F)));
-  }
-}
-
-size_t ValidUtf8Length(std::string_view text) {
-  constexpr uint64_t kHighBits = 0x8080808080808080;
-  size_t length = 0;
-  while (length < text.size()) {
-    if (text.size() - length >= 8 && (Load64(text.data() + length) & kHighBits) == 0) {
-      length += 8;
-      continue;
-    }
-    const uint32_t size = DecodeUtf8(text.substr(length)).size;
-    if (size == 0) break;
-    length += size;
-  }
-  return length;
-}
 
 bool IsPnCharsBase(char32_t code_point) {
   static constexpr std::array<std::pair<char32_t, char32_t>, 12> kRanges = {{

@@ -8,20 +8,9 @@
 #include <string>
 #include <string_view>
 
+#include "common/base/utf8.h"
+
 namespace atl {
-
-struct CodePoint {
-  char32_t value = 0;
-  uint32_t size = 0;  // The bytes that spell it, or 0 if they spell nothing.
-};
-
-// Refuses overlong forms, surrogates and values past U+10FFFF.
-CodePoint DecodeUtf8(std::string_view text);
-void AppendUtf8(char32_t code_point, std::string& out);
-
-// The length of the longest prefix that is UTF-8.
-size_t ValidUtf8Length(std::string_view text);
-inline bool IsValidUtf8(std::string_view text) { return ValidUtf8Length(text) == text.size(); }
 
 bool IsPnCharsBase(char32_t code_point);
 bool IsPnCharsU(char32_t code_point);

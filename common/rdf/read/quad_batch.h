@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/read/reader.h"
 
 namespace atl {

@@ -22,7 +22,7 @@
 namespace atl {
 namespace {
 
-// Whether the first statement is of the N-Triples family.
+// Whether the first statement is Turtle or N-Triples.
 bool StartsLikeTurtle(std::string_view head) {
   const std::string_view text = FromFirstStatement(head);
   return DirectiveAt(text).kind != DirectiveKind::kNone || text.starts_with("_:") ||
@@ -143,11 +143,11 @@ class DocumentReader {
   }
 
   absl::Status ReadMember(const DocumentInfo& info, const ArchiveMember& member, int depth) {
-    const Selection selection = member.is_file ? SelectByName(member.path) : Selection::kPassOver;
-    if (selection != Selection::kPassOver) {
+    const FileChoice selection = member.is_file ? SelectByName(member.path) : FileChoice::kPassOver;
+    if (selection != FileChoice::kPassOver) {
       TextInput input;
       RETURN_IF_ERROR(input.Open(info, member.bytes));
-      if (selection == Selection::kRead || HeadLooksLikeRdf(input.head())) {
+      if (selection == FileChoice::kRead || HeadLooksLikeRdf(input.head())) {
         return Read(info, input, depth);
       }
     }

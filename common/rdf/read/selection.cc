@@ -15,16 +15,16 @@ bool IsHiddenName(std::string_view name) {
   return (name.starts_with('.') && name != "." && name != "..") || name == "__MACOSX";
 }
 
-Selection SelectByName(std::string_view path) {
+FileChoice SelectByName(std::string_view path) {
   std::string_view name;
   for (const absl::string_view part : absl::StrSplit(ToAbsl(path), '/')) {
     name = ToStd(part);
-    if (IsHiddenName(name)) return Selection::kPassOver;
+    if (IsHiddenName(name)) return FileChoice::kPassOver;
   }
   const std::string extension = absl::AsciiStrToLower(ToAbsl(ContentExtension(name)));
-  if (extension.empty() || extension == "xml") return Selection::kIfRdf;
-  return RdfFormatOfFileName(name) || HasArchiveExtension(name) ? Selection::kRead
-                                                                : Selection::kPassOver;
+  if (extension.empty() || extension == "xml") return FileChoice::kIfRdf;
+  return RdfFormatOfFileName(name) || HasArchiveExtension(name) ? FileChoice::kRead
+                                                                : FileChoice::kPassOver;
 }
 
 absl::StatusOr<bool> StartsLikeRdf(const DocumentInfo& info, ByteSource& bytes) {

@@ -9,7 +9,7 @@
 
 namespace atl {
 
-enum class Selection {
+enum class FileChoice {
   kRead,      // It is named like RDF or like an archive.
   kPassOver,  // It is hidden, or has another extension.
   kIfRdf,     // It has no extension, as README has none, or is .xml. Its content decides.
@@ -19,7 +19,7 @@ enum class Selection {
 bool IsHiddenName(std::string_view name);
 
 // `path` is relative to the directory or the archive.
-Selection SelectByName(std::string_view path);
+FileChoice SelectByName(std::string_view path);
 
 // Whether the document starts as RDF or an archive does, under any compression and encoding.
 absl::StatusOr<bool> StartsLikeRdf(const DocumentInfo& info, ByteSource& bytes);

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/base/arena.h"
-#include "common/base/clock_cache.h"
+#include "common/base/memory/arena.h"
+#include "common/base/memory/clock_cache.h"
 #include "common/rdf/term.h"
 #include "common/rdf/term_id.h"
 #include "common/rdf/text/compact_block.h"

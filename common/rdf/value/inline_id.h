@@ -19,7 +19,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/term.h"
 #include "common/rdf/term_id.h"
 #include "common/rdf/value/moment.h"

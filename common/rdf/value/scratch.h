@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "absl/status/status.h"
-#include "common/base/arena.h"
-#include "common/base/cancellation.h"
+#include "common/base/memory/arena.h"
+#include "common/base/threads/cancellation.h"
 
 namespace atl {
 

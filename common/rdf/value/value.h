@@ -5,7 +5,7 @@
 #include <string_view>
 #include <variant>
 
-#include "common/base/arena.h"
+#include "common/base/memory/arena.h"
 #include "common/rdf/term.h"
 #include "common/rdf/term_id.h"
 #include "common/rdf/value/decimal.h"

@@ -1,1 +1,3 @@
-atoll_library(api_grpc DEPS api_guard api_port api_protos net ${GRPC_REFLECTION})
+add_subdirectory(messages)
+
+atoll_library(api_grpc DEPS api_guard api_port grpc_messages ${GRPC_REFLECTION})

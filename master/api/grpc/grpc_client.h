@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "common/base/address.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "common/net/tls/credentials.h"
 #include "master/service/service.h"
 

@@ -19,11 +19,12 @@
 #include "absl/strings/str_replace.h"
 #include "absl/synchronization/notification.h"
 #include "common/base/status.h"
+#include "common/base/utf8.h"
 #include "common/base/version.h"
 #include "common/net/grpc_security.h"
 #include "master/api/grpc/acceptor.h"
 #include "master/api/grpc/methods.h"
-#include "master/api/grpc/transport.h"
+#include "master/api/grpc/wire.h"
 #include "master/api/guard/rules.h"
 
 namespace atl {
@@ -49,13 +50,8 @@ grpc::Status EndCall(grpc::ServerContext& context, const absl::Status& status) {
   context.AddTrailingMetadata(api::kReleaseKey, std::string(ReleaseVersion()));
   // What Retry-After is to HTTP.
   if (absl::IsUnavailable(status)) context.AddTrailingMetadata("grpc-retry-pushback-ms", "1000");
-  std::string message(status.message());
-  if (message.size() > kMaxErrorBytes) {
-    size_t size = kMaxErrorBytes;
-    while (size > 0 && (message[size] & 0xc0) == 0x80) --size;
-    message.replace(size, std::string::npos, "...");
-  }
-  return {static_cast<grpc::StatusCode>(status.code()), message};
+  return {static_cast<grpc::StatusCode>(status.code()),
+          Shortened(ToStd(status.message()), kMaxErrorBytes, "...")};
 }
 
 Proof ProofOf(const grpc::ServerContextBase& context) {

@@ -11,7 +11,7 @@
 #include "common/rdf/read/sources.h"
 #include "master/api/grpc/grpc_client.h"
 #include "master/api/grpc/grpc_server.h"
-#include "master/api/grpc/transport.h"
+#include "master/api/grpc/wire.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl {

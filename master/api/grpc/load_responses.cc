@@ -2,7 +2,7 @@
 
 #include "common/base/status.h"
 #include "master/api/grpc/call_watcher.h"
-#include "master/api/grpc/messages.h"
+#include "master/api/grpc/messages/messages.h"
 
 namespace atl::api {
 namespace {

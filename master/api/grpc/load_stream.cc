@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "common/base/status.h"
-#include "master/api/grpc/fields.h"
-#include "master/api/grpc/messages.h"
+#include "master/api/grpc/messages/fields.h"
+#include "master/api/grpc/messages/messages.h"
 
 namespace atl::api {
 namespace {

@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "common/base/status.h"
-#include "master/api/grpc/admin_messages.h"
 #include "master/api/grpc/load_stream.h"
-#include "master/api/grpc/messages.h"
-#include "master/api/grpc/monitor_messages.h"
-#include "master/api/grpc/result_stream.h"
-#include "master/api/grpc/spare_messages.h"
-#include "master/api/grpc/transport.h"
+#include "master/api/grpc/messages/admin_messages.h"
+#include "master/api/grpc/messages/messages.h"
+#include "master/api/grpc/messages/monitor_messages.h"
+#include "master/api/grpc/messages/result_stream.h"
+#include "master/api/grpc/messages/spare_messages.h"
+#include "master/api/grpc/wire.h"
 #include "master/service/warnings.h"
 
 namespace atl::api {

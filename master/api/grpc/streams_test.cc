@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "master/api/grpc/load_stream.h"
-#include "master/api/grpc/result_stream.h"
+#include "master/api/grpc/messages/result_stream.h"
 #include "tests/support/status_matchers.h"
 
 namespace atl::api {

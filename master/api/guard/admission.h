@@ -8,7 +8,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 
 namespace atl {
 

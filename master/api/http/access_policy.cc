@@ -108,7 +108,7 @@ absl::Status AccessPolicy::CheckHost(const HttpRequest& request) const {
           QuoteForMessage(address->host), "; use localhost, or add the name to its allowed hosts"));
 }
 
-absl::Status AccessPolicy::Admit(Exchange& exchange) const {
+absl::Status AccessPolicy::Admit(HttpExchange& exchange) const {
   const HttpRequest& request = exchange.request();
   RETURN_IF_ERROR(CheckHost(request));
   if (!origins_.empty()) exchange.AddHeader("Vary", "Origin");

@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "common/base/address.h"
 #include "master/api/http/http_server.h"
-#include "master/api/http/transport/exchange.h"
+#include "master/api/http/transport/http_exchange.h"
 
 namespace atl {
 
@@ -19,7 +19,7 @@ class AccessPolicy {
                                            const Address& bound, bool has_tokens);
 
   // Checks Host and Origin, and adds the CORS headers. Once this passes, Host is safe in an IRI.
-  absl::Status Admit(Exchange& exchange) const;
+  absl::Status Admit(HttpExchange& exchange) const;
 
   // For a request that Admit has passed. A page may write if its origin is named, not by "*", or if
   // it is this server's own under a name that no stranger can hold. With tokens any name will

@@ -41,7 +41,7 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const HttpOptions&
   const Router router(guard, std::move(policy), options.tls.empty() ? "http" : "https",
                       socket->address, {options.max_body_bytes, options.idle_timeout});
   ASSIGN_OR_RETURN(auto listener, Listener::Start(std::move(socket->descriptor), transport,
-                                                  [router](Exchange& exchange) {
+                                                  [router](HttpExchange& exchange) {
                                                     return router.Handle(exchange);
                                                   }));
   return std::make_unique<RunningServer>(socket->address.port, std::move(listener));

@@ -8,10 +8,10 @@
 #include "absl/strings/str_split.h"
 #include "common/base/status.h"
 #include "common/rdf/read/characters.h"
-#include "master/api/http/console_route.h"
-#include "master/api/http/operator_routes.h"
-#include "master/api/http/sparql_route.h"
-#include "master/api/http/store_route.h"
+#include "master/api/http/routes/admin_routes.h"
+#include "master/api/http/routes/console_route.h"
+#include "master/api/http/routes/sparql_route.h"
+#include "master/api/http/routes/store_route.h"
 
 namespace atl {
 namespace {
@@ -19,7 +19,7 @@ namespace {
 struct Route {
   std::string_view name;  // With a method, it is an action of master/api/guard/rules.cc.
   std::string_view methods;
-  absl::Status (*serve)(Exchange&, const RouteContext&);
+  absl::Status (*serve)(HttpExchange&, const RouteContext&);
   bool for_operators = false;  // See AccessPolicy::AdmitOperator.
 };
 
@@ -59,7 +59,7 @@ bool Takes(const Route& route, std::string_view method) {
 }
 
 // It needs no token, which a browser's preflight never has.
-absl::Status AnswerOtherMethod(Exchange& exchange, const Route& route) {
+absl::Status AnswerOtherMethod(HttpExchange& exchange, const Route& route) {
   const HttpRequest& request = exchange.request();
   const std::string allowed = Cat(route.methods, ", OPTIONS");
   exchange.AddHeader("Allow", allowed);
@@ -85,7 +85,7 @@ Proof ProofOf(const HttpRequest& request) {
 
 // Older clients send a password only when Basic is offered, and some read only the first offer. To
 // a page's script it is not, or the browser would open a dialog over the page's own sign-in.
-void AskForToken(Exchange& exchange) {
+void AskForToken(HttpExchange& exchange) {
   if (exchange.request().Header("x-requested-with").empty()) {
     exchange.AddHeader("WWW-Authenticate", R"(Basic realm="Atoll")");
   }
@@ -94,7 +94,7 @@ void AskForToken(Exchange& exchange) {
 
 }  // namespace
 
-absl::Status Router::Handle(Exchange& exchange) const {
+absl::Status Router::Handle(HttpExchange& exchange) const {
   const HttpRequest& request = exchange.request();
   RETURN_IF_ERROR(policy_.Admit(exchange));
   ASSIGN_OR_RETURN(const Route* route, FindRoute(request.path));

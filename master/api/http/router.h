@@ -8,8 +8,8 @@
 #include "common/base/address.h"
 #include "master/api/guard/guard.h"
 #include "master/api/http/access_policy.h"
-#include "master/api/http/route.h"
-#include "master/api/http/transport/exchange.h"
+#include "master/api/http/routes/route.h"
+#include "master/api/http/transport/http_exchange.h"
 
 namespace atl {
 
@@ -25,7 +25,7 @@ class Router {
         address_(std::move(address)),
         limits_(limits) {}
 
-  absl::Status Handle(Exchange& exchange) const;
+  absl::Status Handle(HttpExchange& exchange) const;
 
  private:
   RouteContext ContextOf(const HttpRequest& request, Caller& caller) const;

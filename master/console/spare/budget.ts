@@ -10,12 +10,20 @@ interface Part {
   bytes: number;
 }
 
-/** Without the list of structures, all that is used is one part. */
+/**
+ * Without the list of structures, all that is used is one part. The list has the indexes that every
+ * slave chose itself, of which the fullest slave holds only what the other structures leave.
+ */
 function partsOf({ kinds, structures, used_bytes }: Spare): Part[] {
   const counted = structures.filter((structure) => !structure.pinned);
   if (counted.length === 0) return [{ name: "used", bytes: used_bytes }];
   const sizes = new Map(kinds.map((kind) => [kind, 0]));
-  for (const { kind, bytes } of counted) sizes.set(kind, (sizes.get(kind) ?? 0) + bytes);
+  let left = used_bytes;
+  for (const { kind, bytes } of counted.sort((one, other) => other.id - one.id)) {
+    const part = Math.min(bytes, left);
+    sizes.set(kind, (sizes.get(kind) ?? 0) + part);
+    left -= part;
+  }
   return [...sizes].map(([name, bytes]) => ({ name, bytes }));
 }
 

@@ -1,7 +1,7 @@
 #include "master/planner/cost/statistics.h"
 
 #include "atoll/node/stored.pb.h"
-#include "common/base/distinct_sketch.h"
+#include "common/base/memory/distinct_sketch.h"
 
 namespace atl {
 

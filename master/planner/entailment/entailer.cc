@@ -13,9 +13,8 @@ bool IsPoint(const TermRange& range) { return range.first == range.second; }
 // True if each subject of the property's entailed triples is the subject of a stored one.
 bool KeepsSubjects(const reasoning::Ontology& ontology, TermId property) {
   return ontology.ExtendsProperty(property) &&
-         std::ranges::all_of(ontology.subroles.Below({property}), [&](reasoning::Role role) {
-           return !role.inverse && ontology.FixedValuesOf(role.property).empty();
-         });
+         std::ranges::all_of(ontology.subroles.Below({property}),
+                             [&](reasoning::Role role) { return ontology.IsAsStored(role); });
 }
 
 }  // namespace

@@ -19,9 +19,7 @@ bool Entailer::IsMatchedInPlace(const Relation& input, const SlotTriple& pattern
     return false;
   const auto [roles, chains] = ontology_.Derive(pattern[1].constant);
   return chains.empty() && roles.size() <= kMostPropertiesInPlace &&
-         std::ranges::all_of(roles, [this](Role role) {
-           return !role.inverse && ontology_.FixedValuesOf(role.property).empty();
-         });
+         std::ranges::all_of(roles, [this](Role role) { return ontology_.IsAsStored(role); });
 }
 
 // The rows themselves go to the index, numbered so that DISTINCT keeps them apart. That saves

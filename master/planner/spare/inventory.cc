@@ -24,6 +24,17 @@ size_t JoinDesign::width() const {
   return count;
 }
 
+std::vector<TermId> PredicatesOf(const Design& design) {
+  std::vector<TermId> predicates;
+  if (const auto* copy = std::get_if<CopyDesign>(&design)) {
+    predicates = copy->predicates;
+    predicates.insert(predicates.end(), copy->path.begin(), copy->path.end());
+  } else if (const auto* join = std::get_if<JoinDesign>(&design)) {
+    for (const SlotTriple& pattern : join->patterns) predicates.push_back(pattern[1].constant);
+  }
+  return predicates;
+}
+
 void Inventory::Stock(std::vector<std::shared_ptr<const Structure>> all) {
   structures = std::move(all);
   copies = joins = counts = {};

@@ -41,6 +41,10 @@ struct ResultDesign {
 
 using Design = std::variant<CopyDesign, JoinDesign, CountsDesign, ResultDesign>;
 
+// Those whose change outdates it. Statistics have none, since small writes leave them good enough.
+// A result's are known only once its query is planned.
+std::vector<TermId> PredicatesOf(const Design& design);
+
 struct ValueCounts {
   static constexpr size_t kMost = 16'384;
 

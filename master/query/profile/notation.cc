@@ -6,6 +6,7 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/ascii.h"
 #include "common/base/status.h"
+#include "common/base/utf8.h"
 #include "common/rdf/vocabulary.h"
 #include "master/sparql/grammar/functions.h"
 
@@ -42,13 +43,6 @@ bool IsPlainName(std::string_view name) {
   return std::ranges::all_of(name, [](char letter) {
     return absl::ascii_isalnum(letter) || letter == '_' || letter == '-';
   });
-}
-
-// Cuts between characters.
-std::string Shortened(std::string_view text, size_t size) {
-  if (text.size() <= size) return std::string(text);
-  while (size > 0 && (text[size] & 0xc0) == 0x80) --size;
-  return Cat(text.substr(0, size), "…");
 }
 
 }  // namespace

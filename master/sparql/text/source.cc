@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/base/status.h"
+#include "common/base/utf8.h"
 #include "common/rdf/read/characters.h"
 
 namespace atl::sparql {
@@ -13,14 +14,6 @@ constexpr size_t kBytesAfterCaret = 40;
 constexpr std::string_view kEllipsis = "...";
 
 bool IsLineBreak(char byte) { return byte == '\n' || byte == '\r'; }
-bool IsContinuationByte(char byte) { return (byte & 0xC0) == 0x80; }
-
-// Controls, line separators, and the marks that reorder the text around them.
-bool DisturbsDisplay(char32_t code_point) {
-  return code_point < ' ' || (code_point >= 0x7F && code_point <= 0x9F) ||
-         (code_point >= 0x2028 && code_point <= 0x202E) ||
-         (code_point >= 0x2066 && code_point <= 0x2069);
-}
 
 // Appends the characters that start in the first `bytes` of `text`, and returns where they end.
 size_t AppendHarmless(std::string_view text, size_t bytes, std::string& out) {
@@ -30,7 +23,7 @@ size_t AppendHarmless(std::string_view text, size_t bytes, std::string& out) {
     if (text[offset] == '\t') {
       out.push_back(' ');
     } else {
-      AppendUtf8(next.size == 0 || DisturbsDisplay(next.value) ? U'\uFFFD' : next.value, out);
+      AppendUtf8(next.size == 0 || SteersTerminal(next.value) ? U'\uFFFD' : next.value, out);
     }
     offset += std::max<size_t>(next.size, 1);
   }

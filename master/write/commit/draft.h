@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
-#include "common/base/cancellation.h"
+#include "common/base/threads/cancellation.h"
 #include "master/cluster/cluster.h"
 #include "master/write/commit/quad_router.h"
 

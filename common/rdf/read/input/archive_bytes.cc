@@ -78,10 +78,10 @@ class ZipBytes final : public ArchiveBytes {
   // spell the two copies in different encodings. Members whose place needs zip64 go unchecked.
   absl::Status CompareNames() {
     for (uint64_t entry = index_; names_agree_;) {
-      ASSIGN_OR_RETURN(const std::optional<Selection> listed, ReadName(entry, "PK\1\2", 28, 46));
+      ASSIGN_OR_RETURN(const std::optional<FileChoice> listed, ReadName(entry, "PK\1\2", 28, 46));
       if (!listed) break;
       entry += 46 + Field(28) + Field(30) + Field(32);
-      ASSIGN_OR_RETURN(const std::optional<Selection> own,
+      ASSIGN_OR_RETURN(const std::optional<FileChoice> own,
                        ReadName(WideField(42), "PK\3\4", 26, 30));
       names_agree_ = !own || own == listed;
     }
@@ -118,8 +118,8 @@ class ZipBytes final : public ArchiveBytes {
   uint64_t WideField(size_t place) const { return Field(place) | Field(place + 2) << 16; }
 
   // What the name in the record at `place` selects, if such a record is there. Leaves it in piece_.
-  absl::StatusOr<std::optional<Selection>> ReadName(uint64_t place, std::string_view magic,
-                                                    size_t size_field, size_t name_field) {
+  absl::StatusOr<std::optional<FileChoice>> ReadName(uint64_t place, std::string_view magic,
+                                                     size_t size_field, size_t name_field) {
     if (place + name_field > size_) return std::nullopt;
     RETURN_IF_ERROR(file_.Read({place, name_field}, piece_));
     const uint64_t size = name_field + Field(size_field);

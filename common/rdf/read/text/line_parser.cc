@@ -9,7 +9,7 @@
 namespace atl {
 namespace {
 
-bool StartsLikeTurtle(std::string_view text) {
+bool IsTurtleOnly(std::string_view text) {
   constexpr std::string_view kPunctuation = ";,[('";
   if (text.empty()) return false;
   const std::string_view keyword = KeywordAt(text);
@@ -109,7 +109,7 @@ bool LineParser::Expected(std::string_view what) {
   if (text.starts_with('{') || KeywordAt(text) == "GRAPH") {
     return lexer_.Expected(what, LooksLike(RdfFormat::kTriG));
   }
-  const bool turtle = StartsLikeTurtle(text) || (what == "an object" && ScanNumber(text).size != 0);
+  const bool turtle = IsTurtleOnly(text) || (what == "an object" && ScanNumber(text).size != 0);
   return lexer_.Expected(what, turtle ? LooksLike(RdfFormat::kTurtle) : "");
 }
 

@@ -45,7 +45,7 @@ bool Connection::ServeRequest(const HttpHandler& handler) {
   Cancellation cancellation;
   SetRunning(&cancellation);
   const absl::Cleanup forget = [this] { SetRunning(nullptr); };
-  Exchange exchange(socket_, reader_, cancellation);
+  HttpExchange exchange(socket_, reader_, cancellation);
   absl::Status outcome;
   try {
     outcome = reader_.ReadHead();

@@ -8,8 +8,8 @@
 #include "absl/status/status.h"
 #include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
-#include "common/base/cancellation.h"
-#include "master/api/http/transport/exchange.h"
+#include "common/base/threads/cancellation.h"
+#include "master/api/http/transport/http_exchange.h"
 #include "master/api/http/transport/request_reader.h"
 #include "master/api/http/transport/socket.h"
 #include "master/api/port/connection_counts.h"
@@ -27,7 +27,7 @@ struct TransportOptions {
 };
 
 // Answers one request. Called on many threads at once.
-using HttpHandler = std::function<absl::Status(Exchange&)>;
+using HttpHandler = std::function<absl::Status(HttpExchange&)>;
 
 // The requests of one client, served on one thread.
 class Connection {

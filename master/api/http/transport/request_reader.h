@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "common/base/raw_vector.h"
+#include "common/base/memory/raw_vector.h"
 #include "master/api/http/transport/message.h"
 #include "master/api/http/transport/socket.h"
 

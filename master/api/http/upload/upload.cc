@@ -38,7 +38,7 @@ absl::Status Unsupported(std::string_view message) {
   return HttpError(HttpStatus::kUnsupportedMediaType, message);
 }
 
-absl::Status CheckCoding(Exchange& exchange, bool is_form) {
+absl::Status CheckCoding(HttpExchange& exchange, bool is_form) {
   for (const Preference& entry : ParsePreferences(exchange.request().Header("content-encoding"))) {
     const std::string coding = absl::AsciiStrToLower(ToAbsl(entry.value));
     if (coding == "identity") continue;
@@ -54,7 +54,8 @@ absl::Status CheckCoding(Exchange& exchange, bool is_form) {
 
 class Body final : public ByteSource {
  public:
-  Body(Exchange& exchange, absl::Duration patience) : exchange_(exchange), patience_(patience) {}
+  Body(HttpExchange& exchange, absl::Duration patience)
+      : exchange_(exchange), patience_(patience) {}
 
   // The first failure, with its HTTP status, which may not survive a trip through the load.
   const absl::Status& status() const { return status_; }
@@ -102,7 +103,7 @@ class Body final : public ByteSource {
                          ", while other writes had to wait; send it faster, or in smaller parts"));
   }
 
-  Exchange& exchange_;
+  HttpExchange& exchange_;
   const absl::Duration patience_;
   size_t lap_bytes_ = 0;
   absl::Duration lap_wait_;
@@ -153,7 +154,7 @@ absl::Status WithAdviceForHttp(const absl::Status& failure) {
 
 }  // namespace
 
-absl::StatusOr<Upload> Upload::Open(Exchange& exchange) {
+absl::StatusOr<Upload> Upload::Open(HttpExchange& exchange) {
   const HttpRequest& request = exchange.request();
   if (request.Header("content-length").empty() && request.Header("transfer-encoding").empty()) {
     return HttpError(HttpStatus::kLengthRequired,

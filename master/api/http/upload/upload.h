@@ -5,7 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "master/api/http/transport/exchange.h"
+#include "master/api/http/transport/http_exchange.h"
 #include "master/service/service.h"
 
 namespace atl {
@@ -15,7 +15,7 @@ namespace atl {
 class Upload {
  public:
   // Checks the headers, and reads nothing yet.
-  static absl::StatusOr<Upload> Open(Exchange& exchange);
+  static absl::StatusOr<Upload> Open(HttpExchange& exchange);
 
   // What the request's Content-Type declares.
   std::optional<RdfFormat> format() const { return format_; }
@@ -27,9 +27,9 @@ class Upload {
                                    absl::Duration patience, Service& service) const;
 
  private:
-  explicit Upload(Exchange& exchange) : exchange_(exchange) {}
+  explicit Upload(HttpExchange& exchange) : exchange_(exchange) {}
 
-  Exchange& exchange_;
+  HttpExchange& exchange_;
   std::optional<RdfFormat> format_;
   std::string boundary_;  // Empty unless the body is a form.
 };

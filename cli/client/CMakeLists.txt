@@ -1,0 +1,1 @@
+atoll_library(cli_client DEPS cli_server node)

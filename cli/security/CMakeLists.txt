@@ -1,0 +1,1 @@
+atoll_library(cli_security DEPS api_grpc cli_options)

@@ -1,0 +1,1 @@
+atoll_library(cli_server DEPS api_http cli_security master)

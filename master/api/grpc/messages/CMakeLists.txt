@@ -1,0 +1,1 @@
+atoll_library(grpc_messages DEPS api_protos net service)

@@ -1,0 +1,1 @@
+atoll_library(store_pages DEPS codec kv partition)

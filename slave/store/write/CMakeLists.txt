@@ -1,0 +1,1 @@
+atoll_library(store_write DEPS exec store_pages)
