@@ -1,15 +1,12 @@
-#include <algorithm>
 #include <span>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "cli/client/target.h"
 #include "cli/commands/commands.h"
 #include "cli/options/values.h"
+#include "cli/terminal/gist.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
-#include "common/base/utf8.h"
 #include "master/service/json.h"
 
 namespace atl::cli {
@@ -27,32 +24,13 @@ Examples:
 constexpr size_t kRecentShown = 20;
 constexpr size_t kShownBytes = 60;
 
-// Most queries start with the same declarations, which tell them apart least.
-std::string_view PastDeclarations(std::string_view text) {
-  while (true) {
-    const absl::string_view rest = absl::StripLeadingAsciiWhitespace(ToAbsl(text));
-    const size_t end = rest.find(rest.substr(0, 1) == "#" ? '\n' : '>');
-    const bool passed_over = absl::StartsWithIgnoreCase(rest, "PREFIX") ||
-                             absl::StartsWithIgnoreCase(rest, "BASE") ||
-                             absl::StartsWith(rest, "#");
-    if (!passed_over || end == rest.npos) return ToStd(rest);
-    text = ToStd(rest.substr(end + 1));
-  }
-}
-
-std::string Gist(std::string_view text) {
-  std::string line(PastDeclarations(text));
-  std::ranges::replace_if(line, absl::ascii_isspace, ' ');
-  absl::RemoveExtraAsciiWhitespace(&line);
-  return Shortened(line, kShownBytes);
-}
-
 absl::Status AddRows(std::span<const RequestRecord> records, Table& table) {
   for (const RequestRecord& record : records) {
-    RETURN_IF_ERROR(table.Add(
-        {Cat(record.id), std::string(NameOf(record.kind)), std::string(NameOf(record.state)),
-         absl::FormatTime("%H:%M:%S", record.started, absl::LocalTimeZone()),
-         DurationText(absl::Seconds(record.seconds)), WithCommas(record.rows), Gist(record.text)}));
+    RETURN_IF_ERROR(table.Add({Cat(record.id), std::string(NameOf(record.kind)),
+                               std::string(NameOf(record.state)),
+                               absl::FormatTime("%H:%M:%S", record.started, absl::LocalTimeZone()),
+                               DurationText(absl::Seconds(record.seconds)), WithCommas(record.rows),
+                               Gist(record.text, kShownBytes)}));
   }
   return absl::OkStatus();
 }

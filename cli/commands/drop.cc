@@ -70,6 +70,10 @@ std::string DropText(const GraphSet& graphs) {
   return graphs.kind == Kind::kDefault ? "DROP DEFAULT" : "DROP ALL";
 }
 
+std::string NothingToDrop(const GraphSet& graphs) {
+  return Cat("Nothing to drop: ", Describe(graphs), " is empty");
+}
+
 class DropCommand final : public Command {
  public:
   CommandSyntax Syntax() override {
@@ -94,7 +98,7 @@ class DropCommand final : public Command {
       ASSIGN_OR_RETURN(const uint64_t count,
                        CountTriples(graphs, target_.access(), *store, cancellation));
       if (count == 0) {
-        Say(Cat("Nothing to drop: ", Describe(graphs), " is empty"));
+        Say(NothingToDrop(graphs));
         return absl::OkStatus();
       }
       ASSIGN_OR_RETURN(const bool agreed,
@@ -117,6 +121,7 @@ class DropCommand final : public Command {
         const UpdateSummary summary,
         store.Update({{.text = DropText(graphs), .access = target_.access()}}, cancellation));
     const bool labels_remain = graphs.kind == Kind::kAll && summary.counted && summary.triples > 0;
+    if (summary.removed == 0 && !labels_remain) return NothingToDrop(graphs);
     return Cat("Dropped ", Describe(graphs), " in ", DurationText(absl::Now() - start), ": ",
                WithCommas(summary.removed), " removed", TotalText(summary),
                labels_remain

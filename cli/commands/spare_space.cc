@@ -2,6 +2,7 @@
 #include "cli/client/target.h"
 #include "cli/commands/commands.h"
 #include "cli/options/values.h"
+#include "cli/terminal/gist.h"
 #include "cli/terminal/output.h"
 #include "cli/terminal/table.h"
 #include "cli/terminal/text.h"
@@ -22,6 +23,9 @@ Examples:
   atoll spare-space 0
 )";
 
+constexpr const char* kHiddenNote =
+    "\nStructures are listed only for an admin, and on a store with labels for one with *.\n";
+
 std::string Totals(const SpareStatus& spare) {
   const std::string hops = spare.hops > 0 ? Cat("Hops:    ", spare.hops, "\n") : "";
   if (spare.budget_bytes == 0)
@@ -36,17 +40,27 @@ std::string Totals(const SpareStatus& spare) {
              Cat("Saved:   ", DurationText(absl::Seconds(spare.saved_seconds)), "\n"));
 }
 
+// A result's is the text of its query.
+std::string DescriptionOf(const SpareStructure& structure) {
+  constexpr size_t kShownBytes = 100;
+  return structure.kind == SpareKind::kResults ? Gist(structure.description, kShownBytes)
+                                               : structure.description;
+}
+
 absl::Status WriteForPeople(const SpareStatus& spare, ByteSink& out) {
-  if (spare.structures.empty()) return out.WriteLast(Totals(spare));
+  if (spare.structures.empty()) {
+    const bool hidden = spare.built > spare.evicted + spare.retired;
+    return out.WriteLast(Totals(spare) + (hidden ? kHiddenNote : ""));
+  }
   RETURN_IF_ERROR(out.Write(Totals(spare) + "\n"));
   Table table({"id", "kind", "size", "uses", "saved", "description"}, out);
   for (const SpareStructure& structure : spare.structures) {
-    RETURN_IF_ERROR(
-        table.Add({structure.id == 0 ? "" : Cat(structure.id),
-                   Cat(kSpareKindNames[static_cast<size_t>(structure.kind)],
-                       structure.pinned ? " (pinned)" : ""),
-                   BytesText(structure.bytes), WithCommas(structure.uses),
-                   DurationText(absl::Seconds(structure.saved_seconds)), structure.description}));
+    RETURN_IF_ERROR(table.Add({structure.id == 0 ? "" : Cat(structure.id),
+                               Cat(kSpareKindNames[static_cast<size_t>(structure.kind)],
+                                   structure.pinned ? " (pinned)" : ""),
+                               BytesText(structure.bytes), WithCommas(structure.uses),
+                               DurationText(absl::Seconds(structure.saved_seconds)),
+                               DescriptionOf(structure)}));
   }
   return table.Finish();
 }

@@ -48,7 +48,7 @@ class LocalLink final : public Link {
 
  private:
   void End() {
-    gate_->Pass([this] { Finish(absl::UnavailableError("it is not running")); });
+    gate_->Pass([this] { Finish(absl::UnavailableError("it has yet to start")); });
   }
 
   std::shared_ptr<Gate> gate_;

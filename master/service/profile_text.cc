@@ -78,8 +78,10 @@ class TreeWriter {
         const NodeProfile& node = profile_.nodes[share.node];
         const bool sender =
             step.site == kEverySlave ? node.address.empty() : step.site != node.name;
-        AddRow(Figures(share), Cat(place.indent, step.inputs.size() > 1 ? "│" : " ", " · ",
-                                   node.name, sender ? ", sending" : ""));
+        Row figures = Figures(share);
+        if (sender && profile_.ran) figures[0] = figures[1] = "";  // Rows count where they arrive.
+        AddRow(std::move(figures), Cat(place.indent, step.inputs.size() > 1 ? "│" : " ", " · ",
+                                       node.name, sender ? ", sending" : ""));
       }
     }
     for (size_t i = step.inputs.size(); i-- > 0;) {

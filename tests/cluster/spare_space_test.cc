@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <filesystem>
+
 #include "tests/answers/expectation.h"
 #include "tests/cluster/conditions.h"
 #include "tests/cluster/test_cluster.h"
@@ -42,6 +44,16 @@ std::string Friends(size_t town) {
 }
 
 SpareKinds Only(SpareKind kind) { return SpareKinds().set(static_cast<size_t>(kind)); }
+
+// Structures are files with no name, which only their descriptors show.
+size_t OpenScratchFiles() {
+  size_t count = 0;
+  for (const auto& descriptor : std::filesystem::directory_iterator("/proc/self/fd")) {
+    std::error_code closed;
+    count += read_symlink(descriptor, closed).filename().string().starts_with("spill-") ? 1 : 0;
+  }
+  return count;
+}
 
 class SpareSpace : public testing::Test {
  protected:
@@ -215,6 +227,19 @@ TEST_F(SpareSpace, ASmallerBudgetFreesTheSpaceAtOnce) {
   EXPECT_EQ(off.used_bytes, 0U);
   EXPECT_THAT(off.structures, IsEmpty());
   EXPECT_THAT(Plan(Friends(1)), Not(HasSubstr("Stored join")));
+}
+
+TEST_F(SpareSpace, TurningItOffAtAnyPointOfABuildLeavesNoFileOnTheSlaves) {
+  Allow(kPlenty, Only(SpareKind::kCopies));
+  TrainUntilUsed(Friends, "works");
+  EXPECT_GT(OpenScratchFiles(), 0U);
+  const size_t enough = std::min<size_t>(asked_ / 2, 200);
+  for (size_t queries = 0; queries <= enough; queries += enough / 20) {
+    Allow(0);
+    ASSERT_TRUE(Eventually([] { return OpenScratchFiles() == 0; })) << queries;
+    Allow(kPlenty, Only(SpareKind::kCopies));
+    for (size_t town = 0; town < queries; ++town) Ask(Friends(town));
+  }
 }
 
 TEST_F(SpareSpace, TheStructuresFollowAShiftingWorkloadAndRestOnASteadyOne) {

@@ -155,5 +155,11 @@ TEST(Archive, SaysWhyItCannotBeLoaded) {
   EXPECT_THAT(Read({"a.zip"}, Pack("zip", {{"a.zip", nest}})), HasSubstr("nested deeper"));
 }
 
+TEST(Archive, CompressionPastItsLimitOfLayersIsRefusedByName) {
+  const std::string thrice = Gzip(Gzip(Gzip(Line("1"))));
+  EXPECT_EQ(Read({"a.nt.gz"}, thrice), Statements("1"));
+  EXPECT_THAT(Read({"a.nt.gz"}, Gzip(thrice)), HasSubstr("the limit of 3 layers"));
+}
+
 }  // namespace
 }  // namespace atl::reading

@@ -37,6 +37,9 @@ constexpr auto kConnectSlice = std::chrono::milliseconds(50);
 constexpr auto kBriefTimeout = std::chrono::seconds(20);
 constexpr auto kNever = Clock::time_point::max();
 
+// A server that was started a moment ago, as by `atoll serve & atoll load`, gets about a second.
+constexpr int kMostConnectTries = 20;
+
 // A server closes idle connections, and a channel with no call takes seconds to notice.
 constexpr auto kChannelTrustedFor = std::chrono::milliseconds(500);
 
@@ -53,9 +56,10 @@ constexpr std::string_view kWriteInDoubt =
 // LZ4 takes more time than loopback does.
 constexpr size_t kChunkBytes = 1 << 20;
 
-absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& address,
-                                                           const TlsCredentials& tls,
-                                                           const Cancellation& cancellation) {
+absl::StatusOr<std::shared_ptr<grpc::Channel>> TryChannel(const Address& address,
+                                                          const TlsCredentials& tls,
+                                                          Clock::time_point deadline,
+                                                          const Cancellation& cancellation) {
   grpc::ChannelArguments arguments;
   for (const auto& [name, value] : api::kChannelSettings) arguments.SetInt(name, value);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
@@ -64,7 +68,6 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& addres
   arguments.SetMaxReceiveMessageSize(-1);
   auto channel = grpc::CreateCustomChannel(Cat("dns:///", address.ToString()),
                                            GrpcClientCredentials(tls), arguments);
-  const auto deadline = Clock::now() + kConnectTimeout;
   while (true) {
     const grpc_connectivity_state state = channel->GetState(/*try_to_connect=*/true);
     if (state == GRPC_CHANNEL_READY) return channel;
@@ -80,6 +83,19 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& addres
       return absl::UnavailableError(Cat("no server answers gRPC at ", address.ToString()));
     }
     channel->WaitForStateChange(state, Clock::now() + kConnectSlice);
+  }
+}
+
+absl::StatusOr<std::shared_ptr<grpc::Channel>> OpenChannel(const Address& address,
+                                                           const TlsCredentials& tls,
+                                                           const Cancellation& cancellation) {
+  const auto deadline = Clock::now() + kConnectTimeout;
+  for (int tries = 1;; ++tries) {
+    auto channel = TryChannel(address, tls, deadline, cancellation);
+    if (!absl::IsUnavailable(channel.status()) || tries == kMostConnectTries ||
+        Clock::now() > deadline)
+      return channel;
+    std::this_thread::sleep_for(kConnectSlice);
   }
 }
 

@@ -105,7 +105,8 @@ absl::Status AccessPolicy::CheckHost(const HttpRequest& request) const {
   }
   return absl::PermissionDeniedError(
       Cat("this server listens on loopback and does not answer to the name ",
-          QuoteForMessage(address->host), "; use localhost, or add the name to its allowed hosts"));
+          QuoteForMessage(address->host),
+          "; use localhost, or give the server that name with --allow-host"));
 }
 
 absl::Status AccessPolicy::Admit(HttpExchange& exchange) const {

@@ -74,6 +74,19 @@ def test_a_missing_server_is_named():
         assert address in atoll("status", "--server", address, status=1).stderr
 
 
+def test_a_command_tries_again_while_its_server_is_not_ready():
+    with socket.create_server(("127.0.0.1", 0)) as unready:
+        unready.settimeout(PATIENCE_SECONDS)
+        address = f"127.0.0.1:{unready.getsockname()[1]}"
+        with subprocess.Popen([BINARY, "status", "--server", address],
+                              stderr=subprocess.PIPE, text=True) as command:
+            for _ in range(6):  # One try makes two connections: its own, and one to look for TLS.
+                unready.accept()[0].close()
+            unready.close()
+            assert address in command.stderr.read()
+    assert command.returncode == 1
+
+
 def test_a_query_comes_from_an_argument_a_file_or_standard_input(sample_client):
     results = [sample_client.run("query", OCEANS_QUERY),
                sample_client.run("query", "--file", SAMPLE_QUERIES / "oceans.rq"),

@@ -179,5 +179,6 @@ def test_drop_does_not_ask_with_yes_or_in_a_script(three_graphs):
         assert "?" not in terminal.read_through("20 removed")
         assert terminal.exit_status() == 0
     three_graphs.run("drop", "--graph", f"{EX}b> ; DROP GRAPH <{EX}c", status=2)
+    assert "Nothing to drop" in three_graphs.run("drop", "--graph", EX + "typo").stderr
     assert "40 removed" in three_graphs.run("drop").stderr
     assert three_graphs.rows(GRAPH_SIZES) == []

@@ -120,17 +120,21 @@ void TextInput::Push(std::unique_ptr<ByteSource> layer) {
 }
 
 absl::Status TextInput::Decompress(std::string_view name) {
-  for (int layer = 0; layer < kMostCompressionLayers; ++layer) {
+  for (int layer = 0;; ++layer) {
     ASSIGN_OR_RETURN(const std::string_view magic, top_->Peek(kCompressionMagicBytes));
     if (layer == 0 && magic.empty() && HasCompressionExtension(name)) {
       return absl::InvalidArgumentError(
           Cat(name, ": the compressed file is cut short: it is empty"));
     }
     const Compression* compression = FindCompression(magic);
-    if (compression == nullptr) break;
+    if (compression == nullptr) return absl::OkStatus();
+    if (layer == kMostCompressionLayers) {
+      return absl::InvalidArgumentError(Cat(name,
+                                            ": compression is nested deeper than the limit of ",
+                                            kMostCompressionLayers, " layers"));
+    }
     Push(std::make_unique<DecompressedSource>(*top_, *compression, name));
   }
-  return absl::OkStatus();
 }
 
 absl::Status TextInput::Transcode(const DocumentInfo& info) {
