@@ -81,7 +81,9 @@ def test_a_command_tries_again_while_its_server_is_not_ready():
         with subprocess.Popen([BINARY, "status", "--server", address],
                               stderr=subprocess.PIPE, text=True) as command:
             for _ in range(6):  # One try makes two connections: its own, and one to look for TLS.
-                unready.accept()[0].close()
+                with unready.accept()[0] as connection:
+                    connection.recv(65536)
+                    connection.sendall(b"neither HTTP/2 nor TLS\n")
             unready.close()
             assert address in command.stderr.read()
     assert command.returncode == 1
