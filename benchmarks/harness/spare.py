@@ -31,7 +31,7 @@ from .report import aligned, megabytes, milliseconds
 from .workload import (Query, Workload, add_json_option, add_layout_options, announce, make_parser,
                        positive_number, run_program)
 
-BUDGETS = (1 / 256, 1 / 64, 1 / 16, 1 / 4, 1)
+BUDGETS = (1 / 4096, 1 / 1024, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 1)
 KINDS = ("copies", "neighbours", "joins", "results", "statistics")
 MOST_NUMBERS = 2_000
 TIMED_INSTANCES = 50
