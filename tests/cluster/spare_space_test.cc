@@ -248,12 +248,9 @@ TEST_F(SpareSpace, TheStructuresFollowAShiftingWorkloadAndRestOnASteadyOne) {
   };
   fading_milliseconds_ = 2000;
   Start(1);
-  Allow(kPlenty, Only(SpareKind::kJoins));
-  Train(Friends, [&](const SpareStatus&) { return is_stored(Friends); });
-  const std::vector<SpareStructure> built_first = cluster_->AwaitOptimiser().value().structures;
-  const uint64_t bytes = std::ranges::max(built_first, {}, &SpareStructure::id).bytes;
-  Allow(0);
-  Allow(bytes + bytes / 4, Only(SpareKind::kJoins));  // For either join, and not for both.
+  // For either join, and not for both. They are estimated at 29 and 24 kB, and take less, by an
+  // amount that depends on the order in which their rows arrive.
+  Allow(30'000, Only(SpareKind::kJoins));
   for (const Workload& workload : std::vector<Workload>{Friends, Goods, Friends}) {
     Train(workload, [&](const SpareStatus&) { return is_stored(workload); });
     const uint64_t built = cluster_->AwaitOptimiser().value().built;
