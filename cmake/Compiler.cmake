@@ -22,17 +22,21 @@ if(ATOLL_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link -Wno-unknown-warning-option)
 endif()
 
-# g++ 12 reports overlaps inside std::string that do not exist (GCC bug 105329).
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -Wno-restrict)
+# g++ 12 reports overlaps inside std::string that do not exist (GCC bug 105329), and overflows
+# too if <string> is precompiled.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -Wno-restrict
+                    -Wno-stringop-overflow)
 if(ATOLL_WERROR)
   add_compile_options(-Werror)
 endif()
 
-# Relative paths let every checkout share one cache.
+# Relative paths let every checkout share one cache. The sloppiness is what ccache's manual requires
+# for precompiled headers.
 find_program(CCACHE ccache)
 if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER
-      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1 ${CCACHE})
+      env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_NOHASHDIR=1
+      CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
 endif()
 
 find_program(MOLD mold)
