@@ -1,5 +1,5 @@
 # Most of a file's compile time goes to the standard library's and Abseil's headers, so they are
-# compiled once. A file still includes what it uses: .ci/tidy reads it without them.
+# compiled once. A file must still include what it uses, since Clang builds without them.
 set(common_headers
     <algorithm> <array> <atomic> <bit> <charconv> <chrono> <cmath> <condition_variable> <deque>
     <filesystem> <functional> <list> <map> <memory> <mutex> <numeric> <optional> <random> <set>
